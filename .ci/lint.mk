@@ -1,0 +1,21 @@
+# Static checks. `make -j2 lint` runs them all; `make tidy FILES="a.c b.c"` looks at a few files.
+
+C_FILES = $(call find_files,deps src tests,*.[ch])
+FILES ?= $(C_FILES)
+TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(FILES)))
+
+.PHONY: lint format format-check tidy $(TIDY_TARGETS)
+
+lint: format-check tidy
+
+format:
+	@clang-format -i $(FILES)
+
+format-check:
+	@clang-format --dry-run --Werror $(FILES)
+
+# clang-tidy reports clang's own -Wall -Wextra warnings too, and checks headers through their includers.
+tidy: $(TIDY_TARGETS)
+
+$(TIDY_TARGETS): tidy/%: $(REGISTRIES)
+	@clang-tidy --quiet $* -- $(LANGUAGE_FLAGS) -fno-caret-diagnostics
