@@ -1,0 +1,16 @@
+// Writes the live databases and function libraries as an RDB version 10 snapshot.
+#pragma once
+
+#include <stdbool.h>
+
+#include "rdb/replication_info.h"
+#include "rdb/sink.h"
+
+typedef struct RdbSaveOptions {
+    bool aof_preamble;   // marks the snapshot as the start of a log
+    bool libraries_only; // leaves out the keys
+    RdbReplicationInfo replication;
+} RdbSaveOptions;
+
+// Changes no data, so it is safe in a forked child. Returns false, with errno set, if the sink failed.
+bool rdbSave(RdbSink sink, const RdbSaveOptions *options);
