@@ -1,0 +1,37 @@
+/* Background I/O: slow work leaves the loop for a thread, and its completion comes back to the loop.
+ *
+ * Each lane is one thread, started on first use, that runs its jobs in the order given. Lanes do not wait for
+ * each other. A forked child has no lanes and must not submit. */
+#pragma once
+
+#include <stddef.h>
+
+typedef enum BioLane {
+    BIO_SYNC,      /* the log's syncs and nothing that could delay them */
+    BIO_CLOSE,     /* the last close of a removed file, which frees its blocks */
+    BIO_LAZY_FREE, /* freeing large values */
+    BIO_GENERAL,
+    BIO_LANE_COUNT,
+} BioLane;
+
+typedef void BioFunction(void *argument);
+
+/* Runs `work` on the lane's thread and then `done`, unless it is NULL, on the loop. What the submitter wrote
+ * is visible to `work`, and what `work` wrote is visible to `done`. Any thread may submit. */
+void bioSubmit(BioLane lane, BioFunction *work, BioFunction *done, void *argument);
+
+/* Closes a file from os/file.h on BIO_CLOSE. Ignores a negative descriptor. */
+void bioClose(int fd);
+
+/* Removes the name at once, and frees the file's blocks on BIO_CLOSE. */
+void bioRemoveFile(const char *path);
+
+/* Jobs whose work has not ended. */
+size_t bioPendingJobs(BioLane lane);
+
+/* Readable while completions wait; the loop then calls bioRunCompletions. */
+int bioCompletionDescriptor(void);
+void bioRunCompletions(void);
+
+/* Blocks the loop until the lane is idle and its completions have run. Those of other lanes stay queued. */
+void bioDrain(BioLane lane);

@@ -1,0 +1,270 @@
+#include "os/file.h"
+
+#include "os/file_calls.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    COPY_CHUNK_SIZE = 1 << 20,
+    MAP_RELEASE_STEP = 16 << 20,
+    NEW_FILE_PERMISSIONS = 0644,
+};
+
+static int openWithMode(const char *path, int flags, mode_t mode) {
+    return open(path, flags, mode);
+}
+
+const FileCalls posix_file_calls = {
+    .open = openWithMode,
+    .write = write,
+    .truncate = ftruncate,
+    .syncData = fdatasync,
+    .syncAll = fsync,
+    .rename = rename,
+    .link = link,
+    .unlink = unlink,
+    .close = close,
+};
+
+static const FileCalls *calls = &posix_file_calls;
+
+void fileReplaceCalls(const FileCalls *replacement) {
+    calls = replacement;
+}
+
+static int openWithFlags(const char *path, int flags) {
+    int fd = -1;
+    do {
+        fd = calls->open(path, flags | O_CLOEXEC, NEW_FILE_PERMISSIONS);
+    } while (fd < 0 && errno == EINTR);
+    return fd;
+}
+
+int fileOpen(const char *path, FileMode mode) {
+    static const int flags[] = {
+        [FILE_READ] = O_RDONLY,
+        [FILE_APPEND] = O_RDWR | O_APPEND,
+        [FILE_CREATE] = O_RDWR | O_APPEND | O_CREAT | O_TRUNC,
+        [FILE_CREATE_NEW] = O_RDWR | O_APPEND | O_CREAT | O_EXCL,
+    };
+    return openWithFlags(path, flags[mode]);
+}
+
+void fileClose(int fd) {
+    if (fd < 0) {
+        return;
+    }
+    const int saved = errno;
+    calls->close(fd);
+    errno = saved;
+}
+
+size_t fileWrite(int fd, const void *bytes, size_t length) {
+    size_t done = 0;
+    while (done < length) {
+        const ssize_t count = calls->write(fd, (const char *)bytes + done, length - done);
+        if (count > 0) {
+            done += (size_t)count;
+        } else if (count == 0) {
+            errno = ENOSPC;
+            break;
+        } else if (errno != EINTR) {
+            break;
+        }
+    }
+    return done;
+}
+
+bool fileWriteAll(int fd, const void *bytes, size_t length) {
+    return fileWrite(fd, bytes, length) == length;
+}
+
+int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset) {
+    size_t done = 0;
+    while (done < length) {
+        const ssize_t count = pread(fd, (char *)bytes + done, length - done, (off_t)(offset + done));
+        if (count > 0) {
+            done += (size_t)count;
+        } else if (count == 0) {
+            break;
+        } else if (errno != EINTR) {
+            return -1;
+        }
+    }
+    return (int64_t)done;
+}
+
+static bool copyChunk(int from, uint64_t offset, size_t length, int to, char *chunk) {
+    const int64_t count = fileReadAt(from, chunk, length, offset);
+    if (count >= 0 && (size_t)count < length) {
+        errno = ENODATA;
+    }
+    return count == (int64_t)length && fileWriteAll(to, chunk, length);
+}
+
+bool fileCopyRange(int from, uint64_t offset, uint64_t length, int to) {
+    if (length == 0) {
+        return true;
+    }
+    const size_t chunk_size = length < COPY_CHUNK_SIZE ? (size_t)length : COPY_CHUNK_SIZE;
+    char *chunk = malloc(chunk_size);
+    bool ok = chunk != NULL;
+    for (uint64_t done = 0; ok && done < length; done += chunk_size) {
+        const size_t step = length - done < chunk_size ? (size_t)(length - done) : chunk_size;
+        ok = copyChunk(from, offset + done, step, to, chunk);
+    }
+    const int saved = errno;
+    free(chunk);
+    errno = saved;
+    return ok;
+}
+
+bool fileTruncate(int fd, uint64_t length) {
+    int result = 0;
+    do {
+        result = calls->truncate(fd, (off_t)length);
+    } while (result < 0 && errno == EINTR);
+    return result == 0;
+}
+
+static bool syncWith(int (*call)(int fd), int fd) {
+    int result = 0;
+    do {
+        result = call(fd);
+    } while (result < 0 && errno == EINTR);
+    return result == 0;
+}
+
+bool fileSync(int fd) {
+    return syncWith(calls->syncData, fd);
+}
+
+void fileStartWriteBack(int fd, uint64_t offset, uint64_t length) {
+    (void)sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
+}
+
+bool fileSyncFolderOf(const char *path) {
+    char folder[FILE_PATH_SIZE];
+    fileFolderOf(path, folder);
+    const int fd = openWithFlags(folder, O_RDONLY | O_DIRECTORY);
+    if (fd < 0) {
+        return false;
+    }
+    /* EINVAL: this file system has no folder sync, so there is nothing more that we could ask of it. */
+    const bool ok = syncWith(calls->syncAll, fd) || errno == EINVAL;
+    fileClose(fd);
+    return ok;
+}
+
+bool fileRename(const char *from, const char *to) {
+    return calls->rename(from, to) == 0;
+}
+
+bool fileLink(const char *from, const char *to) {
+    return calls->link(from, to) == 0;
+}
+
+bool fileRemove(const char *path) {
+    return calls->unlink(path) == 0;
+}
+
+bool fileCommit(int fd, const char *temporary, const char *target) {
+    return fileSync(fd) && fileRename(temporary, target) && fileSyncFolderOf(target);
+}
+
+static FileStatus statusFromStat(const struct stat *raw) {
+    return (FileStatus){
+        .size = (uint64_t)raw->st_size,
+        .device = raw->st_dev,
+        .inode = raw->st_ino,
+        .modified_ns = (int64_t)raw->st_mtim.tv_sec * 1000000000 + raw->st_mtim.tv_nsec,
+        .is_regular = S_ISREG(raw->st_mode),
+        .is_folder = S_ISDIR(raw->st_mode),
+    };
+}
+
+bool fileStatus(int fd, FileStatus *status) {
+    struct stat raw;
+    if (fstat(fd, &raw) != 0) {
+        return false;
+    }
+    *status = statusFromStat(&raw);
+    return true;
+}
+
+bool fileStatusOfPath(const char *path, FileStatus *status) {
+    struct stat raw;
+    if (stat(path, &raw) != 0) {
+        return false;
+    }
+    *status = statusFromStat(&raw);
+    return true;
+}
+
+bool fileExists(const char *path) {
+    FileStatus status;
+    return fileStatusOfPath(path, &status);
+}
+
+bool fileIsSame(const FileStatus *a, const FileStatus *b) {
+    return a->device == b->device && a->inode == b->inode;
+}
+
+bool fileMap(int fd, FileMap *map) {
+    *map = (FileMap){.bytes = ""};
+    FileStatus status;
+    if (!fileStatus(fd, &status)) {
+        return false;
+    }
+    if (!status.is_regular) {
+        errno = status.is_folder ? EISDIR : EINVAL;
+        return false;
+    }
+    if (status.size == 0) {
+        return true;
+    }
+    void *bytes = mmap(NULL, status.size, PROT_READ, MAP_PRIVATE, fd, 0);
+    if (bytes == MAP_FAILED) {
+        return false;
+    }
+    (void)madvise(bytes, status.size, MADV_SEQUENTIAL);
+    *map = (FileMap){.bytes = bytes, .size = status.size};
+    return true;
+}
+
+void fileMapRelease(FileMap *map, size_t offset) {
+    const size_t end = offset - offset % MAP_RELEASE_STEP;
+    if (end > map->released) {
+        (void)madvise((char *)map->bytes + map->released, end - map->released, MADV_DONTNEED);
+        map->released = end;
+    }
+}
+
+void fileUnmap(FileMap *map) {
+    if (map->size > 0) {
+        munmap((void *)map->bytes, map->size);
+    }
+    *map = (FileMap){.bytes = ""};
+}
+
+const char *fileBaseName(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+void fileFolderOf(const char *path, char folder[static FILE_PATH_SIZE]) {
+    const char *slash = strrchr(path, '/');
+    if (!slash) {
+        (void)snprintf(folder, FILE_PATH_SIZE, ".");
+        return;
+    }
+    const int length = slash == path ? 1 : (int)(slash - path);
+    (void)snprintf(folder, FILE_PATH_SIZE, "%.*s", length, path);
+}

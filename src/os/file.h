@@ -1,0 +1,86 @@
+/* Every file call of the server and its tools. Nothing else opens, writes, syncs, renames or removes a data
+ * file, so that tests can record and fail each step (os/file_calls.h).
+ *
+ * Functions return false, or -1 for a descriptor, with errno set. They retry on EINTR, open close-on-exec,
+ * and may be called from any thread and from forked children. Files are only ever written at their end. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    FILE_PATH_SIZE = 4096
+};
+
+typedef enum FileMode {
+    FILE_READ,       /* must exist */
+    FILE_APPEND,     /* must exist; can also be read and truncated */
+    FILE_CREATE,     /* like FILE_APPEND, but created or emptied */
+    FILE_CREATE_NEW, /* like FILE_APPEND, but must not exist */
+} FileMode;
+
+int fileOpen(const char *path, FileMode mode);
+
+/* Leaves errno alone, and ignores a negative descriptor. */
+void fileClose(int fd);
+
+/* Returns how many bytes were written. If that is less than `length`, errno says why. */
+size_t fileWrite(int fd, const void *bytes, size_t length);
+bool fileWriteAll(int fd, const void *bytes, size_t length);
+
+/* Returns how many bytes were read, which is less than `length` only at the file's end, or -1. */
+int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset);
+
+/* Appends `length` bytes of `from`, starting at `offset`, to `to`. */
+bool fileCopyRange(int from, uint64_t offset, uint64_t length, int to);
+
+bool fileTruncate(int fd, uint64_t length);
+
+/* Makes the file's bytes and length durable, but not its name: that takes fileSyncFolderOf. */
+bool fileSync(int fd);
+
+/* Asks the kernel to begin writing a range out, so that a later sync has less to do. Promises nothing. */
+void fileStartWriteBack(int fd, uint64_t offset, uint64_t length);
+
+/* Makes every create, rename and removal so far durable in the folder that holds `path`. */
+bool fileSyncFolderOf(const char *path);
+
+bool fileRename(const char *from, const char *to);
+bool fileLink(const char *from, const char *to);
+bool fileRemove(const char *path);
+
+/* Syncs `fd`, renames `temporary` (its name) to `target`, and syncs the folder. Leaves `fd` open. */
+bool fileCommit(int fd, const char *temporary, const char *target);
+
+typedef struct FileStatus {
+    uint64_t size;
+    uint64_t device;
+    uint64_t inode;
+    int64_t modified_ns; /* since the Unix epoch */
+    bool is_regular;
+    bool is_folder;
+} FileStatus;
+
+bool fileStatus(int fd, FileStatus *status);
+bool fileStatusOfPath(const char *path, FileStatus *status);
+bool fileExists(const char *path);
+bool fileIsSame(const FileStatus *a, const FileStatus *b);
+
+/* A whole file, mapped for reading from start to end. `bytes` is never NULL, even for an empty file. */
+typedef struct FileMap {
+    const char *bytes;
+    size_t size;
+    size_t released;
+} FileMap;
+
+bool fileMap(int fd, FileMap *map);
+
+/* Stops counting the bytes before `offset` as resident memory. They can still be read. Cheap to call often.
+ */
+void fileMapRelease(FileMap *map, size_t offset);
+void fileUnmap(FileMap *map);
+
+/* The last part of `path`, and what comes before it ("." if nothing does). */
+const char *fileBaseName(const char *path);
+void fileFolderOf(const char *path, char folder[static FILE_PATH_SIZE]);
