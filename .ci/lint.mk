@@ -4,9 +4,18 @@ C_FILES = $(call find_files,deps src tests,*.[ch])
 FILES ?= $(C_FILES)
 TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(FILES)))
 
-.PHONY: lint format format-check tidy $(TIDY_TARGETS)
+SHELL_SCRIPTS = $(shell grep -rIlE --exclude-dir=node_modules '^.!.*/(env )?(ba)?sh$$' .ci deps src tests)
+LINTERS := format-check check-includes lint-shell tidy
 
-lint: format-check tidy
+.PHONY: lint format $(LINTERS) $(TIDY_TARGETS)
+
+lint: $(LINTERS)
+
+check-includes:
+	@.ci/check-includes
+
+lint-shell:
+	@shellcheck $(SHELL_SCRIPTS)
 
 format:
 	@clang-format -i $(FILES)
