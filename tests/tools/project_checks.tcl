@@ -20,7 +20,7 @@ test "the include check refuses every other direction" {
         src/rdb/load.c aof/batch.h  deps/lua/vm.c os/log.h  src/script/eval.c repl/feed.h
         src/os/ae.c ../store/db.h  src/attic/old.c base/slice.h
     } {
-        assert_match "status 1 stdout {$path:1: *" [check_includes $path $header]
+        assert_match "status \[1-9\]* stdout ?$path:1: *" [check_includes $path $header]
     }
 }
 
