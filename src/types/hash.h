@@ -1,0 +1,20 @@
+/* Hash values: a listpack while small, else a hash table.
+ * To count, iterate, sample or scan one, see types/members.h. */
+#pragma once
+
+#include "types/members.h"
+
+Object *hashCreate(void);
+/* Converts at once if `expected` fields would not fit a listpack. */
+void hashReserve(Object *hash, size_t expected);
+/* Takes ownership of a valid listpack, and converts it if it is over the configured limits.
+ * If a field repeats or lacks its value, the listpack is freed and the result is NULL. */
+Object *hashAdoptListpack(Listpack *pack);
+
+/* The value lies in the hash or in `digits`. */
+bool hashGet(const Object *hash, Slice field, Slice *value, ListpackDigits *digits);
+/* Returns whether the field is new. Neither slice may point into the hash. */
+bool hashSet(Object *hash, Slice field, Slice value);
+/* Sets fields and values that alternate in `pairs`, and returns how many fields are new. */
+size_t hashSetPairs(Object *hash, const Slice *pairs, size_t pair_count);
+bool hashRemove(Object *hash, Slice field);
