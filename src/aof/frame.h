@@ -1,0 +1,23 @@
+/* Finds where a logged command ends, without taking it apart. Commands outside any batch need this before
+ * they are applied, because only whole commands and whole transactions may be. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/slice.h"
+
+typedef enum AofFrameKind {
+    AOF_FRAME_COMMAND,
+    AOF_FRAME_OPENS_TRANSACTION,  /* MULTI */
+    AOF_FRAME_CLOSES_TRANSACTION, /* EXEC or DISCARD */
+    AOF_FRAME_INCOMPLETE,         /* the text ends inside what could still be a command */
+    AOF_FRAME_MALFORMED,
+} AofFrameKind;
+
+typedef struct AofFrame {
+    AofFrameKind kind;
+    size_t length; /* 0 unless the command is whole */
+} AofFrame;
+
+/* Frames the array of bulk strings at the start of `text`. */
+AofFrame aofFrameCommand(Slice text);
