@@ -38,12 +38,10 @@ enum {
     STREAM_ENTRY_MAX_BYTES = 1 << 30
 };
 
+/* A stream is the payload of an OBJECT_STREAM with ENCODING_STREAM. */
 Stream *streamCreate(void);
 void streamFree(Stream *stream);
 Stream *streamCopy(const Stream *stream);
-size_t streamMemory(const Stream *stream);
-/* Roughly how many allocations streamFree would release. */
-size_t streamFreeEffort(const Stream *stream);
 
 /* `id` is greater than `last_id`. `pairs` holds `pair_count` fields, each followed by its value. */
 void streamAppend(Stream *stream, StreamId id, const Slice *pairs, size_t pair_count,

@@ -1,0 +1,213 @@
+#include "types/stream_rebuild.h"
+
+#include "alloc/alloc.h"
+#include "number/number.h"
+#include "types/stream_iterator.h"
+
+#define WRITE_COMMAND(writer, ...)                                                                           \
+    do {                                                                                                     \
+        const Slice argv[] = {__VA_ARGS__};                                                                  \
+        (writer)->sink((writer)->context, sizeof(argv) / sizeof(argv[0]), argv);                             \
+    } while (0)
+
+static Slice integerText(int64_t value, char room[INT64_TEXT_SIZE]) {
+    return (Slice){room, formatInt64(room, value)};
+}
+
+static void writeGroup(const StreamWriter *writer, Slice subcommand, const StreamGroup *group) {
+    StreamIdText last_id;
+    char entries_read[INT64_TEXT_SIZE];
+    WRITE_COMMAND(writer, SLICE("XGROUP"), subcommand, writer->key, group->node.name,
+                  streamIdText(group->last_id, &last_id), SLICE("ENTRIESREAD"),
+                  integerText(group->entries_read, entries_read));
+}
+
+void streamWriteGroupPosition(const StreamWriter *writer, const StreamGroup *group) {
+    writeGroup(writer, SLICE("SETID"), group);
+}
+
+void streamWriteConsumer(const StreamWriter *writer, const StreamGroup *group,
+                         const StreamConsumer *consumer) {
+    WRITE_COMMAND(writer, SLICE("XGROUP"), SLICE("CREATECONSUMER"), writer->key, group->node.name,
+                  consumer->node.name);
+}
+
+void claimBatchStart(ClaimBatch *batch, const StreamWriter *writer, const StreamGroup *group) {
+    batch->writer = writer;
+    batch->group = group;
+    batch->count = 0;
+}
+
+void claimBatchFlush(ClaimBatch *batch) {
+    enum {
+        WORDS_BEFORE_IDS = 5,
+        WORDS_AFTER_IDS = 6
+    };
+    if (batch->count == 0) {
+        return;
+    }
+    Slice argv[WORDS_BEFORE_IDS + CLAIM_BATCH_IDS + WORDS_AFTER_IDS];
+    size_t argc = 0;
+    argv[argc++] = SLICE("XCLAIM");
+    argv[argc++] = batch->writer->key;
+    argv[argc++] = batch->group->node.name;
+    argv[argc++] = batch->shared.consumer->node.name;
+    argv[argc++] = SLICE("0");
+    StreamIdText ids[CLAIM_BATCH_IDS];
+    for (size_t i = 0; i < batch->count; i++) {
+        argv[argc++] = streamIdText(batch->ids[i], &ids[i]);
+    }
+    char time[INT64_TEXT_SIZE];
+    char count[INT64_TEXT_SIZE];
+    argv[argc++] = SLICE("TIME");
+    argv[argc++] = integerText(batch->shared.delivery_time, time);
+    argv[argc++] = SLICE("RETRYCOUNT");
+    argv[argc++] = integerText((int64_t)batch->shared.delivery_count, count);
+    argv[argc++] = SLICE("FORCE");
+    argv[argc++] = SLICE("JUSTID");
+    batch->writer->sink(batch->writer->context, argc, argv);
+    batch->count = 0;
+}
+
+static bool sameDelivery(const PendingEntry *a, const PendingEntry *b) {
+    return a->consumer == b->consumer && a->delivery_time == b->delivery_time &&
+           a->delivery_count == b->delivery_count;
+}
+
+void claimBatchAdd(ClaimBatch *batch, StreamId id, const PendingEntry *entry) {
+    if (batch->count == CLAIM_BATCH_IDS || (batch->count > 0 && !sameDelivery(&batch->shared, entry))) {
+        claimBatchFlush(batch);
+    }
+    batch->shared = *entry;
+    batch->ids[batch->count++] = id;
+}
+
+static void writeEntries(const StreamWriter *writer, const Stream *stream) {
+    enum {
+        WORDS_BEFORE_PAIRS = 3
+    };
+    Slice *argv = NULL;
+    ListpackDigits *digits = NULL;
+    size_t capacity = 0;
+    StreamIterator entries;
+    streamIterate(&entries, stream, STREAM_ID_MIN, STREAM_ID_MAX, STREAM_FORWARD);
+    while (streamNextEntry(&entries)) {
+        size_t argc = WORDS_BEFORE_PAIRS + (2 * entries.entry.pair_count);
+        if (argv == NULL || argc > capacity) {
+            capacity = argc;
+            argv = memRealloc(argv, capacity * sizeof(Slice));
+            digits = memRealloc(digits, capacity * sizeof(ListpackDigits));
+        }
+        StreamIdText id;
+        argv[0] = SLICE("XADD");
+        argv[1] = writer->key;
+        argv[2] = streamIdText(entries.entry.id, &id);
+        for (size_t i = WORDS_BEFORE_PAIRS; i < argc; i += 2) {
+            StreamPair pair = streamNextPairInto(&entries, &digits[i], &digits[i + 1]);
+            argv[i] = pair.field;
+            argv[i + 1] = pair.value;
+        }
+        writer->sink(writer->context, argc, argv);
+    }
+    memFree(argv);
+    memFree(digits);
+}
+
+/* Adds to `orphans` the group's pending IDs whose entries are gone. */
+static void findOrphans(const Stream *stream, const StreamGroup *group, IdIndex *orphans) {
+    enum {
+        STEPS_BEFORE_SEEKING = 16
+    };
+    StreamIterator entries;
+    streamIterate(&entries, stream, STREAM_ID_MIN, STREAM_ID_MAX, STREAM_FORWARD);
+    bool has_entry = streamNextEntry(&entries);
+    for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
+        for (size_t steps = 0; has_entry && streamIdLess(entries.entry.id, at.id); steps++) {
+            if (steps == STEPS_BEFORE_SEEKING) {
+                streamIterate(&entries, stream, at.id, STREAM_ID_MAX, STREAM_FORWARD);
+            }
+            has_entry = streamNextEntry(&entries);
+        }
+        if (!has_entry || !streamIdEqual(entries.entry.id, at.id)) {
+            idIndexInsert(orphans, at.id, at.value);
+        }
+    }
+}
+
+/* Writes, for every group, the pending entries that are orphans, or else those that are not. */
+static void writeClaims(const StreamWriter *writer, const Stream *stream, const IdIndex *orphans,
+                        bool of_orphans) {
+    const StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        ClaimBatch claims;
+        claimBatchStart(&claims, writer, group);
+        for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
+            if ((idIndexFind(orphans, at.id) != NULL) == of_orphans) {
+                claimBatchAdd(&claims, at.id, at.value);
+            }
+        }
+        claimBatchFlush(&claims);
+    }
+}
+
+static void writeGroups(const StreamWriter *writer, const Stream *stream) {
+    const StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        writeGroup(writer, SLICE("CREATE"), group);
+        const StreamConsumer *consumer = NULL;
+        while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
+            streamWriteConsumer(writer, group, consumer);
+        }
+    }
+}
+
+static void writeStandIn(const StreamWriter *writer, StreamId id) {
+    StreamIdText text;
+    WRITE_COMMAND(writer, SLICE("XADD"), writer->key, streamIdText(id, &text), SLICE("x"), SLICE("y"));
+}
+
+static void writeRemovalOfStandIns(const StreamWriter *writer) {
+    WRITE_COMMAND(writer, SLICE("XTRIM"), writer->key, SLICE("MAXLEN"), SLICE("0"));
+    WRITE_COMMAND(writer, SLICE("XSETID"), writer->key, SLICE("0-0"));
+}
+
+static void writeCounters(const StreamWriter *writer, const Stream *stream) {
+    /* XSETID refuses a deletion beyond the last ID, which snapshots of early 7.0 releases can hold. */
+    StreamId max_deleted_id =
+        streamIdLess(stream->last_id, stream->max_deleted_id) ? stream->last_id : stream->max_deleted_id;
+    StreamIdText last_id;
+    StreamIdText max_deleted;
+    char added[INT64_TEXT_SIZE];
+    WRITE_COMMAND(writer, SLICE("XSETID"), writer->key, streamIdText(stream->last_id, &last_id),
+                  SLICE("ENTRIESADDED"), integerText((int64_t)stream->entries_added, added),
+                  SLICE("MAXDELETEDID"), streamIdText(max_deleted_id, &max_deleted));
+}
+
+/* XCLAIM takes only IDs that are in the stream. So stand-ins for the orphans come first, and are claimed and
+ * trimmed away before the real entries arrive. An empty stream is created the same way. */
+void streamRebuild(const Stream *stream, Slice key, StreamCommandSink *sink, void *context) {
+    StreamWriter writer = {key, sink, context};
+    IdIndex orphans = {0};
+    const StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        findOrphans(stream, group, &orphans);
+    }
+    if (orphans.count > 0 || stream->length == 0) {
+        if (orphans.count == 0) {
+            writeStandIn(&writer, (StreamId){0, 1});
+        }
+        for (IdCursor at = idIndexFirst(&orphans); at.value != NULL; idCursorNext(&at)) {
+            writeStandIn(&writer, at.id);
+        }
+        writeGroups(&writer, stream);
+        writeClaims(&writer, stream, &orphans, true);
+        writeRemovalOfStandIns(&writer);
+        writeEntries(&writer, stream);
+    } else {
+        writeEntries(&writer, stream);
+        writeGroups(&writer, stream);
+    }
+    writeClaims(&writer, stream, &orphans, false);
+    writeCounters(&writer, stream);
+    idIndexClear(&orphans, NULL);
+}
