@@ -1,0 +1,18 @@
+/* The state in which data is being loaded and clients get -LOADING. Calls may nest. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/buffer.h"
+
+/* `total_bytes` is 0 if unknown. */
+void loadingBegin(uint64_t total_bytes);
+void loadingEnd(void);
+
+/* Call it often (it is cheap), between commands or keys. Every few milliseconds it answers clients, and
+ * every few seconds it logs the progress. */
+void loadingProgress(uint64_t loaded_bytes);
+
+bool loadingIsActive(void);
+void loadingAppendInfo(Buffer *out);

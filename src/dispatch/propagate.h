@@ -1,0 +1,48 @@
+/* The one way out for every change, to the log and to replicas.
+ *
+ * By default a command that changed something (store/events.h) is propagated as it came. A command whose
+ * own words would not replay to the same state gives its effects instead. The effects of one outermost
+ * command are handed on together when it ends, inside MULTI and EXEC if there are several. */
+#pragma once
+
+#include "net/client.h"
+
+typedef enum PropagateTarget {
+    PROPAGATE_LOG = 1 << 0,
+    PROPAGATE_REPLICAS = 1 << 1,
+    PROPAGATE_ALL = PROPAGATE_LOG | PROPAGATE_REPLICAS,
+} PropagateTarget;
+
+enum {
+    PROPAGATE_ANY_DB = -1
+};
+
+/* Adds an effect in the client's database, and drops the default. The bytes are copied at once. */
+void propagateEffect(Client *client, size_t argc, const Slice *argv);
+
+/* The same with a list of slices: PROPAGATE_AS(client, SLICE("DEL"), key). */
+#define PROPAGATE_AS(client, ...)                                                                            \
+    propagateEffect(client, sizeof((Slice[]){__VA_ARGS__}) / sizeof(Slice), (Slice[]){__VA_ARGS__})
+
+/* Drops the default, and adds nothing. */
+void propagateNothing(void);
+
+/* Adds an effect beside the default, for some targets, as PUBLISH does for replicas. Outside any command
+ * it is handed on at once. */
+void propagate(int db_id, size_t argc, const Slice *argv, unsigned targets);
+
+/* Limits where the following effects go (a script's set_repl), and returns the old limit. */
+unsigned propagateRestrict(unsigned targets);
+
+/* A sink gets whole RESP commands. Install it only while it wants them; NULL removes it. The replicas' sink
+ * gets nothing from a primary's commands, and keeps `*offset` up to date for Client.last_write_offset. */
+typedef void (*PropagateSink)(int db_id, const char *bytes, size_t length);
+void propagateSetLogSink(PropagateSink sink);
+void propagateSetReplicaSink(PropagateSink sink, const uint64_t *offset);
+
+/* For the dispatcher. A unit is an outermost command, and a call is any command within it. */
+void propagateBeginUnit(const Client *client);
+bool propagateEndUnit(Client *client); /* returns whether anything went to the log */
+bool propagateBeginCall(void);         /* returns what propagateEndCall needs of the enclosing call */
+void propagateEndCall(Client *client, bool has_changed, Slice raw, bool enclosing);
+void propagateInit(void);

@@ -1,0 +1,48 @@
+/* The gate: a reply leaves when the log has got as far as the writes that it depends on.
+ *
+ * Progress is counted in tickets, from 1. All that is fed to the log carries the open ticket. The log closes
+ * it when it ends a batch, and releases it once the fsync policy's promise holds for that batch. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct Client;
+
+/* For the log. While the gate is disabled, as at the start, nothing waits; disabling releases everything. */
+void gateSetEnabled(bool is_enabled);
+uint64_t gateCloseTicket(void);    /* returns the ticket that it closed */
+void gateRelease(uint64_t ticket); /* and all before it */
+
+/* For propagate: something was fed under the open ticket. */
+void gateNoteWrite(void);
+
+bool gateIsEnabled(void);
+uint64_t gateOpenTicket(void);
+/* The ticket of the last write. */
+uint64_t gateNewestTicket(void);
+/* While the gate is disabled, this is the open ticket. */
+uint64_t gateReleasedTicket(void);
+
+/* The clients that have a reply waiting. */
+size_t gateWaitingClients(void);
+
+/* A client's output from `position` on waits for `ticket`. */
+typedef struct GateHold {
+    uint64_t position;
+    uint64_t ticket;
+} GateHold;
+
+/* Oldest first. With no room left, the last hold takes the newer ticket. */
+typedef struct GateHolds {
+    GateHold items[4];
+    unsigned count;
+} GateHolds;
+
+/* `position` is from clientOutputPosition. The open ticket stands for "all that has happened so far". */
+void gateHold(struct Client *client, uint64_t position, uint64_t ticket);
+
+/* For the sender: the position up to which the client's output may leave, or UINT64_MAX. */
+uint64_t gateSendLimit(struct Client *client);
+void gateForget(struct Client *client);

@@ -1,0 +1,28 @@
+/* Sockets. All are non-blocking and close on exec. A failure is -1 or false, with errno set. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* "*" and "::*" are the wildcards. A name that does not resolve gives EADDRNOTAVAIL. */
+int socketListenTcp(const char *address, int port, int backlog);
+int socketListenUnix(const char *path, unsigned permissions, int backlog);
+int socketAccept(int listener);
+
+/* Begins to connect, from `source` unless that is empty. When the socket is writable, socketError tells how
+ * it went. Resolving a name blocks; a name that does not resolve gives EHOSTUNREACH. */
+int socketConnect(const char *host, int port, const char *source);
+int socketError(int fd);
+
+void socketSetNoDelay(int fd, bool is_on);
+void socketSetKeepAlive(int fd, int seconds);
+
+typedef struct SocketAddress {
+    char host[112]; /* or a unix socket's path */
+    int port;
+    bool is_ipv6;
+    bool is_local; /* loopback or a unix socket */
+} SocketAddress;
+
+bool socketPeerAddress(int fd, SocketAddress *address);
+bool socketOwnAddress(int fd, SocketAddress *address);

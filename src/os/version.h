@@ -1,0 +1,7 @@
+#pragma once
+
+#define REDOUBT_VERSION "1.0.0"
+
+/* The Redis whose behaviour Redoubt follows. Clients test for it. */
+#define REDIS_VERSION "7.2.4"
+#define REDIS_VERSION_NUMBER 0x00070204

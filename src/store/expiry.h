@@ -1,0 +1,38 @@
+/* Removing keys whose deadline has passed: when they are looked up, and by a sweep. */
+#pragma once
+
+#include "store/db.h"
+
+/* Reasons why the server may not delete due keys by itself. While any holds, they only read as missing. */
+typedef enum ExpiryHold {
+    EXPIRY_HOLD_REPLICA = 1 << 0,
+    EXPIRY_HOLD_PAUSED = 1 << 1,
+    EXPIRY_HOLD_LOG_FAULT = 1 << 2,
+} ExpiryHold;
+
+void expirySetHold(ExpiryHold reason, bool holds);
+bool expiryIsHeld(void);
+
+/* While true nothing is due. Commands from the log or from a primary ran at another time. */
+extern bool expiry_is_suspended;
+
+bool expiryIsDue(const Object *object);
+
+/* Whether a key that is given this deadline should be deleted at once instead. */
+bool expiryDeadlineHasPassed(int64_t deadline);
+
+/* For a key that is due: removes it, unless that is held and the caller only reads. */
+void expiryRemoveDue(Db *db, Object *object, bool is_for_write);
+
+/* One bounded round of the sweep. Returns whether many due keys are probably left. */
+bool expirySweep(void);
+void expiryEnableSweep(bool is_enabled);
+
+typedef struct ExpiryStats {
+    uint64_t expired_keys;
+    uint64_t time_cap_reached;
+    uint64_t sweep_microseconds;
+    double stale_fraction;
+} ExpiryStats;
+
+extern ExpiryStats expiry_stats;

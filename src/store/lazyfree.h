@@ -1,0 +1,15 @@
+/* Freeing large values and whole tables on a background thread. */
+#pragma once
+
+#include "hashtable/hashtable.h"
+#include "types/object.h"
+
+/* Frees on the spot where that is cheaper than handing over. */
+void lazyfreeObject(Object *object);
+
+/* Takes over the objects of a key table, and leaves it empty. */
+void lazyfreeTable(Hashtable *keys);
+
+size_t lazyfreePendingObjects(void);
+size_t lazyfreeFreedObjects(void);
+void lazyfreeResetStats(void);
