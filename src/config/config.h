@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
-#include "base/slice.h"
+#include "base/buffer.h"
 
 typedef struct {
     char text[1024];
@@ -51,6 +51,9 @@ const char *configChoiceName(const char *name);
 
 /* Brings the loaded file up to date with the settings, atomically, and keeps its comments. */
 bool configRewrite(ConfigError *error);
+
+/* Tells the rewrite where the `user` lines come from. `write` appends the words after `user`, a line each. */
+void configOnRewriteUsers(void (*write)(Buffer *lines));
 
 /* Prints every directive as Markdown tables: the directive reference. */
 void configPrintReference(FILE *output);

@@ -7,7 +7,6 @@ typedef struct {
     size_t hash_max_listpack_entries;
     size_t hash_max_listpack_value;
     int list_max_listpack_size; /* positive: entries a node; -1 to -5: 4 KB to 64 KB a node */
-    int list_compress_depth;
     size_t set_max_intset_entries;
     size_t set_max_listpack_entries;
     size_t set_max_listpack_value;

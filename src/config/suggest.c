@@ -1,0 +1,63 @@
+#include "config/suggest.h"
+
+#include <ctype.h>
+
+#include "config/directive.h"
+
+enum {
+    NAME_LENGTH_MAX = 64
+};
+
+typedef struct {
+    Slice misspelt;
+    const char *name;
+    size_t distance;
+} Search;
+
+static size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+/* Counts insertions, deletions, replacements and swaps of neighbours. `name` is in lower case. */
+static size_t editDistance(Slice typed, Slice name) {
+    size_t cost[NAME_LENGTH_MAX + 1][NAME_LENGTH_MAX + 1];
+    for (size_t i = 0; i <= typed.length; i++) {
+        for (size_t j = 0; j <= name.length; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            int letter = tolower((unsigned char)typed.data[i - 1]);
+            size_t best = cost[i - 1][j - 1] + (letter != name.data[j - 1]);
+            best = smaller(best, smaller(cost[i - 1][j], cost[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && letter == name.data[j - 2] &&
+                tolower((unsigned char)typed.data[i - 2]) == name.data[j - 1]) {
+                best = smaller(best, cost[i - 2][j - 2] + 1);
+            }
+            cost[i][j] = best;
+        }
+    }
+    return cost[typed.length][name.length];
+}
+
+static void consider(Search *search, const char *name) {
+    size_t distance = editDistance(search->misspelt, slicePrefix(sliceOf(name), NAME_LENGTH_MAX));
+    if (distance < search->distance) {
+        search->name = name;
+        search->distance = distance;
+    }
+}
+
+const char *suggestDirective(Slice misspelt) {
+    Search search = {slicePrefix(misspelt, NAME_LENGTH_MAX), NULL, SIZE_MAX};
+    for (size_t i = 0; i < directiveCount(); i++) {
+        consider(&search, directiveAt(i)->name);
+        if (directiveAt(i)->alias != NULL) {
+            consider(&search, directiveAt(i)->alias);
+        }
+    }
+    consider(&search, "include");
+    consider(&search, "user");
+    consider(&search, "rename-command");
+    return search.name;
+}
