@@ -1,0 +1,26 @@
+/* The sync policies, as answers to "write now?" and "sync when, and where?". Times are monotonic. */
+#pragma once
+
+#include "config/settings/aof.h"
+
+#include <stdint.h>
+
+#define AOF_NEVER INT64_MAX
+
+/* appendfsync, unless no-appendfsync-on-rewrite has suspended it. */
+AofFsyncPolicy aofPolicyInForce(void);
+
+typedef enum AofWriteAdvice {
+    AOF_WRITE_NOW,
+    AOF_WRITE_GATHER,   /* nothing is gained before the running sync ends */
+    AOF_WRITE_POSTPONE, /* acknowledging more would break the promise of everysec */
+} AofWriteAdvice;
+
+AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us);
+
+/* When what is unsynced should be synced, or AOF_NEVER. */
+int64_t aofPaceNextSync(void);
+
+/* Whether the sync that is about to begin should run on the loop. */
+bool aofPaceSyncsOnLoop(int64_t now_us);
+void aofPaceNoteSync(int64_t duration_us);

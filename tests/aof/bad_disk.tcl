@@ -1,0 +1,135 @@
+# A disk that is full or fails, and a log that somebody else touches.
+source tests/aof/helpers.tcl
+
+foreach {policy cut_back} {always 1 everysec 1 no 0} {
+    test "a full disk under $policy holds back and refuses writes, serves reads, and heals" {
+        start_faulty [list appendfsync $policy]
+        r SET old 1
+        set size [file size [log_path]]
+        if {!$cut_back} {
+            fault_on truncate-fails
+        }
+        fault_on full
+        set writer [connect -deferred 1]
+        $writer INCR unlogged
+        wait_for {[info_field aof_last_write_status] eq "err"}
+        assert_error {MISCONF Errors writing to the AOF file: No space left on device} {r SET new 1}
+        assert_equal {1 write-failed} [list [r GET old] [info_field aof_fault]]
+        assert_equal $cut_back [expr {[file size [log_path]] == $size}]
+        assert {![$writer has_reply]}
+
+        fault_off full
+        assert_equal 1 [$writer read]
+        assert_equal {OK ok} [list [r SET new 1] [info_field aof_last_write_status]]
+        assert_equal 1 [[server] count_log "Cannot write to appendonly.aof"]
+        crash_and_start
+        assert_equal 0 [info_field aof_torn_tail_bytes]
+        r MGET old unlogged new
+    } {1 1 1}
+}
+
+test "a rewrite that begins while a write is still owed logs it once" {
+    start_faulty
+    fault_on full
+    set writer [connect -deferred 1]
+    $writer INCR n
+    wait_for {[info_field aof_fault] eq "write-failed"}
+    fault_off full
+    rewrite
+    assert_equal 1 [$writer read]
+    r INCR n
+    crash_and_start
+    r GET n
+} 2
+
+foreach policy {always everysec} {
+    test "after a failed sync under $policy, writes are refused until the log is rewritten" {
+        start_faulty [list appendfsync $policy]
+        r SET old 1
+        file stat [log_path] suspect
+        fault_on sync-fails
+        set writer [connect -deferred 1]
+        $writer INCR n
+        wait_for {[info_field aof_rewrites_consecutive_failures] > 0}
+        assert_error {MISCONF*} {r SET new 1}
+        assert_equal {1 sync-failed} [list [r GET old] [info_field aof_fault]]
+        assert_equal [expr {$policy ne "always"}] [$writer has_reply]
+
+        fault_off sync-fails
+        wait_for {[info_field aof_fault] eq "none"}
+        assert_equal {1 OK} [list [$writer read] [r SET new 1]]
+        file stat [log_path] restored
+        assert_not_equal $suspect(ino) $restored(ino)
+        crash_and_start
+        r MGET old n new
+    } {1 1 1}
+}
+
+test "a failed rename leaves the old log in force" {
+    start_faulty {appendfsync always}
+    r INCR n
+    fault_on rename-fails
+    r BGREWRITEAOF
+    wait_for_rewrite err
+    r INCR n
+    assert_equal appendonly.aof [files_like *]
+    cut_power
+    [server] start
+    r GET n
+} 2
+
+test "after a failed folder sync nothing is acknowledged until another rewrite" {
+    start_faulty {appendfsync always}
+    r INCR n
+    fault_on folder-sync-fails
+    r BGREWRITEAOF
+    wait_for {[info_field aof_fault] eq "sync-failed"}
+    assert_error {MISCONF*} {r INCR n}
+    fault_off folder-sync-fails
+    wait_for {[info_field aof_fault] eq "none"}
+    r INCR n
+    cut_power
+    [server] start
+    r GET n
+} 2
+
+foreach {deed script found} {
+    deleted {file delete [log_path]} 0
+    replaced {write_file [log_path].new other; file rename -force [log_path].new [log_path]} 1
+    overwritten {write_file [log_path] other} 1
+} {
+    test "a log that is $deed is noticed and restored" {
+        start_server {appendonly yes hz 1}
+        r SET before 1
+        eval $script
+        wait_for {[info_field aof_log_losses] == 1} 3
+        r SET after 1
+        crash_and_start
+        assert_equal {1 1} [r MGET before after]
+        assert_equal [lrepeat $found other] [lmap name [files_like *.found-*] {read_file [[server] dir]/$name}]
+    }
+}
+
+test "a second server on the same log refuses, and names the first" {
+    set first [start_server {appendonly yes}]
+    rewrite
+    set folder [$first dir]
+    assert_match "*in use by another process, pid [$first pid].*" [[new_server {appendonly yes} -dir $folder] start_fails]
+
+    start_server {appendonly no} -dir $folder
+    assert_error {*Unable to turn on AOF*} {r CONFIG SET appendonly yes}
+    assert_error {ERR Can't execute an AOF background rewriting*} {r BGREWRITEAOF}
+
+    start_server {appendonly yes appendfilename other.aof} -dir $folder
+    r SET a 1
+} OK
+
+test "the log follows CONFIG SET dir" {
+    start_server {appendonly yes enable-protected-configs yes}
+    set folder [temp_dir]
+    r SET a 1
+    r CONFIG SET dir $folder
+    r SET b 2
+    crash_and_start [list dir $folder]
+    r MGET a b
+} {1 2}

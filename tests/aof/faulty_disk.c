@@ -1,0 +1,145 @@
+/* An LD_PRELOAD library that makes the disk, and fork, misbehave on request. FAULTY_DISK names a folder, and
+ * a fault is on while the file of its name exists there:
+ *
+ *   slow                 every sync takes as many milliseconds longer as the file says
+ *   full                 a write to a file stores 5 bytes, and the next one fails with ENOSPC
+ *   STEP-fails           the step fails with EIO
+ *   STEP-waits           the step creates STEP-reached, and waits until the fault is off
+ *   child-stops          a child stops itself with SIGSTOP as it starts
+ *   child-dies           a child kills itself as it starts
+ *
+ * The steps are sync, folder-sync, rename, truncate and fork. The library also notes in `durable` what each
+ * sync has saved, and keeps a link to each synced file, from which a test can build what a power cut leaves.
+ */
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+enum {
+    SHORT_WRITE = 5,
+    POLL_US = 1000
+};
+
+static const char *controlPath(char path[static PATH_MAX], const char *name, const char *suffix) {
+    (void)snprintf(path, PATH_MAX, "%s/%s%s", getenv("FAULTY_DISK"), name, suffix);
+    return path;
+}
+
+static bool isOn(const char *name, const char *suffix) {
+    char path[PATH_MAX];
+    return access(controlPath(path, name, suffix), F_OK) == 0;
+}
+
+static void appendTo(const char *name, const char *suffix, const char *text) {
+    char path[PATH_MAX];
+    const int fd = open(controlPath(path, name, suffix), O_WRONLY | O_APPEND | O_CREAT, 0644);
+    syscall(SYS_write, fd, text, strlen(text));
+    close(fd);
+}
+
+static bool mayProceed(const char *step) {
+    if (isOn(step, "-waits")) {
+        appendTo(step, "-reached", "");
+    }
+    while (isOn(step, "-waits")) {
+        usleep(POLL_US);
+    }
+    const bool fails = isOn(step, "-fails");
+    errno = EIO;
+    return !fails;
+}
+
+static void beSlow(void) {
+    char path[PATH_MAX];
+    char text[16] = "";
+    const int fd = open(controlPath(path, "slow", ""), O_RDONLY);
+    if (fd >= 0 && read(fd, text, sizeof text - 1) > 0) {
+        usleep((useconds_t)strtol(text, NULL, 10) * 1000);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+static void keepLink(int fd, ino_t inode) {
+    char source[64];
+    char number[32];
+    char path[PATH_MAX];
+    (void)snprintf(source, sizeof source, "/proc/self/fd/%d", fd);
+    (void)snprintf(number, sizeof number, "%llu", (unsigned long long)inode);
+    (void)linkat(AT_FDCWD, source, AT_FDCWD, controlPath(path, "inode-", number), AT_SYMLINK_FOLLOW);
+}
+
+/* A sync saves only what was there when it began, and only once it has ended. */
+static int syncFile(int fd) {
+    struct stat file;
+    struct stat log;
+    char note[80] = "";
+    if (fstat(fd, &file) != 0) {
+        return -1;
+    }
+    if (!S_ISDIR(file.st_mode)) {
+        keepLink(fd, file.st_ino);
+        (void)snprintf(note, sizeof note, "%llu %lld\n", (unsigned long long)file.st_ino,
+                       (long long)file.st_size);
+    } else if (fstatat(fd, "appendonly.aof", &log, 0) == 0) {
+        (void)snprintf(note, sizeof note, "name %llu\n", (unsigned long long)log.st_ino);
+    }
+    beSlow();
+    if (!mayProceed(S_ISDIR(file.st_mode) ? "folder-sync" : "sync")) {
+        return -1;
+    }
+    appendTo("durable", "", note);
+    return 0;
+}
+
+int fsync(int fd) {
+    return syncFile(fd);
+}
+
+int fdatasync(int fildes) {
+    return syncFile(fildes);
+}
+
+ssize_t write(int fd, const void *buf, size_t n) {
+    static atomic_bool was_short;
+    struct stat file;
+    if (fd > STDERR_FILENO && fstat(fd, &file) == 0 && S_ISREG(file.st_mode) && isOn("full", "")) {
+        if (atomic_exchange(&was_short, false) || n <= SHORT_WRITE) {
+            errno = ENOSPC;
+            return -1;
+        }
+        was_short = true;
+        n = SHORT_WRITE;
+    }
+    return syscall(SYS_write, fd, buf, n);
+}
+
+int ftruncate(int fd, off_t length) {
+    return mayProceed("truncate") ? (int)syscall(SYS_ftruncate, fd, length) : -1;
+}
+
+int rename(const char *old, const char *new) {
+    return mayProceed("rename") ? renameat(AT_FDCWD, old, AT_FDCWD, new) : -1;
+}
+
+pid_t fork(void) {
+    pid_t (*real_fork)(void) = NULL;
+    *(void **)&real_fork = dlsym(RTLD_NEXT, "fork");
+    const int signal = isOn("child-dies", "") ? SIGKILL : isOn("child-stops", "") ? SIGSTOP : 0;
+    const pid_t pid = mayProceed("fork") ? real_fork() : -1;
+    if (pid == 0 && signal != 0) {
+        kill(getpid(), signal);
+    }
+    return pid;
+}

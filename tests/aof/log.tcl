@@ -1,0 +1,135 @@
+# What goes into the log, and what replay makes of it.
+source tests/aof/helpers.tcl
+
+test "without checksums the log has the classic bytes" {
+    start_server {appendonly yes aof-checksum no}
+    r pipeline {{SET a 1} {GET a} {DEL missing} {SELECT 12} {MULTI} {INCR b} {INCR b} {EXEC}}
+    [server] stop
+    assert_equal [encode_commands {SELECT 0} {SET a 1} {SELECT 12} MULTI {INCR b} {INCR b} EXEC] \
+        [read_file [log_path]]
+}
+
+test "aof-timestamp-enabled puts times into a classic log" {
+    start_server {appendonly yes aof-checksum no aof-timestamp-enabled yes}
+    r SET a 1
+    assert {[regexp {^#TS:(\d+)\r\n\*2} [read_file [log_path]] -> seconds]}
+    assert_between 0 60 [expr {[clock seconds] - $seconds}]
+}
+
+test "a log has a format line, a time and batches, and a clean stop ends it on an empty one" {
+    start_server {appendonly yes appendfsync always}
+    r SET a 1
+    r SET b 2
+    [server] stop
+    set lines [regexp -all -inline -line {^#[^\r]*} [read_file [log_path]]]
+    assert_match {#REDOUBT-AOF:1:*} [lindex $lines 0]
+    assert_match {#TS:*} [lindex $lines 1]
+    assert_match {#B:1:0:* #B:2:1:1b:* #B:3:1:0:*} [join [lsearch -all -inline $lines #B:*]]
+    assert_equal [encode_commands {SELECT 0} {SET a 1} {SET b 2}] [logged_bytes]
+}
+
+test "aof-checksum can change while the server runs, also during a rewrite" {
+    start_faulty
+    foreach setting {no yes no} {
+        set child [with_stopped_child BGREWRITEAOF]
+        r pipeline [list {INCR n} [list CONFIG SET aof-checksum $setting] {INCR n}]
+        send_signal CONT $child
+        wait_for_rewrite
+        r INCR n
+        assert_equal [expr {$setting eq "yes"}] [regexp {#B:[^\n]*\n[^#]*INCR[^#]*$} [string range [read_file [log_path]] end-50 end]]
+        set expected [r GET n]
+        crash_and_start [list aof-checksum $setting]
+        assert_equal $expected [r GET n]
+    }
+}
+
+test "an empty file and a plain log load, and are appended to" {
+    new_server {appendonly yes}
+    foreach {bytes expected} [list "" 1 [encode_commands {SET n 5} MULTI {INCR n} EXEC] 7] {
+        write_file [log_path] $bytes
+        [server] start
+        r INCR n
+        crash_and_start
+        assert_equal $expected [r GET n]
+        [server] kill
+    }
+}
+
+test "commands typed at the end of a log load" {
+    start_server {appendonly yes}
+    r SET a 1
+    [server] stop
+    append_file [log_path] [encode_commands {SET b 2}]
+    [server] start
+    r SET c 3
+    crash_and_start
+    r MGET a b c
+} {1 2 3}
+
+test "nothing expires during replay" {
+    start_server {appendonly yes}
+    r pipeline {{SET k 1 PX 500} {INCR k} {PERSIST k} {SET gone 1 PX 500} {INCR gone}}
+    set deadline [r PEXPIRETIME gone]
+    [server] kill
+    wait_for {[clock milliseconds] > $deadline}
+    [server] start
+    r MGET k gone
+} {2 {}}
+
+test "nothing is evicted or refused during replay" {
+    start_server {appendonly yes}
+    r pipeline [lmap n [numbers 50] {list SETRANGE key$n 100000 x}]
+    crash_and_start {maxmemory 1mb maxmemory-policy noeviction}
+    assert_equal 50 [r DBSIZE]
+}
+
+test "replay ignores renamed commands and ACLs" {
+    start_server {appendonly yes}
+    r pipeline {{SET old 1} FLUSHDB {SET new 1}}
+    crash_and_start {rename-command {FLUSHDB ""} user {default on nopass ~* +@all -set}}
+    r KEYS *
+} new
+
+test "an unknown command stops the start, naming the file and the offset" {
+    new_server {appendonly yes}
+    set good [encode_commands {SET a 1}]
+    write_file [log_path] $good[encode_commands {NOSUCH a} {SET b 1}]
+    assert_match "*appendonly.aof*offset [string length $good] *NOSUCH*--reseal*" [[server] start_fails]
+}
+
+test "one write followed by silence is synced within a second" {
+    start_faulty {appendfsync everysec hz 1}
+    r SET a 1
+    set began [clock milliseconds]
+    # Watched from outside, so that no request wakes the server.
+    file stat [log_path] log
+    wait_for {[dict get [read_file $::faults/durable] $log(ino)] == $log(size)}
+    assert_between 0 1500 [expr {[clock milliseconds] - $began}]
+    wait_for {[info_field aof_unsynced_bytes] == 0}
+    assert_equal [info_field aof_written_offset] [info_field aof_synced_offset]
+    assert_equal $log(size) [info_field aof_current_size]
+}
+
+test "appendfsync changes while the server runs" {
+    start_faulty {appendfsync no}
+    fault_on sync-waits
+    r SET a 1
+    assert_equal 0 [info_field aof_pending_bio_fsync]
+    assert {[info_field aof_unsynced_bytes] > 0}
+    r CONFIG SET appendfsync always
+    set writer [connect -deferred 1]
+    $writer SET a 2
+    wait_for {[info_field aof_waiting_clients] == 1}
+    r CONFIG SET appendfsync no
+    $writer read
+} OK
+
+test "no-appendfsync-on-rewrite suspends syncs while a child lives" {
+    start_faulty {appendfsync always no-appendfsync-on-rewrite yes}
+    set child [with_stopped_child BGREWRITEAOF]
+    set syncs [info_field aof_fsyncs]
+    r SET a 1
+    assert_equal $syncs [info_field aof_fsyncs]
+    send_signal KILL $child
+    wait_for {[info_field aof_unsynced_bytes] == 0}
+}

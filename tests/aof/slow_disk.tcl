@@ -1,0 +1,94 @@
+# A disk that takes long to sync.
+source tests/aof/helpers.tcl
+
+test "kill -9 under everysec with syncs of 1.5 s loses nothing" {
+    start_faulty {appendfsync everysec}
+    fault_on slow 1500
+    set pusher [new_pusher]
+    r BGREWRITEAOF
+    while {[info_field aof_delayed_fsync] == 0} {
+        assert {[incr turns] < 200} "writers never had to wait"
+        $pusher push_for 50
+    }
+    $pusher push_for 50
+    [server] kill
+    fault_off slow
+    [server] start
+    assert_numbers_survive [$pusher finish]
+}
+
+test "a power cut under everysec with syncs of 3 s loses at most 2 s of writes" {
+    start_faulty {appendfsync everysec}
+    fault_on slow 3000
+    set pusher [new_pusher]
+    $pusher push_for 3600
+    assert {[info_field aof_delayed_fsync] > 0}
+    cut_power
+    set last [$pusher finish]
+    [server] start
+    assert_numbers_survive 0
+    set first_lost [expr {[r LLEN numbers] + 1}]
+    assert {$first_lost <= $last} "the cut took nothing, so it shows nothing"
+    assert_between 0 2000 [expr {[$pusher time_of $last] - [$pusher time_of $first_lost]}]
+}
+
+test "under always a read waits only for a write to its own key" {
+    start_faulty {appendfsync always}
+    r MSET quiet 1 busy 1
+    fault_on sync-waits
+    set writer [connect -deferred 1]
+    set reader [connect -deferred 1]
+    $writer SET busy 2
+    wait_for_step sync
+    $reader GET busy
+    wait_for {[info_field aof_waiting_clients] == 2}
+    assert_equal {1 PONG} [list [r GET quiet] [r PING]]
+    assert {![$writer has_reply] && ![$reader has_reply]}
+    fault_off sync-waits
+    list [$writer read] [$reader read]
+} {OK 2}
+
+test "under always the writes that gather during one sync share the next" {
+    start_faulty {appendfsync always}
+    set before [info_field aof_fsyncs]
+    fault_on sync-waits
+    set writers [lmap n [numbers 10] {connect -deferred 1}]
+    foreach writer $writers {
+        $writer INCR n
+        wait_for_step sync
+    }
+    wait_for {[info_field aof_waiting_clients] == 10}
+    fault_off sync-waits
+    assert_equal [numbers 10] [lsort -integer [lmap writer $writers {$writer read}]]
+    expr {[info_field aof_fsyncs] - $before}
+} 2
+
+test "behind a stuck sync, reads go on and aof_buf stays bounded" {
+    start_faulty {appendfsync everysec aof-max-unsynced-seconds 1 auto-aof-rewrite-percentage 0}
+    fault_on sync-waits
+    r SET quiet 1
+    wait_for {[info_field aof_unsynced_age_ms] >= 1000}
+    set megabyte [string repeat x 1048576]
+    set writer [connect -deferred 1]
+    puts -nonewline [$writer channel] [string repeat [encode_command SET big $megabyte] 100]
+    flush [$writer channel]
+    wait_for {[info_field aof_buffer_length] > 64 << 20}
+    assert {![$writer has_reply 200]}
+    assert_between 64 80 [expr {[info_field aof_buffer_length] >> 20}]
+    assert_equal {1 1} [list [r GET quiet] [info_field aof_delayed_fsync]]
+    fault_off sync-waits
+    foreach n [numbers 100] {
+        assert_equal OK [$writer read]
+    }
+}
+
+test "with aof-max-unsynced-seconds 0 writers never wait" {
+    start_faulty {appendfsync everysec aof-max-unsynced-seconds 0}
+    fault_on sync-waits
+    wait_for {[set count [r INCR n]] && [info_field aof_unsynced_age_ms] > 2000}
+    assert_equal 0 [info_field aof_delayed_fsync]
+    [server] kill
+    fault_off sync-waits
+    [server] start
+    assert_equal $count [r GET n]
+}
