@@ -82,6 +82,7 @@ typedef struct Client {
     Link all_link;
     Link close_link;
 
+    size_t held_bytes; /* what subsystems keep for it, such as a queued transaction */
     struct AclUser *user;
     struct Transaction *transaction;
     struct Blocking *blocking;

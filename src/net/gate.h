@@ -28,6 +28,9 @@ uint64_t gateReleasedTicket(void);
 /* The clients that have a reply waiting. */
 size_t gateWaitingClients(void);
 
+/* Grows whenever output leaves that depended on no ticket. */
+uint64_t gateUnheldReplies(void);
+
 /* A client's output from `position` on waits for `ticket`. */
 typedef struct GateHold {
     uint64_t position;

@@ -10,7 +10,7 @@ typedef enum ExpiryHold {
     EXPIRY_HOLD_LOG_FAULT = 1 << 2,
 } ExpiryHold;
 
-void expirySetHold(ExpiryHold reason, bool holds);
+void expirySetHold(ExpiryHold reason, bool is_held);
 bool expiryIsHeld(void);
 
 /* While true nothing is due. Commands from the log or from a primary ran at another time. */

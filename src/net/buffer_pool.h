@@ -1,0 +1,19 @@
+/* Clients borrow their buffers only while they have bytes in them. An idle connection then costs little,
+ * and the few buffers in use stay in the processor's cache. */
+#pragma once
+
+#include "base/buffer.h"
+
+enum {
+    POOLED_BUFFER_SIZE = 16 * 1024
+};
+
+/* Gives a buffer that has no memory some. */
+void bufferPoolLend(Buffer *buffer);
+
+/* Takes the buffer's memory and leaves it zeroed. */
+void bufferPoolTakeBack(Buffer *buffer);
+
+/* Frees the spare buffers. Call it now and then, so that a burst leaves nothing behind. */
+void bufferPoolTrim(void);
+size_t bufferPoolMemory(void);

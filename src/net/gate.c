@@ -1,0 +1,118 @@
+#include "net/gate.h"
+
+#include "base/count_of.h"
+#include "net/output.h"
+#include "os/ae.h"
+
+static bool gate_is_enabled;
+static uint64_t open_ticket = 1;
+static uint64_t newest_ticket;
+static uint64_t released_ticket;
+static uint64_t unheld_replies;
+
+/* The clients whose output was stopped at a hold. */
+static LinkList waiting;
+
+static void wakeWaiting(void) {
+    while (waiting.first != NULL) {
+        outputSchedule(LINK_OWNER(linkPopFirst(&waiting), Client, output.gate_link));
+    }
+}
+
+void gateSetEnabled(bool is_enabled) {
+    if (is_enabled != gate_is_enabled) {
+        /* What happened while the gate was disabled must not be held later. */
+        released_ticket = is_enabled && newest_ticket == open_ticket ? open_ticket++ : open_ticket - 1;
+        gate_is_enabled = is_enabled;
+        wakeWaiting();
+    }
+}
+
+uint64_t gateCloseTicket(void) {
+    return open_ticket++;
+}
+
+void gateRelease(uint64_t ticket) {
+    if (ticket > released_ticket) {
+        released_ticket = ticket;
+        wakeWaiting();
+    }
+}
+
+void gateNoteWrite(void) {
+    newest_ticket = open_ticket;
+}
+
+bool gateIsEnabled(void) {
+    return gate_is_enabled;
+}
+
+uint64_t gateOpenTicket(void) {
+    return open_ticket;
+}
+
+uint64_t gateNewestTicket(void) {
+    return newest_ticket;
+}
+
+uint64_t gateReleasedTicket(void) {
+    return gate_is_enabled ? released_ticket : open_ticket;
+}
+
+size_t gateWaitingClients(void) {
+    return waiting.count;
+}
+
+uint64_t gateUnheldReplies(void) {
+    return unheld_replies;
+}
+
+void gateHold(Client *client, uint64_t position, uint64_t ticket) {
+    GateHolds *holds = &client->output.holds;
+    if (ticket <= gateReleasedTicket() || client->fd < 0) {
+        return;
+    }
+    /* A running command's own hold comes after those of messages that were sent to it meanwhile. */
+    while (holds->count > 0 && holds->items[holds->count - 1].position >= position) {
+        uint64_t later = holds->items[--holds->count].ticket;
+        ticket = later > ticket ? later : ticket;
+    }
+    GateHold *last = holds->count > 0 ? &holds->items[holds->count - 1] : NULL;
+    if (last != NULL && last->ticket >= ticket) {
+        return;
+    }
+    if (holds->count == COUNT_OF(holds->items)) {
+        last->ticket = ticket;
+    } else {
+        holds->items[holds->count++] = (GateHold){position, ticket};
+    }
+}
+
+uint64_t gateSendLimit(Client *client) {
+    GateHolds *holds = &client->output.holds;
+    if (holds->count == 0) {
+        unheld_replies++;
+        return UINT64_MAX;
+    }
+    unsigned kept = 0;
+    for (unsigned i = 0; i < holds->count; i++) {
+        GateHold hold = holds->items[i];
+        /* No write took the open ticket after all. Inside a long job, one still may. */
+        if (hold.ticket > newest_ticket && !aeIsNested()) {
+            hold.ticket = newest_ticket;
+        }
+        if (hold.ticket > gateReleasedTicket()) {
+            holds->items[kept++] = hold;
+        }
+    }
+    holds->count = kept;
+    if (kept == 0) {
+        return UINT64_MAX;
+    }
+    linkAppend(&waiting, &client->output.gate_link);
+    return holds->items[0].position;
+}
+
+void gateForget(Client *client) {
+    linkRemove(&waiting, &client->output.gate_link);
+}

@@ -1,0 +1,15 @@
+/* The listening sockets, and who is let in. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/buffer.h"
+
+/* Listens where the settings say, replacing any TCP listeners. On failure `error` says why. */
+bool listenersOpenTcp(Buffer *error);
+bool listenersOpenUnix(Buffer *error);
+bool listenersAreOpen(void);
+void listenersClose(void);
+
+/* Raises the process's descriptor limit to fit maxclients. Returns how many clients fit. */
+size_t listenersReserveDescriptors(void);

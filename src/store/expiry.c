@@ -1,0 +1,109 @@
+#include "store/expiry.h"
+
+#include "config/settings/memory.h"
+#include "os/clock.h"
+#include "os/latency.h"
+#include "store/events.h"
+
+enum {
+    KEYS_PER_SAMPLE = 128,
+    ROUND_BUDGET_US = 1000, /* at the lowest effort */
+    TOLERATED_DUE_PERCENT = 10,
+};
+
+ExpiryStats expiry_stats;
+bool expiry_is_suspended;
+
+static unsigned holds;
+static bool sweep_is_enabled = true;
+static int next_db;
+
+void expirySetHold(ExpiryHold reason, bool is_held) {
+    holds = is_held ? holds | reason : holds & ~(unsigned)reason;
+}
+
+bool expiryIsHeld(void) {
+    return holds != 0;
+}
+
+void expiryEnableSweep(bool is_enabled) {
+    sweep_is_enabled = is_enabled;
+}
+
+bool expiryIsDue(const Object *object) {
+    return object->has_deadline && objectDeadline(object) < clockNow() && !expiry_is_suspended;
+}
+
+bool expiryDeadlineHasPassed(int64_t deadline) {
+    return deadline <= clockNow() && !expiry_is_suspended;
+}
+
+void expiryRemoveDue(Db *db, Object *object, bool is_for_write) {
+    if (holds == 0 || is_for_write) {
+        expiry_stats.expired_keys++;
+        dbRemoveAndAnnounce(db, object, memory_settings.lazyfree_lazy_expire, NOTIFY_EXPIRED, "expired");
+    }
+}
+
+static double blend(double average, double sample) {
+    return average * 0.9 + sample * 0.1;
+}
+
+/* Checks the next few keys that have a deadline. Returns whether so many were due that more will be. */
+static bool sweepSample(Db *db) {
+    void *sample[KEYS_PER_SAMPLE];
+    size_t count = hashtableSweep(&db->keys, &db->expiry_position, true, sample, KEYS_PER_SAMPLE);
+    if (count == 0) {
+        return db->deadline_count > 0;
+    }
+    size_t due = 0;
+    double total_ttl = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (expiryIsDue(sample[i])) {
+            expiryRemoveDue(db, sample[i], false);
+            due++;
+        } else {
+            total_ttl += (double)(objectDeadline(sample[i]) - clockNow());
+        }
+    }
+    if (due < count) {
+        double mean = total_ttl / (double)(count - due);
+        mean = db->average_ttl == 0 ? mean : blend((double)db->average_ttl, mean);
+        db->average_ttl = mean < 0x1p62 ? (int64_t)mean : INT64_MAX;
+    }
+    expiry_stats.stale_fraction = blend(expiry_stats.stale_fraction, (double)due / (double)count);
+    size_t tolerated_percent = (size_t)(TOLERATED_DUE_PERCENT + 1 - memory_settings.active_expire_effort);
+    return due * 100 > count * tolerated_percent;
+}
+
+/* Returns whether the time ran out. */
+static bool sweepUntil(int64_t stop_us) {
+    for (int visited = 0; visited < dbCount(); visited++) {
+        Db *db = dbAt(next_db);
+        next_db = (next_db + 1) % dbCount();
+        while (db->deadline_count > 0 && sweepSample(db)) {
+            if (clockMonotonicMicroseconds() > stop_us) {
+                return true;
+            }
+        }
+        if (db->deadline_count == 0) {
+            db->average_ttl = 0;
+        }
+    }
+    return false;
+}
+
+bool expirySweep(void) {
+    if (holds != 0 || !sweep_is_enabled) {
+        return false;
+    }
+    int64_t start = clockMonotonicMicroseconds();
+    int64_t budget =
+        ROUND_BUDGET_US + ROUND_BUDGET_US / 4 * (int64_t)(memory_settings.active_expire_effort - 1);
+    bool is_unfinished = sweepUntil(start + budget);
+    int64_t elapsed = clockMonotonicMicroseconds() - start;
+    expiry_stats.time_cap_reached += is_unfinished;
+    expiry_stats.sweep_microseconds += (uint64_t)elapsed;
+    latencyRecord("expire-cycle", elapsed);
+    return is_unfinished;
+}
