@@ -1,0 +1,74 @@
+/* --aof: a line for each interval about the append-only log, from INFO persistence. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "tools/cli/fatal.h"
+#include "tools/cli/info.h"
+#include "tools/cli/tasks.h"
+
+enum {
+    ROWS_BETWEEN_HEADINGS = 20
+};
+
+static void printHeading(void) {
+    puts("------ log ------- ---- unsynced --- ------ sync, in ms ----- waiting\n"
+         "policy   size      bytes     age ms  last     mean    longest clients state");
+}
+
+static double milliseconds(const Reply *info, const char *microseconds_field) {
+    return (double)infoInteger(info, microseconds_field) / 1000;
+}
+
+static void printState(const Reply *info) {
+    Slice state = infoText(info, "aof_state");
+    if (infoInteger(info, "loading") != 0) {
+        printf("loading %.*s%%", SLICE_FORMAT(infoText(info, "loading_loaded_perc")));
+    } else {
+        printf("%.*s", SLICE_FORMAT(state));
+    }
+    if (sliceIs(infoText(info, "aof_last_write_status"), "err")) {
+        printf(", REFUSING WRITES (%.*s)", SLICE_FORMAT(infoText(info, "aof_fault")));
+    }
+    if (infoInteger(info, "aof_rewrite_in_progress") != 0) {
+        printf(", rewriting %.*s%% with a diff of %s",
+               SLICE_FORMAT(infoText(info, "aof_rewrite_progress_perc")),
+               infoHumanBytes(infoInteger(info, "aof_rewrite_buffer_length")).text);
+    } else if (infoInteger(info, "aof_rewrite_scheduled") != 0) {
+        fputs(", rewrite scheduled", stdout);
+    } else if (sliceIs(infoText(info, "aof_last_bgrewrite_status"), "err")) {
+        fputs(", last rewrite failed", stdout);
+    }
+}
+
+static void printRow(const Reply *info) {
+    Slice policy = infoText(info, "aof_fsync_policy");
+    if (policy.length == 0) {
+        fatal("--aof needs a Redoubt server: this one's INFO does not describe its log's syncs");
+    }
+    printf("%-8.*s %-9s %-9s %-7" PRId64 " %-8.2f %-7.2f %-7.2f %-7" PRId64 " ", SLICE_FORMAT(policy),
+           infoHumanBytes(infoInteger(info, "aof_current_size")).text,
+           infoHumanBytes(infoInteger(info, "aof_unsynced_bytes")).text,
+           infoInteger(info, "aof_unsynced_age_ms"), milliseconds(info, "aof_fsync_last_usec"),
+           milliseconds(info, "aof_fsync_avg_usec"), milliseconds(info, "aof_fsync_max_usec"),
+           infoInteger(info, "aof_waiting_clients"));
+    printState(info);
+    putchar('\n');
+}
+
+int runAofView(Connection *connection, const Options *options) {
+    for (int64_t round = 0; optionsAllowRound(options, round); round++) {
+        if (round > 0) {
+            optionsPause(options, 1);
+        }
+        if (round % ROWS_BETWEEN_HEADINGS == 0) {
+            printHeading();
+        }
+        Reply info;
+        if (infoFetch(connection, "persistence", &info)) {
+            printRow(&info);
+            replyDiscard(&info);
+        }
+    }
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,50 @@
+/* The command line. */
+#pragma once
+
+#include "tools/cli/connection.h"
+#include "tools/cli/format.h"
+
+typedef enum Task {
+    TASK_COMMANDS,
+    TASK_PIPE,
+    TASK_SCAN,
+    TASK_BIG_KEYS,
+    TASK_MEMORY_KEYS,
+    TASK_STAT,
+    TASK_LATENCY,
+    TASK_LATENCY_HISTORY,
+    TASK_AOF,
+    TASK_HELP,
+    TASK_VERSION,
+} Task;
+
+typedef struct Options {
+    Task task;
+    Endpoint endpoint;
+    OutputStyle style;
+    int64_t repeat; /* negative for ever; 0 if not given */
+    double interval_seconds;
+    bool last_argument_from_input;
+    bool exits_on_error;
+    bool asks_for_password;
+    bool hides_password_warning;
+    bool shows_pushes;
+    const char *script_path;
+    const char *snapshot_path;
+    const char *scan_pattern;
+    int64_t scan_count;
+    int64_t pipe_timeout_seconds;
+    char **command;
+    size_t command_length;
+} Options;
+
+/* Exits with a message if the command line is wrong. */
+void optionsParse(Options *options, int argc, char **argv);
+
+void optionsPrintUsage(void);
+
+/* Whether a task that repeats until it is interrupted, or -r times, should run round number `round`. */
+bool optionsAllowRound(const Options *options, int64_t round);
+
+/* Sleeps for the -i interval, or for the default if there is none. */
+void optionsPause(const Options *options, double default_seconds);

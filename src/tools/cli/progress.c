@@ -1,0 +1,40 @@
+#include "tools/cli/progress.h"
+
+#include <inttypes.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "os/clock.h"
+
+enum {
+    REDRAW_INTERVAL_MS = 200
+};
+
+static int64_t next_draw_ms;
+static bool is_shown;
+
+void progressShow(uint64_t done, uint64_t total, const char *unit) {
+    int64_t now = clockMonotonicMilliseconds();
+    if (now < next_draw_ms) {
+        return;
+    }
+    next_draw_ms = now + REDRAW_INTERVAL_MS;
+    if (!isatty(STDERR_FILENO)) {
+        return;
+    }
+    fflush(stdout);
+    fprintf(stderr, "\r%" PRIu64 " %s", done, unit);
+    if (total > 0 && done <= total) {
+        fprintf(stderr, " of %" PRIu64 " (%.0f%%)", total, 100.0 * (double)done / (double)total);
+    }
+    fputs("\033[K", stderr);
+    is_shown = true;
+}
+
+void progressClear(void) {
+    if (is_shown) {
+        fputs("\r\033[K", stderr);
+        is_shown = false;
+    }
+}
