@@ -1,5 +1,5 @@
 /* Hash values: a listpack while small, else a hash table.
- * To count, iterate, sample or scan one, see types/members.h. */
+ * To count, iterate or sample one, see types/members.h. */
 #pragma once
 
 #include "types/members.h"

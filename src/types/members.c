@@ -81,15 +81,10 @@ Member membersRandom(const Object *object, MemberDigits *digits) {
 /* --- Arrays of members --- */
 
 static MemberArray arrayWithRoom(size_t capacity) {
-    capacity += capacity == 0;
-    return (MemberArray){.items = memAlloc(capacity * sizeof(Member)), .capacity = capacity};
+    return (MemberArray){.items = memAlloc(capacity * sizeof(Member))};
 }
 
 static void arrayAppend(MemberArray *array, Member member) {
-    if (array->count == array->capacity) {
-        array->capacity *= 2;
-        array->items = memRealloc(array->items, array->capacity * sizeof(Member));
-    }
     array->items[array->count++] = member;
 }
 
@@ -108,7 +103,7 @@ MemberArray membersAll(const Object *object) {
             arrayAppend(&array, member);
         return array;
     }
-    array.digits = memAlloc(array.capacity * sizeof(MemberDigits));
+    array.digits = memAlloc(count * sizeof(MemberDigits));
     if (objectEncoding(object) == ENCODING_INTSET) {
         for (size_t i = 0; i < count; i++)
             arrayAppend(&array, intsetMember(object, i, &array.digits[i]));
@@ -153,31 +148,11 @@ MemberArray membersPick(const Object *object, size_t count) {
     return array;
 }
 
-typedef struct {
-    const Object *object;
-    MemberArray found;
-} Scan;
-
-static void collectEntry(void *entry, void *context) {
-    Scan *scan = context;
-    arrayAppend(&scan->found, tableMember(scan->object, entry));
-}
-
-MemberArray membersScan(const Object *object, uint64_t *cursor, size_t count) {
-    enum {
-        FIRST_CAPACITY = 32,
-        STEPS_PER_MEMBER = 10 /* bounds the work in a table that is nearly empty */
-    };
-    if (objectEncoding(object) != ENCODING_HASHTABLE) {
-        *cursor = 0;
-        return membersAll(object);
-    }
-    Scan scan = {object, arrayWithRoom(FIRST_CAPACITY)};
-    size_t steps = 0;
-    do {
-        *cursor = hashtableScan(objectPayload(object), *cursor, collectEntry, &scan);
-    } while (*cursor != 0 && scan.found.count < count && ++steps / STEPS_PER_MEMBER < count);
-    return scan.found;
+bool membersPrefetch(const Object *object, Slice name, unsigned step) {
+    if (objectEncoding(object) != ENCODING_HASHTABLE)
+        return false;
+    return !hashtablePrefetch(objectPayload(object), hashBytes(name), step) &&
+           step + 1 < HASHTABLE_PREFETCH_STEPS;
 }
 
 /* --- Changes that sets and hashes share --- */

@@ -45,7 +45,6 @@ Member membersRandom(const Object *object, MemberDigits *digits);
 typedef struct {
     Member *items;
     size_t count;
-    size_t capacity;
     Listpack *pack_copy;
     MemberDigits *digits;
 } MemberArray;
@@ -53,9 +52,10 @@ typedef struct {
 MemberArray membersAll(const Object *object);
 /* `count` distinct members picked at random, or all if there are no more than that. */
 MemberArray membersPick(const Object *object, size_t count);
-/* About `count` members from *cursor, which it advances. A scan begins and ends at 0. */
-MemberArray membersScan(const Object *object, uint64_t *cursor, size_t count);
 void memberArrayFree(MemberArray *array);
+
+/* One step of hashtablePrefetch for a coming lookup. Returns whether another step would help. */
+bool membersPrefetch(const Object *object, Slice name, unsigned step);
 
 /* For set.c and hash.c. */
 

@@ -1,5 +1,5 @@
 /* Set values: an intset while small and all integers, a listpack while small, else a hash table.
- * To count, iterate, sample or scan one, see types/members.h. */
+ * To count, iterate or sample one, see types/members.h. */
 #pragma once
 
 #include "intset/intset.h"

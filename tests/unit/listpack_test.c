@@ -19,7 +19,7 @@ static Listpack *packOf(const char *const *texts, size_t count) {
 
 static void everyEncodingHasItsKnownBytes(void) {
     const char *texts[] = {"a", "", "127", "-1", "4096", "-32769", "8388608", "-9223372036854775808", "07"};
-    const char expected[] = "\x2f\0\0\0\x09\0"
+    const char expected[] = "\x2e\0\0\0\x09\0"
                             "\x81\x61\x02"
                             "\x80\x01"
                             "\x7f\x01"
