@@ -20,6 +20,20 @@ void wordsAdd(Words *words, Slice word) {
     words->items[words->count++] = sliceCopy(word);
 }
 
+void wordsRemoveAt(Words *words, size_t index) {
+    sliceFree(words->items[index]);
+    memmove(words->items + index, words->items + index + 1, (--words->count - index) * sizeof(Slice));
+}
+
+const Slice *wordsFind(const Words *words, Slice word) {
+    for (size_t i = 0; i < words->count; i++) {
+        if (sliceEquals(words->items[i], word)) {
+            return &words->items[i];
+        }
+    }
+    return NULL;
+}
+
 void wordsFree(Words *words) {
     for (size_t i = 0; i < words->count; i++) {
         sliceFree(words->items[i]);
@@ -106,6 +120,16 @@ static Slice peekBareWord(Scanner scanner) {
         scanner.at++;
     }
     return (Slice){start, (size_t)(scanner.at - start)};
+}
+
+bool nextBareWord(Slice *rest, Slice *word) {
+    Scanner scanner = {rest->data, rest->data, rest->data + rest->length, false};
+    while (scanner.at < scanner.end && spaceLength(&scanner) > 0) {
+        scanner.at++;
+    }
+    *word = peekBareWord(scanner);
+    *rest = (Slice){scanner.at + word->length, (size_t)(scanner.end - scanner.at) - word->length};
+    return word->length > 0;
 }
 
 bool wordsSplit(Slice *line, SplitRules rules, Words *words) {

@@ -11,7 +11,14 @@ typedef struct {
 } Words;
 
 void wordsAdd(Words *words, Slice word);
+void wordsRemoveAt(Words *words, size_t index);
 void wordsFree(Words *words);
+
+/* NULL if it is not there. */
+const Slice *wordsFind(const Words *words, Slice word);
+
+/* Takes the next word off *rest, with no regard to quotes. Returns false when there is none. */
+bool nextBareWord(Slice *rest, Slice *word);
 
 typedef struct {
     bool pasted_spaces; /* no-break and zero-width spaces separate words too */
