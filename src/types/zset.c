@@ -212,13 +212,39 @@ void zsetRemoveSpan(Object *zset, ZsetSpan span) {
     }
 }
 
-void zsetPrefetch(const Object *zset, Slice member, unsigned step) {
+bool zsetPrefetchMember(const Object *zset, Slice member, unsigned step) {
     if (isPacked(zset)) {
-        __builtin_prefetch(objectPayload(zset));
-    } else {
-        const ZsetTree *tree = objectPayload(zset);
-        hashtablePrefetch(&tree->table, hashBytes(member), step);
+        return false;
     }
+    const ZsetTree *tree = objectPayload(zset);
+    return hashtablePrefetch(&tree->table, hashBytes(member), step) == NULL &&
+           step + 1 < HASHTABLE_PREFETCH_STEPS;
+}
+
+bool zsetPrefetchPlace(const Object *zset, Slice member, const double *score, unsigned step) {
+    /* A smaller tree stays in the cache, and walking it twice would only cost time. */
+    enum {
+        UNCACHED_LENGTH = 1 << 15
+    };
+    if (isPacked(zset)) {
+        return false;
+    }
+    const ZsetTree *tree = objectPayload(zset);
+    if (tree->order.length < UNCACHED_LENGTH) {
+        return zsetPrefetchMember(zset, member, step);
+    }
+    if (step < HASHTABLE_PREFETCH_STEPS) {
+        hashtablePrefetch(&tree->table, hashBytes(member), step);
+        return true;
+    }
+    const ZsetMember *found = hashtableFind(&tree->table, member);
+    if (found != NULL) {
+        btreePrefetch(&tree->order, found->score);
+    }
+    if (score != NULL) {
+        btreePrefetch(&tree->order, *score);
+    }
+    return false;
 }
 
 /* ---- The builder: a tree encoding whose order is still empty ---- */
@@ -242,7 +268,7 @@ void zsetBuilderRemove(ZsetBuilder *builder, Slice member) {
     memFree(hashtableRemove(&builder->table, member));
 }
 
-Object *zsetBuilderFinish(ZsetBuilder *builder) {
+Object *zsetBuilderFinish(ZsetBuilder *builder, bool compact) {
     size_t longest_member = 0;
     HashtableIterator members = hashtableIterate(&builder->table);
     for (ZsetMember *member = hashtableNext(&members); member != NULL; member = hashtableNext(&members)) {
@@ -251,7 +277,7 @@ Object *zsetBuilderFinish(ZsetBuilder *builder) {
         btreeInsert(&builder->order, (BtreePair){member->score, member});
     }
     Object *large = objectCreate(OBJECT_ZSET, ENCODING_BTREE, builder);
-    if (!withinThresholds(zsetLength(large), longest_member)) {
+    if (!compact || !withinThresholds(zsetLength(large), longest_member)) {
         return large;
     }
     Object *small = zsetCreate(0);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "btree/btree.h"
+#include "hashtable/hashtable.h"
 #include "listpack/listpack.h"
 #include "types/object.h"
 
@@ -110,15 +111,19 @@ ZsetIterator zsetIterateSpan(const Object *zset, ZsetSpan span, bool descending)
 /* False at the end. The member is valid until the next call. */
 bool zsetNext(ZsetIterator *iterator, ZsetEntry *entry);
 
-/* As hashtableScan. A listpack is visited whole. */
-uint64_t zsetScan(const Object *zset, uint64_t cursor, ZsetVisitor *visit, void *context);
+/* For scans: the table of a large set, or NULL for a small one, and what one of its items holds. */
+const Hashtable *zsetTable(const Object *zset);
+ZsetEntry zsetTableEntry(const void *item);
 
 /* Visit `count` uniform picks from a set that is not empty. Distinct ones must be fewer than its members. */
 void zsetSample(const Object *zset, size_t count, ZsetVisitor *visit, void *context);
 void zsetSampleDistinct(const Object *zset, size_t count, ZsetVisitor *visit, void *context);
 
-/* As hashtablePrefetch, for a coming lookup of `member`. */
-void zsetPrefetch(const Object *zset, Slice member, unsigned step);
+/* Prefetch in steps from 0, with other work in between, and return whether another step will help. The first
+ * serves a lookup of `member`. The second also serves a change of its score to *score, or, if that is NULL,
+ * anything else that needs its present place in the order. */
+bool zsetPrefetchMember(const Object *zset, Slice member, unsigned step);
+bool zsetPrefetchPlace(const Object *zset, Slice member, const double *score, unsigned step);
 
 /* Collects members in any order, with scores that may still change, and orders them once at the end. */
 typedef struct ZsetTree ZsetBuilder;
@@ -127,5 +132,5 @@ ZsetBuilder *zsetBuilderCreate(size_t size_hint);
 /* The member's score, to be read or set. A new member's is 0. */
 double *zsetBuilderScore(ZsetBuilder *builder, Slice member, bool *is_new);
 void zsetBuilderRemove(ZsetBuilder *builder, Slice member);
-/* Uses the builder up. */
-Object *zsetBuilderFinish(ZsetBuilder *builder);
+/* Uses the builder up. A set that is only read and freed need not be `compact`. */
+Object *zsetBuilderFinish(ZsetBuilder *builder, bool compact);

@@ -35,6 +35,7 @@ static bool precedes(const Listpack *pack, ListpackPos *position, ZsetEntry entr
 static Listpack *insertAt(Listpack *pack, ListpackPos position, ZsetEntry entry) {
     char text[DOUBLE_TEXT_SIZE];
     int64_t integer = 0;
+    entry.score += 0.0; /* as in Redis, a small set does not keep the sign of zero */
     ListpackValue values[] = {
         listpackText(entry.member),
         doubleIsInteger(entry.score, &integer) ? listpackInteger(integer)

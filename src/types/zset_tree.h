@@ -2,7 +2,6 @@
  */
 #pragma once
 
-#include "hashtable/hashtable.h"
 #include "types/zset.h"
 
 enum {

@@ -154,27 +154,13 @@ ZsetSpan zsetSpanOfMembers(const Object *zset, ZsetLexBound min, ZsetLexBound ma
     return spanBetween(bisectRanks(zset, &start), bisectRanks(zset, &end));
 }
 
-typedef struct {
-    ZsetVisitor *visit;
-    void *context;
-} Scan;
-
-static void visitMember(void *item, void *context) {
-    const ZsetMember *member = item;
-    const Scan *scan = context;
-    scan->visit((ZsetEntry){zsetMemberName(member), member->score}, scan->context);
+const Hashtable *zsetTable(const Object *zset) {
+    return treeOf(zset) != NULL ? &treeOf(zset)->table : NULL;
 }
 
-uint64_t zsetScan(const Object *zset, uint64_t cursor, ZsetVisitor *visit, void *context) {
-    if (treeOf(zset) != NULL) {
-        return hashtableScan(&treeOf(zset)->table, cursor, visitMember, &(Scan){visit, context});
-    }
-    ZsetIterator iterator = zsetIterate(zset);
-    ZsetEntry entry;
-    while (zsetNext(&iterator, &entry)) {
-        visit(entry, context);
-    }
-    return 0;
+ZsetEntry zsetTableEntry(const void *item) {
+    const ZsetMember *member = item;
+    return (ZsetEntry){zsetMemberName(member), member->score};
 }
 
 /* Notes where each entry is, so that a pick need not walk there. */
