@@ -87,12 +87,31 @@ StreamId streamTopId(const Stream *stream) {
     return edgeId(stream, STREAM_BACKWARD);
 }
 
-static bool nodeHasRoom(const IdCursor *at, const Slice *pairs, size_t pair_count, StreamNodeLimits limits) {
-    size_t bytes = listpackBytes(at->value);
+static size_t textBytes(const Slice *pairs, size_t pair_count) {
+    size_t bytes = 0;
     for (size_t i = 0; i < 2 * pair_count; i++) {
         bytes += pairs[i].length;
     }
-    if (bytes >= STREAM_ENTRY_MAX_BYTES || (limits.max_bytes != 0 && bytes >= limits.max_bytes)) {
+    return bytes;
+}
+
+/* An upper bound of what a node adds to the text of an entry. */
+static size_t framingBytes(size_t pair_count) {
+    enum {
+        ITEM_BYTES = 10,
+        OTHER_ITEMS = 12
+    };
+    return ((2 * pair_count) + OTHER_ITEMS) * ITEM_BYTES;
+}
+
+bool streamEntryFits(const Slice *pairs, size_t pair_count) {
+    return textBytes(pairs, pair_count) + framingBytes(pair_count) <= LISTPACK_MAX_BYTES;
+}
+
+static bool nodeHasRoom(const IdCursor *at, const Slice *pairs, size_t pair_count, StreamNodeLimits limits) {
+    size_t bytes = listpackBytes(at->value) + textBytes(pairs, pair_count);
+    if (bytes + framingBytes(pair_count) > LISTPACK_MAX_BYTES ||
+        (limits.max_bytes != 0 && bytes >= limits.max_bytes)) {
         return false;
     }
     StreamNode node = streamNodeOpen(at->value, at->id);

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "base/slice.h"
+#include "types/name_tree.h"
 #include "types/stream_index.h"
-#include "types/stream_names.h"
 
 typedef struct Stream {
     IdIndex nodes;           /* From the ID that a node's entries are relative to, to the node. */
@@ -33,17 +33,14 @@ typedef struct {
     uint64_t limit; /* Stop at a node that would take the number removed past this. Zero means never. */
 } StreamTrim;
 
-/* The most that the fields and values of one entry may hold together. */
-enum {
-    STREAM_ENTRY_MAX_BYTES = 1 << 30
-};
-
 /* A stream is the payload of an OBJECT_STREAM with ENCODING_STREAM. */
 Stream *streamCreate(void);
 void streamFree(Stream *stream);
 Stream *streamCopy(const Stream *stream);
 
-/* `id` is greater than `last_id`. `pairs` holds `pair_count` fields, each followed by its value. */
+/* `pairs` holds `pair_count` fields, each followed by its value. An entry must fit in a node: about 1 GB. */
+bool streamEntryFits(const Slice *pairs, size_t pair_count);
+/* `id` is greater than `last_id`. */
 void streamAppend(Stream *stream, StreamId id, const Slice *pairs, size_t pair_count,
                   StreamNodeLimits limits);
 bool streamContains(const Stream *stream, StreamId id);

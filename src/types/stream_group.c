@@ -1,25 +1,6 @@
 #include "types/stream_group.h"
 
-#include <string.h>
-
 #include "alloc/alloc.h"
-
-/* Adds a zeroed group or consumer, with its name in the same allocation. Both begin with their NameNode. */
-static void *createNamed(NameTree *tree, Slice name, size_t size) {
-    if (nameTreeFind(tree, name) != NULL) {
-        return NULL;
-    }
-    void *memory = memAlloc(size + name.length);
-    memset(memory, 0, size);
-    char *text = (char *)memory + size;
-    if (name.length > 0) {
-        memcpy(text, name.data, name.length);
-    }
-    NameNode *node = memory;
-    node->name = (Slice){text, name.length};
-    nameTreeInsert(tree, node);
-    return memory;
-}
 
 static void freeConsumer(NameNode *node) {
     StreamConsumer *consumer = (StreamConsumer *)node;
@@ -35,7 +16,7 @@ static void freeGroup(NameNode *node) {
 }
 
 StreamGroup *streamGroupCreate(Stream *stream, Slice name, StreamId last_id, int64_t entries_read) {
-    StreamGroup *group = createNamed(&stream->groups, name, sizeof(StreamGroup));
+    StreamGroup *group = nameTreeAdd(&stream->groups, name, sizeof(StreamGroup));
     if (group != NULL) {
         group->last_id = last_id;
         group->entries_read = entries_read;
@@ -57,7 +38,7 @@ StreamGroup *streamGroupNext(const Stream *stream, const StreamGroup *group) {
 }
 
 StreamConsumer *streamConsumerCreate(StreamGroup *group, Slice name, int64_t now) {
-    StreamConsumer *consumer = createNamed(&group->consumers, name, sizeof(StreamConsumer));
+    StreamConsumer *consumer = nameTreeAdd(&group->consumers, name, sizeof(StreamConsumer));
     if (consumer != NULL) {
         consumer->seen_time = now;
         consumer->active_time = STREAM_NEVER_ACTIVE;
@@ -105,6 +86,13 @@ void streamPendingAssign(PendingEntry *entry, StreamId id, StreamConsumer *consu
     }
     idIndexInsert(&consumer->pending, id, entry);
     entry->consumer = consumer;
+}
+
+void streamPendingRedeliver(PendingEntry *entry, int64_t time) {
+    entry->delivery_time = time;
+    if (entry->delivery_count < INT64_MAX) {
+        entry->delivery_count++;
+    }
 }
 
 bool streamPendingRemove(StreamGroup *group, StreamId id) {

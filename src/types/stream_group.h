@@ -55,6 +55,8 @@ PendingEntry *streamPendingCreate(StreamGroup *group, StreamId id, int64_t deliv
 PendingEntry *streamPendingFind(const StreamGroup *group, StreamId id);
 /* Gives the entry to `consumer`, taking it from whoever had it. */
 void streamPendingAssign(PendingEntry *entry, StreamId id, StreamConsumer *consumer);
+/* Counts one more delivery, made at `time`. */
+void streamPendingRedeliver(PendingEntry *entry, int64_t time);
 /* Returns whether the ID was pending. */
 bool streamPendingRemove(StreamGroup *group, StreamId id);
 

@@ -1,7 +1,7 @@
 /* The two ordered containers behind streams, each against a plain array. */
 #include "check.h"
+#include "types/name_tree.h"
 #include "types/stream_index.h"
-#include "types/stream_names.h"
 
 enum {
     UNIVERSE = 6000

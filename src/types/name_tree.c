@@ -1,4 +1,6 @@
-#include "types/stream_names.h"
+#include "types/name_tree.h"
+
+#include "alloc/alloc.h"
 
 enum {
     LEFT,
@@ -58,6 +60,21 @@ void nameTreeInsert(NameTree *tree, NameNode *node) {
     tree->count++;
 }
 
+void *nameTreeAdd(NameTree *tree, Slice name, size_t size) {
+    if (nameTreeFind(tree, name) != NULL) {
+        return NULL;
+    }
+    void *memory = memAllocZeroed(size + name.length);
+    char *text = (char *)memory + size;
+    if (name.length > 0) {
+        memcpy(text, name.data, name.length);
+    }
+    NameNode *node = memory;
+    node->name = (Slice){text, name.length};
+    nameTreeInsert(tree, node);
+    return memory;
+}
+
 static NameNode *detachFirst(NameNode *root, NameNode **first) {
     if (root->children[LEFT] == NULL) {
         *first = root;
@@ -98,6 +115,19 @@ NameNode *nameTreeFind(const NameTree *tree, Slice name) {
         node = node->children[order < 0 ? LEFT : RIGHT];
     }
     return node;
+}
+
+NameNode *nameTreeFloor(const NameTree *tree, Slice name) {
+    NameNode *floor = NULL;
+    NameNode *at = tree->root;
+    while (at != NULL) {
+        int side = sideFor(at, name);
+        if (side == RIGHT) {
+            floor = at;
+        }
+        at = at->children[side];
+    }
+    return floor;
 }
 
 NameNode *nameTreeNext(const NameTree *tree, const NameNode *node) {

@@ -1,0 +1,208 @@
+#include "pubsub/channels.h"
+
+#include "alloc/alloc.h"
+#include "glob/glob.h"
+#include "pubsub/push.h"
+#include "resp/encode.h"
+
+/* A channel or pattern. It exists for as long as it has a subscriber. */
+typedef struct {
+    LinkList subscriptions;
+    Link link; /* In its kind's TopicSet. */
+    size_t name_length;
+    char name[];
+} Topic;
+
+typedef struct {
+    Client *client;
+    Topic *topic;
+    Link topic_link;
+    Link client_link;
+} Subscription;
+
+/* Things that can be found by name and walked in order of arrival. */
+typedef struct {
+    Hashtable by_name;
+    LinkList in_order;
+} TopicSet;
+
+/* A client has this for as long as it has a subscription. */
+typedef struct Subscriptions {
+    TopicSet kinds[TOPIC_KIND_COUNT]; /* Of Subscription. */
+    size_t count;
+    size_t name_bytes;
+} Subscriptions;
+
+static TopicSet topics[TOPIC_KIND_COUNT]; /* Of Topic. */
+
+static Slice topicName(const void *entry) {
+    const Topic *topic = entry;
+    return (Slice){topic->name, topic->name_length};
+}
+
+static Slice subscriptionName(const void *entry) {
+    const Subscription *subscription = entry;
+    return topicName(subscription->topic);
+}
+
+static Topic *findOrCreateTopic(TopicKind kind, Slice name) {
+    Topic *topic = hashtableFind(&topics[kind].by_name, name);
+    if (topic == NULL) {
+        topic = memAllocZeroed(sizeof(Topic) + name.length);
+        topic->name_length = name.length;
+        memcpy(topic->name, name.data, name.length);
+        hashtableAdd(&topics[kind].by_name, topic);
+        linkAppend(&topics[kind].in_order, &topic->link);
+    }
+    return topic;
+}
+
+static void beginSubscriptions(Client *client) {
+    client->subscriptions = memAllocZeroed(sizeof(Subscriptions));
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        hashtableInit(&client->subscriptions->kinds[kind].by_name, subscriptionName);
+    }
+    client->flags |= CLIENT_SUBSCRIBED;
+}
+
+static void endSubscriptions(Client *client) {
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        hashtableClear(&client->subscriptions->kinds[kind].by_name, NULL);
+    }
+    memFree(client->subscriptions);
+    client->subscriptions = NULL;
+    client->flags &= ~(unsigned)CLIENT_SUBSCRIBED;
+}
+
+void pubsubSubscribe(Client *client, TopicKind kind, Slice name) {
+    if (client->subscriptions == NULL) {
+        beginSubscriptions(client);
+    }
+    TopicSet *own = &client->subscriptions->kinds[kind];
+    if (hashtableFind(&own->by_name, name) != NULL) {
+        return;
+    }
+    Subscription *subscription = memAlloc(sizeof(Subscription));
+    *subscription = (Subscription){.client = client, .topic = findOrCreateTopic(kind, name)};
+    linkAppend(&subscription->topic->subscriptions, &subscription->topic_link);
+    linkAppend(&own->in_order, &subscription->client_link);
+    hashtableAdd(&own->by_name, subscription);
+    client->subscriptions->count++;
+    client->subscriptions->name_bytes += name.length;
+}
+
+void pubsubUnsubscribe(Client *client, TopicKind kind, Slice name) {
+    Subscriptions *all = client->subscriptions;
+    Subscription *subscription = all != NULL ? hashtableRemove(&all->kinds[kind].by_name, name) : NULL;
+    if (subscription == NULL) {
+        return;
+    }
+    Topic *topic = subscription->topic;
+    linkRemove(&topic->subscriptions, &subscription->topic_link);
+    linkRemove(&all->kinds[kind].in_order, &subscription->client_link);
+    memFree(subscription);
+    all->name_bytes -= name.length;
+    if (--all->count == 0) {
+        endSubscriptions(client);
+    }
+    if (topic->subscriptions.count == 0) {
+        hashtableRemove(&topics[kind].by_name, name);
+        linkRemove(&topics[kind].in_order, &topic->link);
+        memFree(topic);
+    }
+}
+
+size_t pubsubSubscriptionCount(const Client *client, TopicKind kind) {
+    return client->subscriptions != NULL ? client->subscriptions->kinds[kind].in_order.count : 0;
+}
+
+bool pubsubEverySubscription(const Client *client,
+                             bool (*test)(const Client *client, Slice name, bool is_pattern)) {
+    for (size_t kind = 0; client->subscriptions != NULL && kind < TOPIC_KIND_COUNT; kind++) {
+        for (Link *link = client->subscriptions->kinds[kind].in_order.first; link != NULL;
+             link = link->next) {
+            if (!test(client, subscriptionName(LINK_OWNER(link, Subscription, client_link)),
+                      kind == TOPIC_PATTERN)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+Slice pubsubOldestSubscription(const Client *client, TopicKind kind) {
+    Link *first = client->subscriptions->kinds[kind].in_order.first;
+    return subscriptionName(LINK_OWNER(first, Subscription, client_link));
+}
+
+size_t pubsubClientMemory(const Client *client) {
+    const Subscriptions *all = client->subscriptions;
+    if (all == NULL) {
+        return 0;
+    }
+    size_t bytes = sizeof(Subscriptions) + (all->count * sizeof(Subscription)) + all->name_bytes;
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        bytes += hashtableMemory(&all->kinds[kind].by_name);
+    }
+    return bytes;
+}
+
+static void unsubscribeFromEverything(Client *client) {
+    for (TopicKind kind = TOPIC_CHANNEL; kind < TOPIC_KIND_COUNT; kind++) {
+        while (pubsubSubscriptionCount(client, kind) > 0) {
+            pubsubUnsubscribe(client, kind, pubsubOldestSubscription(client, kind));
+        }
+    }
+}
+
+void pubsubInit(void) {
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        hashtableInit(&topics[kind].by_name, topicName);
+    }
+    clientAddListener(
+        (ClientListener){.reset = unsubscribeFromEverything, .closing = unsubscribeFromEverything});
+}
+
+size_t pubsubTopicCount(TopicKind kind) {
+    return topics[kind].in_order.count;
+}
+
+void pubsubVisitTopics(TopicKind kind, TopicVisitor *visit, void *context) {
+    for (Link *link = topics[kind].in_order.first; link != NULL; link = link->next) {
+        visit(topicName(LINK_OWNER(link, Topic, link)), context);
+    }
+}
+
+size_t pubsubSubscriberCount(TopicKind kind, Slice name) {
+    const Topic *topic = hashtableFind(&topics[kind].by_name, name);
+    return topic != NULL ? topic->subscriptions.count : 0;
+}
+
+/* The message is encoded once, and each subscriber costs one copy of it. */
+static size_t deliver(const Topic *topic, TopicKind kind, Slice channel, Slice message) {
+    static const char *const labels[TOPIC_KIND_COUNT] = {"message", "pmessage", "smessage"};
+    Buffer *push = pushBegin(labels[kind], kind == TOPIC_PATTERN ? 3 : 2);
+    if (kind == TOPIC_PATTERN) {
+        respAppendBulk(push, topicName(topic));
+    }
+    respAppendBulk(push, channel);
+    respAppendBulk(push, message);
+    for (Link *link = topic->subscriptions.first; link != NULL; link = link->next) {
+        pushSend(push, LINK_OWNER(link, Subscription, topic_link)->client);
+    }
+    pushEnd(push);
+    return topic->subscriptions.count;
+}
+
+size_t pubsubPublish(TopicKind kind, Slice channel, Slice message) {
+    const Topic *topic = hashtableFind(&topics[kind].by_name, channel);
+    size_t deliveries = topic != NULL ? deliver(topic, kind, channel, message) : 0;
+    Link *link = kind == TOPIC_CHANNEL ? topics[TOPIC_PATTERN].in_order.first : NULL;
+    for (; link != NULL; link = link->next) {
+        const Topic *pattern = LINK_OWNER(link, Topic, link);
+        if (globMatch(topicName(pattern), channel, false)) {
+            deliveries += deliver(pattern, TOPIC_PATTERN, channel, message);
+        }
+    }
+    return deliveries;
+}
