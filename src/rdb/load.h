@@ -18,6 +18,7 @@ typedef struct RdbLoadOptions {
     // a primary may still refer to such keys.
     bool drop_expired;
     bool replace_keys; // a key that exists already is replaced instead of refused
+    bool fills_input;  // no log follows, so bytes after an end that no checksum proves are damage
     // Called after about each megabyte with the number of bytes consumed. May be NULL.
     void (*progress)(void *context, uint64_t offset);
     void *progress_context;

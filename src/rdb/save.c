@@ -1,0 +1,128 @@
+#include "rdb/save.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+
+#include "alloc/alloc.h"
+#include "config/settings/memory.h"
+#include "config/settings/rdb.h"
+#include "os/child.h"
+#include "os/clock.h"
+#include "os/version.h"
+#include "rdb/scripts.h"
+#include "rdb/value.h"
+#include "store/access.h"
+#include "store/db.h"
+
+// Objects are fetched from memory this many at a time, so that their cache misses overlap.
+enum {
+    BATCH_SIZE = 64
+};
+
+static void writeAux(RdbWriter *writer, const char *name, const char *value) {
+    rdbWriteByte(writer, RDB_OPCODE_AUX);
+    rdbWriteString(writer, sliceOf(name));
+    rdbWriteString(writer, sliceOf(value));
+}
+
+static void writeAuxInteger(RdbWriter *writer, const char *name, int64_t value) {
+    char digits[INT64_TEXT_SIZE];
+    formatInt64(digits, value);
+    writeAux(writer, name, digits);
+}
+
+static void writeHeader(RdbWriter *writer, const RdbSaveOptions *options) {
+    char header[RDB_HEADER_SIZE + 1];
+    snprintf(header, sizeof header, RDB_SIGNATURE "%04d", RDB_VERSION_WRITTEN);
+    rdbWriteBytes(writer, header, RDB_HEADER_SIZE);
+    writeAux(writer, "redis-ver", REDIS_VERSION);
+    writeAux(writer, "redoubt-ver", REDOUBT_VERSION);
+    writeAuxInteger(writer, "redis-bits", sizeof(void *) * CHAR_BIT);
+    writeAuxInteger(writer, "ctime", clockUnixMilliseconds() / 1000);
+    writeAuxInteger(writer, "used-mem", (int64_t)memUsed());
+    if (options->replication.present) {
+        writeAuxInteger(writer, "repl-stream-db", options->replication.stream_db);
+        writeAux(writer, "repl-id", options->replication.id);
+        writeAuxInteger(writer, "repl-offset", options->replication.offset);
+    }
+    writeAuxInteger(writer, "aof-base", options->aof_preamble);
+}
+
+static void writeLibraries(RdbWriter *writer) {
+    RdbTexts libraries = {0};
+    rdbListLibraries(&libraries);
+    for (size_t i = 0; i < libraries.count; i++) {
+        rdbWriteByte(writer, RDB_OPCODE_FUNCTION);
+        rdbWriteString(writer, libraries.items[i]);
+    }
+    rdbTextsFree(&libraries);
+}
+
+static void writeKey(RdbWriter *writer, const Object *object) {
+    int64_t deadline = objectDeadline(object);
+    if (deadline != NO_DEADLINE) {
+        rdbWriteByte(writer, RDB_OPCODE_DEADLINE_MS);
+        rdbWriteFixed(writer, (uint64_t)deadline, sizeof deadline);
+    }
+    if (maxmemoryPolicyIsLru(memory_settings.maxmemory_policy)) {
+        rdbWriteByte(writer, RDB_OPCODE_IDLE);
+        rdbWriteLength(writer, (uint64_t)accessIdleSeconds(object));
+    } else if (maxmemoryPolicyIsLfu(memory_settings.maxmemory_policy)) {
+        rdbWriteByte(writer, RDB_OPCODE_FREQUENCY);
+        rdbWriteByte(writer, (uint8_t)accessFrequency(object));
+    }
+    rdbWriteByte(writer, rdbTypeOf(object));
+    rdbWriteString(writer, objectKey(object));
+    rdbWriteValue(writer, object);
+}
+
+static size_t fetchBatch(HashtableIterator *iterator, const Object *batch[static BATCH_SIZE]) {
+    size_t count = 0;
+    while (count < BATCH_SIZE && (batch[count] = hashtableNext(iterator)) != NULL)
+        __builtin_prefetch(batch[count++]);
+    for (size_t i = 0; i < count; i++) {
+        if (objectEncoding(batch[i]) != ENCODING_INLINE)
+            __builtin_prefetch(objectPayload(batch[i]));
+    }
+    return count;
+}
+
+static void writeDatabase(RdbWriter *writer, const Db *db, uint64_t *keys_done) {
+    rdbWriteByte(writer, RDB_OPCODE_SELECT_DB);
+    rdbWriteLength(writer, (uint64_t)db->id);
+    rdbWriteByte(writer, RDB_OPCODE_RESIZE_DB);
+    rdbWriteLength(writer, dbSize(db));
+    rdbWriteLength(writer, db->deadline_count);
+
+    HashtableIterator iterator = hashtableIterate(&db->keys);
+    const Object *batch[BATCH_SIZE];
+    size_t count = BATCH_SIZE;
+    while (count == BATCH_SIZE && writer->error == 0) {
+        count = fetchBatch(&iterator, batch);
+        for (size_t i = 0; i < count; i++)
+            writeKey(writer, batch[i]);
+        *keys_done += count;
+        childReportProgress(*keys_done);
+    }
+}
+
+bool rdbSave(RdbSink sink, const RdbSaveOptions *options) {
+    Buffer scratch = {0};
+    RdbWriter writer = rdbWriterForSink(sink, &scratch);
+    writeHeader(&writer, options);
+    writeLibraries(&writer);
+    uint64_t keys_done = 0;
+    for (int id = 0; id < dbCount() && !options->libraries_only; id++) {
+        if (dbSize(dbAt(id)) > 0)
+            writeDatabase(&writer, dbAt(id), &keys_done);
+    }
+    rdbWriteByte(&writer, RDB_OPCODE_EOF);
+    rdbWriterFlush(&writer);
+    rdbWriteFixed(&writer, rdb_settings.rdbchecksum ? writer.checksum : 0, RDB_CHECKSUM_SIZE);
+    rdbWriterFlush(&writer);
+    rdbWriterFree(&writer);
+    bufferFree(&scratch);
+    errno = writer.error;
+    return writer.error == 0;
+}

@@ -1,0 +1,86 @@
+#include "intset/intset.h"
+#include "rdb/stream_format.h"
+#include "rdb/value.h"
+#include "types/list.h"
+#include "types/members.h"
+#include "types/string.h"
+#include "types/zset.h"
+
+RdbType rdbTypeOf(const Object *object) {
+    ObjectEncoding encoding = objectEncoding(object);
+    switch (objectType(object)) {
+    case OBJECT_LIST:
+        return RDB_TYPE_LIST_LISTPACK_NODES;
+    case OBJECT_SET: // sets in a listpack came only with RDB 11
+        return encoding == ENCODING_INTSET ? RDB_TYPE_SET_INTSET : RDB_TYPE_SET;
+    case OBJECT_ZSET:
+        return encoding == ENCODING_LISTPACK ? RDB_TYPE_ZSET_LISTPACK : RDB_TYPE_ZSET;
+    case OBJECT_HASH:
+        return encoding == ENCODING_LISTPACK ? RDB_TYPE_HASH_LISTPACK : RDB_TYPE_HASH;
+    case OBJECT_STREAM:
+        return RDB_TYPE_STREAM_WITH_COUNTERS;
+    default:
+        return RDB_TYPE_STRING;
+    }
+}
+
+static void writeListpack(RdbWriter *writer, const Listpack *pack) {
+    rdbWriteString(writer, (Slice){(const char *)pack, listpackBytes(pack)});
+}
+
+static void writeListNode(const Listpack *pack, void *context) {
+    rdbWriteLength(context, RDB_NODE_PACKED);
+    writeListpack(context, pack);
+}
+
+static void writeMembers(RdbWriter *writer, const Object *object) {
+    rdbWriteLength(writer, membersCount(object));
+    MemberIterator iterator = membersIterate(object);
+    for (Member member; membersNext(&iterator, &member);) {
+        rdbWriteString(writer, member.name);
+        if (objectType(object) == OBJECT_HASH)
+            rdbWriteString(writer, member.value);
+    }
+}
+
+// Highest score first, as Redis writes them: it loads that order fastest.
+static void writeScoredMembers(RdbWriter *writer, const Object *zset) {
+    size_t length = zsetLength(zset);
+    rdbWriteLength(writer, length);
+    ZsetIterator iterator = zsetIterateSpan(zset, (ZsetSpan){0, length}, true);
+    for (ZsetEntry entry; zsetNext(&iterator, &entry);) {
+        uint64_t bits;
+        memcpy(&bits, &entry.score, sizeof bits);
+        rdbWriteString(writer, entry.member);
+        rdbWriteFixed(writer, bits, sizeof bits);
+    }
+}
+
+void rdbWriteValue(RdbWriter *writer, const Object *object) {
+    switch (rdbTypeOf(object)) {
+    case RDB_TYPE_LIST_LISTPACK_NODES:
+        rdbWriteLength(writer, listPackCount(object));
+        listVisitPacks(object, writeListNode, writer);
+        break;
+    case RDB_TYPE_SET_INTSET:
+        rdbWriteString(writer, (Slice){objectPayload(object), intsetBytes(objectPayload(object))});
+        break;
+    case RDB_TYPE_SET:
+    case RDB_TYPE_HASH:
+        writeMembers(writer, object);
+        break;
+    case RDB_TYPE_ZSET_LISTPACK:
+    case RDB_TYPE_HASH_LISTPACK:
+        writeListpack(writer, objectPayload(object));
+        break;
+    case RDB_TYPE_ZSET:
+        writeScoredMembers(writer, object);
+        break;
+    case RDB_TYPE_STREAM_WITH_COUNTERS:
+        rdbWriteStream(writer, objectPayload(object));
+        break;
+    default:
+        rdbWriteString(writer, stringValue(object));
+        break;
+    }
+}

@@ -1,0 +1,157 @@
+// With the log on, the first of these that exists is loaded: our own log, Redis 7's folder, the snapshot.
+// With the log off, only the snapshot is.
+#include "server/load_data.h"
+
+#include <errno.h>
+
+#include "aof/aof.h"
+#include "aof/import.h"
+#include "config/settings/aof.h"
+#include "config/settings/rdb.h"
+#include "config/settings/repl.h"
+#include "dispatch/loading.h"
+#include "os/clock.h"
+#include "os/folder.h"
+#include "os/log.h"
+#include "rdb/snapshot.h"
+
+typedef struct DataFile {
+    bool exists;
+    FileStatus status; // all zeroes if it does not
+} DataFile;
+
+typedef struct DataFiles {
+    DataFile snapshot;
+    DataFile log;
+    RedisLog redis_log;
+} DataFiles;
+
+// A file that cannot be examined may still hold data, so it is not taken for a missing one.
+static bool examine(const char *path, DataFile *file) {
+    *file = (DataFile){0};
+    file->exists = fileStatusOfPath(path, &file->status);
+    if (file->exists || errno == ENOENT)
+        return true;
+    serverLog(LEVEL_WARNING, "Cannot read %s: %s", path, strerror(errno));
+    return false;
+}
+
+static void reportProgress(void *context, uint64_t offset) {
+    (void)context;
+    loadingProgress(offset);
+}
+
+static bool loadSnapshot(const DataFiles *files) {
+    bool is_primary = repl_settings.replicaof.host[0] == '\0';
+    loadingBegin(files->snapshot.status.size);
+    bool loaded = snapshotLoad(&(RdbLoadOptions){.drop_expired = is_primary, .progress = reportProgress});
+    loadingEnd();
+    return loaded;
+}
+
+static bool loadOwnLog(const DataFiles *files) {
+    int64_t started = clockMonotonicMilliseconds();
+    AofLoadResult result;
+    loadingBegin(files->log.status.size);
+    bool loaded = loadAppendOnlyFile(aof_settings.appendfilename,
+                                     &(AofLoadOptions){.progress = reportProgress}, &result);
+    loadingEnd();
+    if (loaded)
+        serverLog(LEVEL_NOTICE, "DB loaded from append only file: %.3f seconds",
+                  (double)(clockMonotonicMilliseconds() - started) / 1000);
+    return loaded && aofOpen(&result);
+}
+
+static bool importRedisLog(const DataFiles *files) {
+    if (files->redis_log.state == REDIS_LOG_SUPERSEDED)
+        serverLog(LEVEL_WARNING, "WARNING: %s is gone. Falling back on Redis's older log in %s.",
+                  aof_settings.appendfilename, aof_settings.appenddirname);
+    loadingBegin(files->redis_log.size);
+    bool imported = redisLogImport(&files->redis_log, &(AofLoadOptions){.progress = reportProgress});
+    loadingEnd();
+    return imported;
+}
+
+static bool buildLogFromSnapshot(const DataFiles *files) {
+    serverLog(LEVEL_NOTICE, "There is no %s yet. Building it from %s.", aof_settings.appendfilename,
+              rdb_settings.dbfilename);
+    return loadSnapshot(files) && aofBuildFromMemory();
+}
+
+// An empty file is what Redis leaves when it is started beside a snapshot with the log newly turned on. Only
+// when we write classic logs can it also be our record of an emptied data set.
+static bool ownLogCounts(const DataFiles *files) {
+    if (!files->log.exists || files->log.status.size > 0)
+        return files->log.exists;
+    bool may_write_empty_logs = !aof_settings.aof_checksum && !aof_settings.aof_use_rdb_preamble;
+    return may_write_empty_logs && files->redis_log.state != REDIS_LOG_UNSEEN &&
+           files->log.status.modified_ns >= files->snapshot.status.modified_ns;
+}
+
+static bool redisLogCounts(const DataFiles *files) {
+    if (files->redis_log.state == REDIS_LOG_SUPERSEDED)
+        return files->redis_log.modified_ns > files->snapshot.status.modified_ns;
+    return files->redis_log.state != REDIS_LOG_ABSENT;
+}
+
+static void refuseTwoLogs(void) {
+    const char *ours = aof_settings.appendfilename;
+    const char *theirs = aof_settings.appenddirname;
+    serverLog(
+        LEVEL_WARNING,
+        "Cannot start: there are two logs, %s and Redis's in %s, and Redis's was never imported or has been "
+        "written to since. Each may hold writes that the other lacks, and both are untouched. To go on with "
+        "Redis's data, move %s out of this folder. To go on with %s, move %s out.",
+        ours, theirs, ours, ours, theirs);
+}
+
+static bool loadWithLogOn(DataFiles *files) {
+    RedisLog *redis_log = &files->redis_log;
+    if (redis_log->state == REDIS_LOG_UNREADABLE) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot use the manifest %s: %s. The files are untouched. Restore them, or move %s away to "
+                  "start without it.",
+                  redis_log->manifest_path, bufferText(&redis_log->problem), aof_settings.appenddirname);
+        return false;
+    }
+    if (ownLogCounts(files)) {
+        if (redis_log->state == REDIS_LOG_UNSEEN) {
+            refuseTwoLogs();
+            return false;
+        }
+        return (redis_log->state != REDIS_LOG_IMPORTING || redisLogSupersede(redis_log)) && loadOwnLog(files);
+    }
+    if (redisLogCounts(files))
+        return importRedisLog(files);
+    return files->snapshot.exists ? buildLogFromSnapshot(files) : aofOpen(NULL);
+}
+
+static void warnOfIgnoredLog(const char *name, const DataFiles *files) {
+    serverLog(
+        LEVEL_WARNING,
+        "WARNING: appendonly is off, so the log %s is NOT loaded, though it is newer than any snapshot. "
+        "Starting %s. If that log has your data, stop with SHUTDOWN NOSAVE and start with appendonly yes.",
+        name, files->snapshot.exists ? "from the older snapshot" : "EMPTY");
+}
+
+static bool loadWithLogOff(const DataFiles *files) {
+    int64_t snapshot_time = files->snapshot.status.modified_ns;
+    if (files->log.status.size > 0 && files->log.status.modified_ns > snapshot_time)
+        warnOfIgnoredLog(aof_settings.appendfilename, files);
+    else if (files->redis_log.size > 0 && files->redis_log.modified_ns > snapshot_time)
+        warnOfIgnoredLog(aof_settings.appenddirname, files);
+    return !files->snapshot.exists || loadSnapshot(files);
+}
+
+bool loadDataFromDisk(void) {
+    DataFiles files;
+    if (!aofPrepare(rdb_settings.dbfilename) || !examine(rdb_settings.dbfilename, &files.snapshot) ||
+        !examine(aof_settings.appendfilename, &files.log))
+        return false;
+    folderRemoveLeftovers(rdb_settings.dbfilename, false);
+    redisLogRemoveLeftovers();
+    redisLogInspect(&files.redis_log);
+    bool loaded = aof_settings.appendonly ? loadWithLogOn(&files) : loadWithLogOff(&files);
+    redisLogFree(&files.redis_log);
+    return loaded;
+}
