@@ -4,11 +4,19 @@
 #include "dispatch/command.h"
 
 /* Checks and runs (or queues) the request in client->argv, whose command, or NULL, is in client->command.
- * `raw` is its canonical RESP, or empty. Returns false if it was postponed and must be offered again. */
-bool dispatchRequest(Client *client, Slice raw);
+ * `bytes` is the request as it came. Returns false if it was postponed and must be offered again. */
+bool dispatchRequest(Client *client, Slice bytes, bool is_canonical);
 
-/* Runs client->command with no checks, as part of the running command (EXEC, a script). */
+/* Runs client->command with no checks, as part of the running command (EXEC, a script). `raw` is its
+ * canonical RESP, which saves encoding it for the log. */
 void dispatchCall(Client *client);
+void dispatchCallVerbatim(Client *client, Slice raw);
+
+/* Runs a blocked client's command again, which is in client->argv. */
+void dispatchRetry(Client *client);
+
+/* Counts a blocked command that ends without running again. */
+void dispatchCountInterrupted(Client *client, bool has_failed);
 
 /* The client whose request is running at the outermost level, and the innermost client, or NULL. */
 Client *dispatchCurrentClient(void);

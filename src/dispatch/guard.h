@@ -37,6 +37,7 @@ void guardSet(GuardSlot slot, Guard guard);
 GuardVerdict guardAsk(GuardSlot slot, Client *client, unsigned flags, Buffer *error);
 GuardVerdict guardAskAll(Client *client, unsigned flags, Buffer *error);
 
+bool guardsAreInstalled(void);
 void guardPostpone(Client *client);
 void guardRetryPostponed(void);
 size_t guardPostponedCount(void);

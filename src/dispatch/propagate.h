@@ -40,9 +40,16 @@ typedef void (*PropagateSink)(int db_id, const char *bytes, size_t length);
 void propagateSetLogSink(PropagateSink sink);
 void propagateSetReplicaSink(PropagateSink sink, const uint64_t *offset);
 
-/* For the dispatcher. A unit is an outermost command, and a call is any command within it. */
-void propagateBeginUnit(const Client *client);
-bool propagateEndUnit(Client *client); /* returns whether anything went to the log */
-bool propagateBeginCall(void);         /* returns what propagateEndCall needs of the enclosing call */
+/* For the dispatcher. A unit is an outermost command, and a call is any command within it. Each Begin returns
+ * what its End needs to restore. EndUnit returns whether the command itself had an effect on the log. */
+typedef struct PropagateUnit {
+    unsigned allowed_targets;
+    unsigned used_targets;
+} PropagateUnit;
+
+PropagateUnit propagateBeginUnit(const Client *client);
+bool propagateEndUnit(Client *client, PropagateUnit enclosing);
+bool propagateBeginCall(void);
 void propagateEndCall(Client *client, bool has_changed, Slice raw, bool enclosing);
+
 void propagateInit(void);

@@ -15,6 +15,7 @@ Command *commandNamed(Slice name);
 /* The command or subcommand that a request asks for, or NULL. Renames do not bind the log's replay or a
  * primary. */
 Command *commandLookup(const Slice *argv, size_t argc, bool honours_renames);
+Command *commandLookupContainer(Slice name, bool honours_renames);
 
 /* An empty new name takes the command away. False if there is no such command or the name is taken. */
 bool commandRename(Slice old_name, Slice new_name);

@@ -1,0 +1,88 @@
+#include "dispatch/loading.h"
+
+#include <inttypes.h>
+
+#include "dispatch/guard.h"
+#include "os/ae.h"
+#include "os/clock.h"
+#include "os/log.h"
+
+enum {
+    BYTES_BETWEEN_CHECKS = 64 * 1024,
+    SERVE_INTERVAL_US = 5000,
+    REPORT_INTERVAL_US = 2000000,
+};
+
+static struct {
+    unsigned depth;
+    uint64_t total_bytes;
+    uint64_t loaded_bytes;
+    int64_t started_unix_ms;
+    int64_t served_us;
+    int64_t reported_us;
+} loading;
+
+static GuardVerdict refuseWhileLoading(Client *client, unsigned flags, Buffer *error) {
+    (void)client;
+    if (flags & CMD_LOADING) {
+        return GUARD_PASS;
+    }
+    bufferAppendText(error, "LOADING Redis is loading the dataset in memory");
+    return GUARD_REFUSE;
+}
+
+void loadingBegin(uint64_t total_bytes) {
+    loading.total_bytes = total_bytes;
+    loading.loaded_bytes = 0;
+    if (loading.depth++ == 0) {
+        loading.started_unix_ms = clockUnixMilliseconds();
+        loading.served_us = clockMonotonicMicroseconds();
+        loading.reported_us = loading.served_us;
+        guardSet(GUARD_LOADING, refuseWhileLoading);
+    }
+}
+
+void loadingEnd(void) {
+    if (--loading.depth == 0) {
+        guardSet(GUARD_LOADING, NULL);
+    }
+}
+
+bool loadingIsActive(void) {
+    return loading.depth > 0;
+}
+
+static double percentLoaded(void) {
+    return loading.total_bytes > 0 ? 100.0 * (double)loading.loaded_bytes / (double)loading.total_bytes : 0;
+}
+
+void loadingProgress(uint64_t loaded_bytes) {
+    if (loaded_bytes - loading.loaded_bytes < BYTES_BETWEEN_CHECKS) {
+        return;
+    }
+    loading.loaded_bytes = loaded_bytes;
+    int64_t now = clockMonotonicMicroseconds();
+    if (now - loading.reported_us >= REPORT_INTERVAL_US) {
+        loading.reported_us = now;
+        serverLog(LEVEL_NOTICE, "Loading: %" PRIu64 " bytes so far (%.0f%%)", loaded_bytes, percentLoaded());
+    }
+    if (now - loading.served_us >= SERVE_INTERVAL_US) {
+        aeProcessReadyEvents();
+        loading.served_us = clockMonotonicMicroseconds();
+    }
+}
+
+void loadingAppendInfo(Buffer *out) {
+    bufferPrintf(out, "loading:%d\r\nasync_loading:0\r\n", loadingIsActive());
+    if (!loadingIsActive()) {
+        return;
+    }
+    double seconds = (double)(clockUnixMilliseconds() - loading.started_unix_ms) / 1000;
+    double percent = percentLoaded();
+    bufferPrintf(
+        out,
+        "loading_start_time:%" PRId64 "\r\nloading_total_bytes:%" PRIu64 "\r\nloading_rdb_used_mem:0\r\n"
+        "loading_loaded_bytes:%" PRIu64 "\r\nloading_loaded_perc:%.2f\r\nloading_eta_seconds:%.0f\r\n",
+        loading.started_unix_ms / 1000, loading.total_bytes, loading.loaded_bytes, percent,
+        percent > 0 ? seconds * (100 - percent) / percent : 1);
+}

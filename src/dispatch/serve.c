@@ -1,0 +1,103 @@
+#include "dispatch/serve.h"
+
+#include "alloc/alloc.h"
+#include "config/settings/net.h"
+#include "dispatch/batch.h"
+#include "dispatch/call.h"
+#include "net/input.h"
+#include "net/reply.h"
+#include "os/log.h"
+
+enum {
+    UNAUTHENTICATED_ARGUMENTS = 10,
+    UNAUTHENTICATED_BULK = 16384
+};
+
+/* A long job in one batch goes on serving other clients, whose requests gather in the next level. */
+typedef struct Level {
+    Batch batch;
+    struct Level *inner;
+} Level;
+
+static Level outermost;
+static Level *gathering = &outermost;
+
+static bool mayRun(const Client *client) {
+    return !(client->flags & (CLIENT_BLOCKED | CLIENT_POSTPONED | CLIENT_CLOSING | CLIENT_CLOSE_AFTER_REPLY));
+}
+
+/* A request that cannot run stays in the input, to be parsed again when the client is resumed. */
+static void runRequests(const Batch *batch) {
+    for (size_t i = 0; i < batch->count; i++) {
+        const BatchRequest *request = &batch->requests[i];
+        Client *client = request->client;
+        bool is_next = request->bytes.data == client->input.bytes.data + client->input.executed;
+        if (is_next && mayRun(client) && batchDispatch(batch, request)) {
+            client->input.executed += request->bytes.length;
+        } else {
+            client->input.progress = (RespProgress){0};
+        }
+        if (i + 1 == batch->count || batch->requests[i + 1].client != client) {
+            client->flags &= ~(unsigned)CLIENT_IN_BATCH;
+            inputCompact(client);
+        }
+    }
+}
+
+void serveGathered(void) {
+    Level *level = gathering;
+    if (level->batch.count == 0) {
+        return;
+    }
+    if (level->inner == NULL) {
+        level->inner = memAllocZeroed(sizeof(Level));
+    }
+    gathering = level->inner;
+    batchPrefetch(&level->batch);
+    dispatchStartTiming();
+    runRequests(&level->batch);
+    batchClear(&level->batch);
+    gathering = level;
+}
+
+static RespLimits limitsOf(const Client *client) {
+    if (client->flags & CLIENT_NEEDS_AUTH) {
+        return (RespLimits){UNAUTHENTICATED_BULK, UNAUTHENTICATED_ARGUMENTS, true};
+    }
+    return (RespLimits){client->kind == CLIENT_PRIMARY ? INT64_MAX : net_settings.proto_max_bulk_len,
+                        SIZE_MAX, false};
+}
+
+static void refuseInput(Client *client, const char *cause) {
+    serverLog(client->kind == CLIENT_PRIMARY ? LEVEL_WARNING : LEVEL_VERBOSE,
+              "Protocol error (%s) from client %llu", cause, (unsigned long long)client->id);
+    if (client->kind == CLIENT_NORMAL) {
+        replyError(client, "ERR Protocol error: %s", cause);
+    }
+    clientCloseAfterReply(client);
+}
+
+static void gatherRequests(Client *client) {
+    while (mayRun(client) && client->input.executed < client->input.bytes.length) {
+        Batch *batch = &gathering->batch;
+        const ClientInput *input = &client->input;
+        Slice rest = {input->bytes.data + input->executed, input->bytes.length - input->executed};
+        RespLimits limits = limitsOf(client);
+        size_t before = batch->count;
+        RespStatus status = batchFill(batch, client, &rest, &limits, false);
+        if (batch->count > before) {
+            client->flags |= CLIENT_IN_BATCH;
+        } else if (status == RESP_INVALID) {
+            refuseInput(client, batch->error);
+        }
+        if (status == RESP_INCOMPLETE) {
+            return;
+        }
+        /* What looked invalid is parsed again afterwards: an AUTH before it may lift the limits. */
+        serveGathered();
+    }
+}
+
+void serveInit(void) {
+    inputSetHandler(gatherRequests);
+}

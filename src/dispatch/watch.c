@@ -1,0 +1,94 @@
+#include "dispatch/watch.h"
+
+#include "alloc/alloc.h"
+#include "dispatch/key_queue.h"
+#include "store/events.h"
+#include "store/expiry.h"
+
+typedef struct Watch {
+    KeyMember member;
+    struct Watch *next;
+    WatchList *list;
+    bool was_due; /* the client saw it as missing, so its removal changes nothing */
+} Watch;
+
+static KeyQueues watched;
+
+static Watch *watchAt(Link *link) {
+    return LINK_OWNER(link, Watch, member.link);
+}
+
+static bool isDue(const Db *db, Slice key) {
+    const Object *object = dbPeek(db, key);
+    return object != NULL && expiryIsDue(object);
+}
+
+static void spoil(const KeyQueue *queue, bool is_now_missing) {
+    for (Link *link = queue->members.first; link != NULL; link = link->next) {
+        Watch *watch = watchAt(link);
+        watch->list->is_spoilt |= !(watch->was_due && is_now_missing);
+        watch->was_due = false;
+    }
+}
+
+static void onKeyChanged(Db *db, Slice key) {
+    const KeyQueue *queue = keyQueueFind(&watched, db, key);
+    if (queue != NULL) {
+        spoil(queue, dbPeek(db, key) == NULL);
+    }
+}
+
+static void onReplacing(Db *db, const Db *replacement) {
+    HashtableIterator iterator = keyQueuesIterate(&watched, db);
+    for (KeyQueue *queue = hashtableNext(&iterator); queue != NULL; queue = hashtableNext(&iterator)) {
+        bool will_exist = replacement != NULL && dbPeek(replacement, keyQueueKey(queue)) != NULL;
+        if (will_exist || dbPeek(db, keyQueueKey(queue)) != NULL) {
+            spoil(queue, !will_exist);
+        }
+    }
+}
+
+static const StoreListener listener = {.key_changed = onKeyChanged, .replacing = onReplacing};
+
+static bool isWatching(const Client *client, Slice key) {
+    const KeyQueue *queue = keyQueueFind(&watched, client->db, key);
+    for (Link *link = queue != NULL ? queue->members.last : NULL; link != NULL; link = link->previous) {
+        if (keyMemberAt(link)->client == client) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void watchAdd(WatchList *list, Client *client, Slice key) {
+    if (isWatching(client, key)) {
+        return;
+    }
+    Watch *watch = memAlloc(sizeof *watch);
+    *watch = (Watch){.next = list->first, .list = list, .was_due = isDue(client->db, key)};
+    list->first = watch;
+    keyQueueJoin(&watched, client->db, key, &watch->member, client);
+    dbSetListener(LISTENER_WATCH, &listener);
+}
+
+void watchClear(WatchList *list) {
+    while (list->first != NULL) {
+        Watch *watch = list->first;
+        list->first = watch->next;
+        keyQueueLeave(&watched, &watch->member);
+        memFree(watch);
+    }
+    list->is_spoilt = false;
+    if (watched.count == 0) {
+        dbSetListener(LISTENER_WATCH, NULL);
+    }
+}
+
+bool watchIsSpoilt(const WatchList *list) {
+    bool is_spoilt = list->is_spoilt;
+    for (const Watch *watch = list->first; watch != NULL && !is_spoilt; watch = watch->next) {
+        const KeyQueue *queue = watch->member.queue;
+        is_spoilt = !watch->was_due && isDue(queue->db, keyQueueKey(queue));
+    }
+    return is_spoilt;
+}

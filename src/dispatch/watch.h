@@ -1,0 +1,16 @@
+/* WATCH: noticing that a key changed between a client's read and its EXEC. */
+#pragma once
+
+#include "net/client.h"
+
+/* Zeroed is empty. */
+typedef struct WatchList {
+    struct Watch *first;
+    bool is_spoilt;
+} WatchList;
+
+void watchAdd(WatchList *list, Client *client, Slice key);
+void watchClear(WatchList *list);
+
+/* Whether a watched key has changed or expired. */
+bool watchIsSpoilt(const WatchList *list);
