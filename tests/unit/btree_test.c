@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "btree/node.h"
 #include "check.h"
 
@@ -27,6 +29,9 @@ static void markAbsent(void *item, void *context) {
 static size_t checkNode(BtreeNode *node, unsigned level, size_t minimum) {
     CHECK(node->count >= minimum && node->count < NODE_CAPACITY);
     CHECK_EQUAL(node->is_branch, level > 0);
+    for (size_t i = node->count; i < NODE_CAPACITY; i++) {
+        CHECK(isnan(node->scores[i]));
+    }
     if (level == 0) {
         return node->count;
     }
