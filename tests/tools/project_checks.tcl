@@ -52,3 +52,15 @@ test "the runner fails a file that exits, breaks or prints a sanitizer report" {
         assert_equal {1 {1 passed, 1 failed}} [run_test_file "test good {}; $script"] $script
     }
 }
+
+test "each tool's man page names every flag of its --help" {
+    foreach main [glob -tails -directory src/tools */main.c] {
+        set tool [string map {_ -} [file dirname $main]]
+        set page [string map {\\- -} [read_file docs/man/redoubt-$tool.1]]
+        set flags [regexp -all -inline -- {--[a-z][a-z-]+} [dict get [run_program [list [program $tool] --help]] output]]
+        assert_not_equal {} $flags $tool
+        foreach flag $flags {
+            assert {[string first $flag $page] >= 0} "redoubt-$tool $flag"
+        }
+    }
+}
