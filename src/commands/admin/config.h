@@ -1,0 +1,4 @@
+#pragma once
+
+/* Says what CONFIG RESETSTAT does. */
+void configCommandOnResetStat(void (*reset)(void));

@@ -1,0 +1,38 @@
+#include "dispatch/redact.h"
+
+#include "config/directive.h"
+
+static bool follows(const Slice *argv, size_t index, size_t distance, const char *word) {
+    return index > distance && sliceIs(argv[index - distance], word);
+}
+
+/* A misspelt name is most likely followed by the secret that was meant for the real one. */
+static bool isSecretSetting(Slice name) {
+    const Directive *directive = directiveFind(name);
+    return directive == NULL || (directive->flags & DIRECTIVE_SECRET);
+}
+
+/* This goes by the words alone, so it also covers a command that failed before it read them. */
+static bool isSecret(const char *command, const Slice *argv, size_t index) {
+    if (strcmp(command, "auth") == 0) {
+        return index >= 1;
+    }
+    if (strcmp(command, "hello") == 0) {
+        return follows(argv, index, 1, "auth") || follows(argv, index, 2, "auth");
+    }
+    if (strcmp(command, "migrate") == 0) {
+        return follows(argv, index, 1, "auth") || follows(argv, index, 1, "auth2") ||
+               follows(argv, index, 2, "auth2");
+    }
+    if (strcmp(command, "config|set") == 0) {
+        return index >= 3 && index % 2 == 1 && isSecretSetting(argv[index - 1]);
+    }
+    if (strcmp(command, "acl|dryrun") == 0) {
+        return index >= 4;
+    }
+    return strcmp(command, "acl|setuser") == 0 && index >= 2;
+}
+
+Slice redactedArgument(const Client *client, size_t index) {
+    return isSecret(client->command->name, client->argv, index) ? SLICE("(redacted)") : client->argv[index];
+}
