@@ -2,28 +2,19 @@
  * A woken command simply runs again, and every form is logged as its plain, single-key form. */
 #include "commands/arguments.h"
 #include "commands/list/common.h"
+#include "commands/multi_pop.h"
 #include "dispatch/blocking.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
-#include "number/number.h"
 #include "store/events.h"
 
 static const char *popEvent(ListEnd end) {
     return end == LIST_HEAD ? "lpop" : "rpop";
 }
 
-static Slice popCommandName(ListEnd end) {
-    return end == LIST_HEAD ? SLICE("LPOP") : SLICE("RPOP");
-}
-
 static ListIterator iterateFromEnd(const Object *list, ListEnd end) {
     return listIterateFrom(list, end == LIST_HEAD ? 0 : listLength(list) - 1, listOppositeEnd(end));
-}
-
-static size_t atMostLength(const Object *list, int64_t count) {
-    size_t length = listLength(list);
-    return (size_t)count < length ? (size_t)count : length;
 }
 
 /* Replies with the elements, without a header. The list may be gone afterwards. */
@@ -48,7 +39,7 @@ static void pop(Client *client, ListEnd end) {
         (has_count ? replyNullArray : replyNull)(client);
         return;
     }
-    size_t count = atMostLength(list, wanted);
+    size_t count = (size_t)wanted < listLength(list) ? (size_t)wanted : listLength(list);
     if (has_count)
         replyArray(client, count);
     if (count > 0)
@@ -65,104 +56,30 @@ static void rpopCommand(Client *client) {
 
 /* --- Popping from the first of several lists --- */
 
-typedef struct {
-    const Slice *keys;
-    size_t key_count;
-    ListEnd end;
-    int64_t count; /* 0: one element, replied without an array around it */
-} MultiPop;
-
-static void popFrom(Client *client, Slice key, Object *list, const MultiPop *request) {
+static void servePop(Client *client, Slice key, Object *list, Pop request) {
     replyArray(client, 2);
     replyBulk(client, key);
-    if (request->count == 0) {
-        popAndReply(client, key, list, request->end, 1);
-        PROPAGATE_AS(client, popCommandName(request->end), key);
-        return;
-    }
-    size_t count = atMostLength(list, request->count);
-    replyArray(client, count);
-    popAndReply(client, key, list, request->end, count);
-    char digits[INT64_TEXT_SIZE];
-    Slice count_text = {digits, formatUint64(digits, count)};
-    PROPAGATE_AS(client, popCommandName(request->end), key, count_text);
+    if (request.has_count)
+        replyArray(client, request.count);
+    popAndReply(client, key, list, (ListEnd)request.end, request.count);
 }
 
-/* Returns false, without a reply, if all the keys are missing. */
-static bool popFromFirst(Client *client, const MultiPop *request) {
-    for (size_t i = 0; i < request->key_count; i++) {
-        Object *list;
-        if (!lookupForWrite(client, request->keys[i], OBJECT_LIST, &list))
-            return true;
-        if (list) {
-            popFrom(client, request->keys[i], list, request);
-            return true;
-        }
-    }
-    return false;
-}
-
-static void waitForLists(Client *client, const Slice *keys, size_t key_count, int64_t deadline_ms) {
-    KeyWait wait = {.keys = keys, .key_count = key_count, .type = OBJECT_LIST, .deadline_ms = deadline_ms};
-    blockOnKeys(client, &wait);
-}
-
-static void popOrWait(Client *client, const MultiPop *request, Slice timeout) {
-    int64_t deadline_ms;
-    if (!argumentTimeoutSeconds(client, timeout, &deadline_ms) || popFromFirst(client, request))
-        return;
-    if (blockIsAllowed(client))
-        waitForLists(client, request->keys, request->key_count, deadline_ms);
-    else
-        replyNullArray(client);
-}
-
-static void blockingPop(Client *client, ListEnd end) {
-    MultiPop request = {.keys = client->argv + 1, .key_count = client->argc - 2, .end = end};
-    popOrWait(client, &request, client->argv[client->argc - 1]);
-}
+static const Poppable LISTS = {OBJECT_LIST, {"left", "right"}, {"LPOP", "RPOP"}, listLength, servePop};
 
 static void blpopCommand(Client *client) {
-    blockingPop(client, LIST_HEAD);
+    blockingPop(client, &LISTS, LIST_HEAD);
 }
 
 static void brpopCommand(Client *client) {
-    blockingPop(client, LIST_TAIL);
-}
-
-/* Reads "numkeys key... LEFT|RIGHT [COUNT count]" from argument `first` on. */
-static bool parseMultiPop(Client *client, size_t first, MultiPop *request) {
-    const Slice *argv = client->argv;
-    int64_t key_count;
-    if (!argumentInRange(client, argv[first], 1, INT64_MAX, &key_count,
-                         "ERR numkeys should be greater than 0"))
-        return false;
-    *request = (MultiPop){.keys = argv + first + 1, .key_count = (size_t)key_count, .count = 1};
-    size_t next = first + 1 + request->key_count;
-    if (next < client->argc && !argumentListEnd(client, argv[next], &request->end))
-        return false;
-    next++;
-    if (next + 1 < client->argc && sliceIs(argv[next], "count")) {
-        if (!argumentInRange(client, argv[next + 1], 1, INT64_MAX, &request->count,
-                             "ERR count should be greater than 0"))
-            return false;
-        next += 2;
-    }
-    if (next != client->argc)
-        replySyntaxError(client);
-    return next == client->argc;
+    blockingPop(client, &LISTS, LIST_TAIL);
 }
 
 static void lmpopCommand(Client *client) {
-    MultiPop request;
-    if (parseMultiPop(client, 1, &request) && !popFromFirst(client, &request))
-        replyNullArray(client);
+    multiPop(client, &LISTS);
 }
 
 static void blmpopCommand(Client *client) {
-    MultiPop request;
-    if (parseMultiPop(client, 2, &request))
-        popOrWait(client, &request, client->argv[1]);
+    blockingMultiPop(client, &LISTS);
 }
 
 /* --- Moving an element from the list in argument 1 to that in argument 2 --- */
@@ -208,8 +125,8 @@ static MoveOutcome tryMove(Client *client, ListEnd from, ListEnd to) {
 
 /* The timeout is the last argument, and the others are those of the plain command. */
 static void moveOrWait(Client *client, ListEnd from, ListEnd to, Slice plain_name) {
-    int64_t deadline_ms;
-    if (!argumentTimeoutSeconds(client, client->argv[client->argc - 1], &deadline_ms))
+    KeyWait wait = {.keys = client->argv + 1, .key_count = 1, .type = OBJECT_LIST};
+    if (!argumentTimeoutSeconds(client, client->argv[client->argc - 1], &wait.deadline_ms))
         return;
     MoveOutcome outcome = tryMove(client, from, to);
     if (outcome == MOVE_DONE) {
@@ -217,7 +134,7 @@ static void moveOrWait(Client *client, ListEnd from, ListEnd to, Slice plain_nam
         memcpy(plain + 1, client->argv + 1, (client->argc - 2) * sizeof(Slice));
         propagateEffect(client, client->argc - 1, plain);
     } else if (outcome == MOVE_NO_SOURCE && blockIsAllowed(client)) {
-        waitForLists(client, client->argv + 1, 1, deadline_ms);
+        blockOnKeys(client, &wait);
     } else if (outcome == MOVE_NO_SOURCE) {
         replyNull(client);
     }
