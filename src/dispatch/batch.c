@@ -1,6 +1,7 @@
 #include "dispatch/batch.h"
 
 #include "alloc/alloc.h"
+#include "base/prefetch.h"
 #include "dispatch/call.h"
 #include "dispatch/table.h"
 
@@ -127,7 +128,7 @@ void batchPrefetch(const Batch *batch) {
     size_t with_hooks = 0;
     for (size_t i = 0; i < count; i++) {
         if (keys[i].object != NULL && objectEncoding(keys[i].object) != ENCODING_INLINE) {
-            __builtin_prefetch(objectPayload(keys[i].object));
+            prefetch(objectPayload(keys[i].object));
             if (keys[i].request != NULL) {
                 keys[with_hooks++] = keys[i];
             }

@@ -9,6 +9,7 @@ static uint64_t open_ticket = 1;
 static uint64_t newest_ticket;
 static uint64_t released_ticket;
 static uint64_t unheld_replies;
+static uint64_t arrivals;
 
 /* The clients whose output was stopped at a hold. */
 static LinkList waiting;
@@ -67,11 +68,16 @@ uint64_t gateUnheldReplies(void) {
     return unheld_replies;
 }
 
+uint64_t gateArrivals(void) {
+    return arrivals;
+}
+
 void gateHold(Client *client, uint64_t position, uint64_t ticket) {
     GateHolds *holds = &client->output.holds;
     if (ticket <= gateReleasedTicket() || client->fd < 0) {
         return;
     }
+    arrivals += holds->count == 0;
     /* A running command's own hold comes after those of messages that were sent to it meanwhile. */
     while (holds->count > 0 && holds->items[holds->count - 1].position >= position) {
         uint64_t later = holds->items[--holds->count].ticket;

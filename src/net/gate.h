@@ -31,6 +31,9 @@ size_t gateWaitingClients(void);
 /* Grows whenever output leaves that depended on no ticket. */
 uint64_t gateUnheldReplies(void);
 
+/* Grows whenever a client that had nothing waiting gets a reply that must wait. */
+uint64_t gateArrivals(void);
+
 /* A client's output from `position` on waits for `ticket`. */
 typedef struct GateHold {
     uint64_t position;

@@ -73,7 +73,18 @@ typedef struct Subsystem {
 } Subsystem;
 
 /* All subsystems in order, ending with NULL. */
-const Subsystem *const *subsystems(void);
+typedef const Subsystem *const *Subsystems;
+Subsystems subsystems(void);
 
 /* CONFIG RESETSTAT. */
 void subsystemsResetStats(void);
+
+size_t subsystemsUncountedMemory(void);
+
+/* Calls a member that takes no arguments in each subsystem that has it. */
+#define SUBSYSTEMS_CALL(member)                                                                              \
+    for (Subsystems each = subsystems(); *each != NULL; each++) {                                            \
+        if ((*each)->member != NULL) {                                                                       \
+            (*each)->member();                                                                               \
+        }                                                                                                    \
+    }

@@ -171,8 +171,7 @@ static HashtableSlot slotOf(const Db *db, const Object *object) {
 Object *dbSetDeadline(Db *db, Object *object, int64_t deadline) {
     HashtableSlot slot = slotOf(db, object);
     bool had_deadline = object->has_deadline;
-    /* A replica or a replay can be given any past time, also the one that means "none". */
-    object = objectSetDeadline(object, deadline < NO_DEADLINE ? 0 : deadline);
+    object = objectSetDeadline(object, deadline);
     replaceAt(db, &slot, had_deadline, object);
     return object;
 }

@@ -48,8 +48,11 @@ void dbKeyChanged(Db *db, Slice key, NotifyClass class, const char *event) {
 }
 
 void dbKeyChangedQuietly(Db *db, Slice key) {
+    (void)db;
     countChange(key);
-    /* A reader that is blocked on a group must learn that the group has gone or moved. */
+}
+
+void dbWakeWaiters(Db *db, Slice key) {
     if (listeners[LISTENER_BLOCKING] != NULL) {
         listeners[LISTENER_BLOCKING]->key_changed(db, key);
     }

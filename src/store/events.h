@@ -12,6 +12,9 @@ void dbKeyChanged(Db *db, Slice key, NotifyClass class, const char *event);
 /* A change that is logged but that WATCH and caches ignore, as in a stream's consumer groups. */
 void dbKeyChangedQuietly(Db *db, Slice key);
 
+/* Has the clients that are blocked on the key look at it again, after a quiet change that concerns them. */
+void dbWakeWaiters(Db *db, Slice key);
+
 /* Only the keyspace event. */
 void dbNotify(Db *db, Slice key, NotifyClass class, const char *event);
 

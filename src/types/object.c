@@ -3,12 +3,6 @@
 #include "alloc/alloc.h"
 #include "types/string.h"
 
-#pragma weak list_operations
-#pragma weak set_operations
-#pragma weak zset_operations
-#pragma weak hash_operations
-#pragma weak stream_operations
-
 static const TypeOperations *const operations[OBJECT_TYPE_COUNT] = {
     [OBJECT_STRING] = &string_operations, [OBJECT_LIST] = &list_operations,
     [OBJECT_SET] = &set_operations,       [OBJECT_ZSET] = &zset_operations,

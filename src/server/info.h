@@ -1,0 +1,13 @@
+/* INFO: the sections, each of which the subsystems fill. */
+#pragma once
+
+#include "dispatch/command.h"
+
+extern const CommandFamily info_commands;
+
+/* One field. Control bytes in a text become '?', so that it cannot forge another field. */
+void infoNumber(Buffer *out, const char *name, uint64_t value);
+void infoText(Buffer *out, const char *name, const char *text);
+
+/* The field, and beside it NAME_human. */
+void infoBytes(Buffer *out, const char *name, uint64_t bytes);

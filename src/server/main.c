@@ -1,0 +1,151 @@
+/* redoubt-server: reads the configuration, starts the subsystems, loads the data, and serves. */
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "alloc/alloc.h"
+#include "base/random.h"
+#include "config/config.h"
+#include "config/settings/log.h"
+#include "config/settings/net.h"
+#include "config/settings/server.h"
+#include "net/listener.h"
+#include "os/ae.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "os/version.h"
+#include "server/commands.h"
+#include "server/load_data.h"
+#include "server/loop.h"
+#include "server/subsystem.h"
+#include "store/db.h"
+
+static const char usage[] = "Usage: redoubt-server [CONFIG-FILE] [-] [--DIRECTIVE VALUE ...]\n"
+                            "       redoubt-server --help | --version | --directives\n"
+                            "\n"
+                            "Flags override the file, and '-' reads more directives from standard input.\n"
+                            "--directives lists them all.\n"
+                            "\n"
+                            "Examples:\n"
+                            "       redoubt-server /etc/redis/redis.conf\n"
+                            "       redoubt-server --port 7000 --appendonly yes --appendfsync always\n";
+
+static bool isFlag(const char *argument, const char *long_form, const char *short_form) {
+    return strcmp(argument, long_form) == 0 || strcmp(argument, short_form) == 0;
+}
+
+static bool answersAtOnce(const char *argument) {
+    if (isFlag(argument, "--help", "-h")) {
+        (void)fputs(usage, stdout);
+    } else if (isFlag(argument, "--version", "-v")) {
+        (void)puts("Redoubt server v=" REDOUBT_VERSION " redis_version=" REDIS_VERSION);
+    } else if (strcmp(argument, "--directives") == 0) {
+        configPrintReference(stdout);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool applyLoglevel(ConfigError *error) {
+    static const LogLevel levels[] = {
+        [LOGLEVEL_DEBUG] = LEVEL_DEBUG,     [LOGLEVEL_VERBOSE] = LEVEL_VERBOSE,
+        [LOGLEVEL_NOTICE] = LEVEL_NOTICE,   [LOGLEVEL_WARNING] = LEVEL_WARNING,
+        [LOGLEVEL_NOTHING] = LEVEL_NOTHING,
+    };
+    (void)error;
+    logSetLevel(levels[log_settings.loglevel]);
+    return true;
+}
+
+static void reportExhaustion(size_t size) {
+    serverLog(LEVEL_WARNING,
+              "Out of memory allocating %zu bytes. Set maxmemory to stay within the machine's.", size);
+}
+
+static bool configure(int argc, char **argv) {
+    ConfigError error;
+    if (!configLoadArguments(argc - 1, argv + 1, &error)) {
+        (void)fprintf(stderr, "*** FATAL CONFIG ERROR ***\n%s\n", error.text);
+        return false;
+    }
+    if (!logSetFile(log_settings.logfile)) {
+        (void)fprintf(stderr, "Cannot open the logfile %s: %s\n", log_settings.logfile, strerror(errno));
+        return false;
+    }
+    if (log_settings.syslog_enabled) {
+        logEnableSyslog(log_settings.syslog_ident, log_settings.syslog_facility);
+    }
+    applyLoglevel(&error);
+    configOnChange("loglevel", applyLoglevel);
+    memOnExhaustion(reportExhaustion);
+    return true;
+}
+
+static bool startSubsystems(void) {
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGHUP, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+    if (!aeInit()) {
+        serverLog(LEVEL_WARNING, "Cannot create the event loop: %s", strerror(errno));
+        return false;
+    }
+    loopInit();
+    dbInit(server_settings.databases);
+    commandsRegisterAll();
+    for (Subsystems each = subsystems(); *each != NULL; each++) {
+        if ((*each)->start != NULL && !(*each)->start()) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool startListening(void) {
+    Buffer error = {0};
+    if (listenersOpenTcp(&error) && listenersOpenUnix(&error) && !listenersAreOpen()) {
+        bufferAppendText(&error, "There is nowhere to listen: set port and bind, or unixsocket");
+    }
+    if (error.length > 0) {
+        serverLog(LEVEL_WARNING, "%s", bufferText(&error));
+    }
+    return error.length == 0;
+}
+
+static void announceReady(void) {
+    if (net_settings.port != 0) {
+        serverLog(LEVEL_NOTICE, "Ready to accept connections tcp (port %d)", net_settings.port);
+    }
+    if (net_settings.unixsocket[0] != '\0') {
+        serverLog(LEVEL_NOTICE, "Ready to accept connections unix (%s)", net_settings.unixsocket);
+    }
+}
+
+int main(int argc, char **argv) {
+    uint64_t seed;
+    randomSecureBytes(&seed, sizeof seed);
+    randomSeed(seed);
+    hashSeedRandomly();
+    clockCalibrate();
+    configSetDefaults();
+    if (argc == 2 && answersAtOnce(argv[1])) {
+        return EXIT_SUCCESS;
+    }
+    if (!configure(argc, argv)) {
+        return EXIT_FAILURE;
+    }
+    serverLog(LEVEL_NOTICE, "Redoubt " REDOUBT_VERSION " is starting");
+    configLogIneffective();
+    if (!startSubsystems()) {
+        return EXIT_FAILURE;
+    }
+    if (!startListening() || !loadDataFromDisk()) {
+        listenersClose();
+        return EXIT_FAILURE;
+    }
+    SUBSYSTEMS_CALL(ready);
+    announceReady();
+    loopRun();
+}

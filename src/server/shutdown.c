@@ -1,0 +1,206 @@
+#include "server/shutdown.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "config/settings/server.h"
+#include "dispatch/blocking.h"
+#include "dispatch/loading.h"
+#include "dispatch/pause.h"
+#include "net/listener.h"
+#include "net/output.h"
+#include "net/reply.h"
+#include "os/ae.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "server/subsystem.h"
+
+#define FAILURE_REPLY "ERR Errors trying to SHUTDOWN. Check logs."
+
+enum {
+    POLL_INTERVAL_US = 10000
+};
+
+/* A shutdown that is waiting for replicas. */
+static struct {
+    bool is_waiting;
+    ShutdownOptions options;
+    int64_t give_up_ms;
+    AeTimer timer;
+} delayed;
+
+static int signal_event = -1;
+static volatile sig_atomic_t received_signal;
+
+static bool isDelayed(void) {
+    for (Subsystems each = subsystems(); *each != NULL; each++) {
+        if ((*each)->delays_shutdown != NULL && (*each)->delays_shutdown()) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns only if a subsystem refuses. */
+static void exitUnlessRefused(const ShutdownOptions *options) {
+    for (Subsystems each = subsystems(); *each != NULL; each++) {
+        if ((*each)->prepare_shutdown != NULL && !(*each)->prepare_shutdown(options) && !options->force) {
+            serverLog(LEVEL_WARNING,
+                      "Errors trying to shut down the server, which goes on. See the lines above.");
+            return;
+        }
+    }
+    /* Replies that the log has released by now are owed to their clients. */
+    outputSendAll();
+    SUBSYSTEMS_CALL(finish_shutdown);
+    listenersClose();
+    serverLog(LEVEL_WARNING, "Redoubt is now ready to exit, bye bye...");
+    exit(EXIT_SUCCESS);
+}
+
+static void stopWaiting(void) {
+    delayed.is_waiting = false;
+    aeTimerStop(&delayed.timer);
+    pauseEnd(PAUSE_FOR_SHUTDOWN);
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if ((client->flags & CLIENT_BLOCKED) && client->command->run == shutdown_commands.commands[0].run) {
+            blockInterrupt(client, FAILURE_REPLY);
+        }
+    }
+}
+
+static void pollDelay(void *context) {
+    if (isDelayed() && clockMonotonicMilliseconds() < delayed.give_up_ms) {
+        aeTimerStart(&delayed.timer, POLL_INTERVAL_US, pollDelay, context);
+        return;
+    }
+    exitUnlessRefused(&delayed.options);
+    stopWaiting();
+}
+
+/* Returns true if the shutdown is waiting, and false if it was refused. */
+static bool shutDown(ShutdownOptions options) {
+    if (loadingIsActive()) {
+        /* Half-loaded data must not replace the snapshot. */
+        options = (ShutdownOptions){.nosave = true, .now = true, .force = options.force};
+    }
+    if (options.now || aeIsNested() || server_settings.shutdown_timeout == 0 || !isDelayed()) {
+        exitUnlessRefused(&options);
+        return false;
+    }
+    if (!delayed.is_waiting) {
+        serverLog(LEVEL_NOTICE, "Waiting for replicas before shutting down.");
+        delayed.is_waiting = true;
+        delayed.give_up_ms = clockMonotonicMilliseconds() + (int64_t)server_settings.shutdown_timeout * 1000;
+        pauseBegin(PAUSE_FOR_SHUTDOWN, PAUSE_WRITES, 0);
+        aeTimerStart(&delayed.timer, 0, pollDelay, NULL);
+    }
+    delayed.options = options;
+    return true;
+}
+
+static bool parseOptions(Client *client, ShutdownOptions *options, bool *aborts) {
+    const char *const words[] = {"save", "nosave", "now", "force", "abort"};
+    bool *const flags[] = {&options->save, &options->nosave, &options->now, &options->force, aborts};
+    for (size_t i = 1; i < client->argc; i++) {
+        size_t word = 0;
+        while (word < COUNT_OF(words) && !sliceIs(client->argv[i], words[word])) {
+            word++;
+        }
+        if (word == COUNT_OF(words)) {
+            return false;
+        }
+        *flags[word] = true;
+    }
+    return !(options->save && options->nosave) && !(*aborts && client->argc > 2);
+}
+
+static void abortShutdown(Client *client) {
+    if (!delayed.is_waiting) {
+        replyError(client, "ERR No shutdown in progress.");
+        return;
+    }
+    serverLog(LEVEL_NOTICE, "Shutdown manually aborted.");
+    stopWaiting();
+    replyOk(client);
+}
+
+static void shutdownCommand(Client *client) {
+    ShutdownOptions options = {0};
+    bool aborts = false;
+    if (!parseOptions(client, &options, &aborts)) {
+        replySyntaxError(client);
+    } else if (aborts) {
+        abortShutdown(client);
+    } else if (aeIsNested() && !loadingIsActive() && !options.nosave) {
+        /* A snapshot would hold half of the running script's work. */
+        replyError(client,
+                   "BUSY Redis is busy running a script. You can only call SCRIPT KILL or SHUTDOWN NOSAVE.");
+    } else {
+        serverLog(LEVEL_WARNING, "User requested shutdown...");
+        if (shutDown(options) && blockIsAllowed(client)) {
+            blockCustom(client, &(CustomWait){0});
+        } else {
+            replyError(client, FAILURE_REPLY);
+        }
+    }
+}
+
+static const Command commands[] = {
+    {"shutdown", shutdownCommand, -1,
+     CMD_ADMIN | CMD_NOSCRIPT | CMD_LOADING | CMD_STALE | CMD_NO_MULTI | CMD_ALLOW_BUSY, .since = "1.0.0",
+     .syntax = "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]",
+     .summary = "Syncs the log, saves if due, and ends the server."},
+};
+
+const CommandFamily shutdown_commands = {"server", 0, commands, COUNT_OF(commands)};
+
+static void onSignal(int number) {
+    int saved_errno = errno;
+    received_signal = number;
+    eventfd_write(signal_event, 1);
+    errno = saved_errno;
+}
+
+static void actOnSignal(void *context) {
+    (void)context;
+    bool is_interrupt = received_signal == SIGINT;
+    unsigned bits = is_interrupt ? server_settings.shutdown_on_sigint : server_settings.shutdown_on_sigterm;
+    serverLog(LEVEL_WARNING, "Received %s, shutting down...", is_interrupt ? "SIGINT" : "SIGTERM");
+    shutDown((ShutdownOptions){
+        .save = bits & SIGNAL_SHUTDOWN_SAVE,
+        .nosave = bits & SIGNAL_SHUTDOWN_NOSAVE,
+        /* Who presses Ctrl-C again has waited long enough. */
+        .now = (bits & SIGNAL_SHUTDOWN_NOW) || (is_interrupt && delayed.is_waiting),
+        .force = bits & SIGNAL_SHUTDOWN_FORCE,
+    });
+}
+
+/* Timers run outside long jobs, so a running script ends first. A load need not. */
+static void onSignalEvent(int fd, void *context) {
+    static AeTimer timer;
+    eventfd_t count;
+    eventfd_read(fd, &count);
+    if (loadingIsActive()) {
+        actOnSignal(context);
+    } else {
+        aeTimerStart(&timer, 0, actOnSignal, context);
+    }
+}
+
+static bool start(void) {
+    signal_event = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+    if (signal_event < 0 || !aeWatch(signal_event, AE_READABLE, onSignalEvent, NULL)) {
+        serverLog(LEVEL_WARNING, "Cannot watch for signals: %s", strerror(errno));
+        return false;
+    }
+    struct sigaction action = {.sa_handler = onSignal, .sa_flags = SA_RESTART};
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    return true;
+}
+
+const Subsystem shutdown_subsystem = {.order = ORDER_CORE, .start = start};
