@@ -5,6 +5,7 @@
 #include "pubsub/notify.h"
 #include "pubsub/read_keys.h"
 #include "pubsub/tracking.h"
+#include "server/info.h"
 #include "server/subsystem.h"
 
 static bool applyNotifySettings(ConfigError *error) {
@@ -22,16 +23,16 @@ static bool start(void) {
 }
 
 static void appendClientsInfo(Buffer *out) {
-    bufferPrintf(out, "tracking_clients:%zu\r\n", trackingClientCount());
+    infoNumber(out, "tracking_clients", trackingClientCount());
 }
 
 static void appendStatsInfo(Buffer *out) {
-    bufferPrintf(out, "pubsub_channels:%zu\r\n", pubsubTopicCount(TOPIC_CHANNEL));
-    bufferPrintf(out, "pubsub_patterns:%zu\r\n", pubsubTopicCount(TOPIC_PATTERN));
-    bufferPrintf(out, "pubsubshard_channels:%zu\r\n", pubsubTopicCount(TOPIC_SHARD));
-    bufferPrintf(out, "tracking_total_keys:%zu\r\n", readKeysCount());
-    bufferPrintf(out, "tracking_total_items:%zu\r\n", readKeysReaderCount());
-    bufferPrintf(out, "tracking_total_prefixes:%zu\r\n", broadcastPrefixCount());
+    infoNumber(out, "pubsub_channels", pubsubTopicCount(TOPIC_CHANNEL));
+    infoNumber(out, "pubsub_patterns", pubsubTopicCount(TOPIC_PATTERN));
+    infoNumber(out, "pubsubshard_channels", pubsubTopicCount(TOPIC_SHARD));
+    infoNumber(out, "tracking_total_keys", readKeysCount());
+    infoNumber(out, "tracking_total_items", readKeysReaderCount());
+    infoNumber(out, "tracking_total_prefixes", broadcastPrefixCount());
 }
 
 const Subsystem pubsub_subsystem = {

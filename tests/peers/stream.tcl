@@ -4,7 +4,7 @@ source tests/types/stream_helpers.tcl
 proc assert_redis_replays {ours keys} {
     set dir [temp_dir]
     file copy [file join [$ours dir] appendonly.aof] $dir
-    set redis [start_redis {appendonly yes} [list -dir $dir]]
+    set redis [start_redis {appendonly yes} -dir $dir]
     foreach key $keys {
         assert_equal [stream_state $ours $key] [stream_state $redis $key]
     }

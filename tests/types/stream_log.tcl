@@ -121,6 +121,6 @@ test "a log from Redis may hold a LIMIT on an exact trim, and a last ID below a 
     write_file [file join $dir appendonly.aof] [join [lmap command {
         {XADD s 1 a 1} {XADD s 2 a 1} {XADD s 3 a 1} {XADD s MAXLEN = 2 LIMIT 1 4 a 1} {XDEL s 4} {XSETID s 3}
     } {encode_command {*}$command}] ""]
-    start_server {appendonly yes} [list -dir $dir]
+    start_server {appendonly yes} -dir $dir
     assert_equal {3-0 3-0} [list [entry_ids [r XRANGE s - +]] [stream_field s last-generated-id]]
 }

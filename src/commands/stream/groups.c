@@ -118,6 +118,7 @@ static void xgroupSetidCommand(Client *client) {
     group->last_id = id;
     group->entries_read = options.entries_read;
     announce(client, "xgroup-setid");
+    dbWakeWaiters(client->db, client->argv[KEY_ARGUMENT]);
     replyOk(client);
 }
 
@@ -131,6 +132,7 @@ static void xgroupDestroyCommand(Client *client) {
     if (group != NULL) {
         streamGroupDestroy(stream, group);
         announce(client, "xgroup-destroy");
+        dbWakeWaiters(client->db, client->argv[KEY_ARGUMENT]);
     }
 }
 

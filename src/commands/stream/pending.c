@@ -346,11 +346,10 @@ static void xautoclaimCommand(Client *client) {
     Claim claim = {.client = client, .delivery_time = clockNow(), .delivery_count = -1};
     StreamId start;
     int64_t count = DEFAULT_COUNT;
-    if (!lookupStreamForRead(client, client->argv[1], &claim.stream) ||
-        !parseAutoclaim(&claim, &start, &count)) {
+    if (!parseAutoclaim(&claim, &start, &count)) {
         return;
     }
-    claim.group = requireKeyAndGroup(client, client->argv[1], claim.stream, client->argv[2]);
+    claim.group = lookupGroup(client, &claim.stream);
     if (claim.group == NULL) {
         return;
     }
