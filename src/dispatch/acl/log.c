@@ -43,11 +43,13 @@ void aclLogTrim(size_t length) {
     }
 }
 
-static const char *contextOf(const Client *client) {
+static const char *contextOf(const Client *client, DenialKind kind) {
     if (client->kind == CLIENT_SCRIPT) {
         return "lua";
     }
-    return client->flags & CLIENT_IN_MULTI ? "multi" : "toplevel";
+    /* A login fails while its command runs. Any other denial comes before that, so what runs is EXEC. */
+    bool is_in_exec = kind == DENIED_AUTH ? dispatchIsNested() : (client->flags & CLIENT_EXECUTING) != 0;
+    return is_in_exec || (client->flags & CLIENT_IN_MULTI) ? "multi" : "toplevel";
 }
 
 static AclLogEntry *findLike(const AclLogEntry *new_entry) {
@@ -67,7 +69,7 @@ static AclLogEntry *findLike(const AclLogEntry *new_entry) {
 void aclLogAdd(const Client *client, DenialKind kind, Slice object, Slice user_name) {
     denial_counts[kind]++;
     AclLogEntry denial = {.kind = kind,
-                          .context = contextOf(client),
+                          .context = contextOf(client, kind),
                           .object = slicePrefix(object, TEXT_LENGTH_MAX),
                           .user_name = slicePrefix(user_name, TEXT_LENGTH_MAX),
                           .created_ms = clockUnixMilliseconds()};
