@@ -73,5 +73,5 @@ test "the command reference is current" {
 test "the directive reference is current" {
     set introduction "\[Configuration\](configuration.md) describes the syntax, and how to change a directive."
     publish docs/directives.md \
-        "# Directives\n\n$notice\n\n$introduction\n[output_of [list $::build/tests/print_directives]]"
+        "# Directives\n\n$notice\n\n$introduction\n[output_of [list [program server] --directives]]"
 }

@@ -28,9 +28,12 @@ proc process_is_alive {pid} {
     expr {![catch {read_file /proc/$pid/stat} stat] && ![regexp {\) [ZX] [^)]*$} $stat]}
 }
 
-proc send_signal {pid name} {
+proc harness::send_signal {pid name} {
     exec sh -c "kill -s $name $pid"
 }
+
+# Exported by alias, so that a test file with its own send_signal cannot disarm the clean-up.
+interp alias {} send_signal {} harness::send_signal
 
 oo::class create Process {
     variable channel pid status output errors
@@ -78,7 +81,7 @@ oo::class create Process {
     }
 
     method signal {name} {
-        send_signal $pid $name
+        harness::send_signal $pid $name
     }
 
     # Returns the exit code, or the name of the signal that ended the process.

@@ -1,4 +1,5 @@
 # redoubt-cli without a terminal. tests/peers/cli_output.tcl compares its output with redis-cli's.
+source tests/aof/helpers.tcl
 source tests/tools/cli_helpers.tcl
 
 set socket [temp_dir]/socket
@@ -129,10 +130,10 @@ with_server [list unixsocket $socket repl-diskless-sync-delay 0] {
 }
 
 test "--aof shows the policy, the size and a rewrite" {
-    start_server {appendonly yes appendfsync always rdb-key-save-delay 10000000}
+    start_faulty {appendonly yes appendfsync always}
     r SET key [random_bytes 3000]
     assert_match "*policy*\nalways *.??K *0B *0 * on\n" [cli --aof -r 1]
-    r BGREWRITEAOF
+    with_stopped_child BGREWRITEAOF
     assert_match "*, rewriting *%*" [cli --aof -r 1]
     r CONFIG SET appendonly no
     assert_match "* off*" [cli --aof -r 1]
