@@ -44,6 +44,7 @@ with_server {} {
         assert_equal {7 254} [r BITFIELD_RO field GET u4 8 GET u8 9]
         assert_equal {0 -9223372036854775808 -9223372036854775808} [r BITFIELD wide \
             SET i64 3 9223372036854775807 INCRBY i64 3 1 OVERFLOW SAT INCRBY i64 3 -9223372036854775808]
+        assert_equal {0 -64} [r BITFIELD narrow OVERFLOW SAT SET i7 0 -9223372036854775808 GET i7 0]
     }
 
     test "a bad BITFIELD changes nothing" {
