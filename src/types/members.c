@@ -136,8 +136,12 @@ MemberArray membersPick(const Object *object, size_t count) {
     if (objectEncoding(object) == ENCODING_HASHTABLE && count < membersCount(object) / 4)
         return pickFewFromTable(object, count);
     MemberArray array = membersAll(object);
-    if (count >= array.count)
+    if (count > array.count / 2) {
+        /* Dropping the few others takes fewer steps, and keeps most picks in the order they lie in memory. */
+        for (; array.count > count; array.count--)
+            array.items[randomBelow(array.count)] = array.items[array.count - 1];
         return array;
+    }
     for (size_t i = 0; i < count; i++) {
         Member *other = &array.items[i + randomBelow(array.count - i)];
         Member picked = *other;

@@ -1,7 +1,7 @@
 # What list, set and hash commands write to the log, and the limits on their replies.
 source tests/types/collection_helpers.tcl
 
-with_server {appendonly yes enable-debug-command yes} {
+with_server {appendonly yes} {
     fresh_test "a command that changes nothing logs nothing" {
         r pipeline {{RPUSH l a} {SADD s a} {HSET h f v}}
         assert_equal {} [effects_of {
@@ -55,9 +55,11 @@ with_server {appendonly yes enable-debug-command yes} {
         r SORT s BY none:* ALPHA STORE sorted
         r SUNIONSTORE copy s none
         r SPOP copy
-        set digest [r DEBUG DIGEST]
+        set reads {{SORT s ALPHA} {SORT copy ALPHA} {LRANGE sorted 0 -1}}
+        set before [r pipeline $reads]
+        assert_equal {2000 1999 2000} [lmap reply $before {llength $reply}]
         [server] restart
-        assert_equal $digest [r DEBUG DIGEST]
+        assert {$before eq [r pipeline $reads]}
     }
 
     fresh_test "random picks that would make a huge reply are refused" {
