@@ -1,0 +1,12 @@
+/* The functions of the `redis` table that take a command. */
+#pragma once
+
+#include "lua/value.h"
+#include "net/client.h"
+
+int scriptCall(Lua *lua);
+int scriptProtectedCall(Lua *lua);
+int scriptCheckAccess(Lua *lua);
+
+/* After a script: lets go of its caller, and of any large buffer that its commands needed. */
+void scriptEndCalls(Client *script_client);
