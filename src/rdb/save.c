@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "alloc/alloc.h"
+#include "base/prefetch.h"
 #include "config/settings/memory.h"
 #include "config/settings/rdb.h"
 #include "os/child.h"
@@ -80,10 +81,10 @@ static void writeKey(RdbWriter *writer, const Object *object) {
 static size_t fetchBatch(HashtableIterator *iterator, const Object *batch[static BATCH_SIZE]) {
     size_t count = 0;
     while (count < BATCH_SIZE && (batch[count] = hashtableNext(iterator)) != NULL)
-        __builtin_prefetch(batch[count++]);
+        prefetch(batch[count++]);
     for (size_t i = 0; i < count; i++) {
         if (objectEncoding(batch[i]) != ENCODING_INLINE)
-            __builtin_prefetch(objectPayload(batch[i]));
+            prefetch(objectPayload(batch[i]));
     }
     return count;
 }

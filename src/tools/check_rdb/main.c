@@ -9,6 +9,7 @@
 #include "os/file.h"
 #include "os/version.h"
 #include "rdb/load.h"
+#include "script/persistence.h"
 #include "store/db.h"
 #include "tools/cli/progress.h"
 
@@ -73,7 +74,9 @@ static ExitStatus checkFile(const char *path) {
         return STATUS_NOT_CHECKED;
     }
     clockRefresh();
+    hashSeedRandomly();
     dbInit(server_settings.databases);
+    scriptInstallSnapshotHooks();
     RdbLoadOptions options = {.fills_input = true, .progress = showProgress, .progress_context = &status};
     RdbLoadResult result;
     bool loaded = rdbLoadFromFile(fd, &options, &result);
