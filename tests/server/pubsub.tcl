@@ -90,6 +90,14 @@ with_server {} {
         assert_equal {message own second} [$client read]
     }
 
+    test "CLIENT REPLY OFF silences neither confirmations nor messages" {
+        set client [connect -resp 3]
+        $client send CLIENT REPLY OFF
+        assert_equal {subscribe quiet 1} [$client SUBSCRIBE quiet]
+        r PUBLISH quiet m
+        assert_equal {message quiet m} [$client read]
+    }
+
     test "every subscriber gets every message, in order" {
         set clients [lmap unused [lrepeat 20 x] {subscriber SUBSCRIBE fan}]
         set messages [lmap size {1 20000 3 200000 5 6} {string repeat $size [expr {$size / 4 + 1}]}]

@@ -57,6 +57,33 @@ with_server {} {
         assert_equal 0 [info_field tracking_total_keys]
     }
 
+    test "SWAPDB invalidates everything" {
+        set client [tracker]
+        $client GET a
+        r SWAPDB 0 1
+        assert_equal all [invalidated $client]
+    }
+
+    test "each of many readers is told, and those that have left are forgotten" {
+        set readers [lmap unused [lrepeat 4 x] {tracker}]
+        foreach reader [lreverse $readers] {
+            $reader MGET shared shared
+        }
+        for {set i 0} {$i < 30} {incr i} {
+            [tracker] pipeline {{GET shared} {CLIENT TRACKING OFF}}
+        }
+        assert_between 4 16 [info_field tracking_total_items]
+        r SET shared 1
+        assert_equal [lrepeat 4 shared] [lmap reader $readers {invalidated $reader}]
+    }
+
+    test "a key reaches every prefix that begins it, and no other" {
+        set prefixes {a aa ab aba abc abd b}
+        set clients [lmap prefix $prefixes {tracker BCAST PREFIX $prefix}]
+        r SET abcd 1
+        assert_equal {abcd {} abcd {} abcd {} {}} [lmap client $clients {invalidated $client}]
+    }
+
     test "OPTIN and OPTOUT apply to the next command or transaction" {
         set in [tracker OPTIN]
         $in pipeline {{GET a} {CLIENT CACHING YES} {GET b} {GET c} {CLIENT CACHING YES} MULTI {GET d} {GET e} EXEC}

@@ -1,14 +1,11 @@
+source tests/aof/helpers.tcl
 source tests/types/stream_helpers.tcl
-
-proc log_bytes {} {
-    read_file [file join [[server] dir] appendonly.aof]
-}
 
 # The commands that the body adds to the log, as lists of words, without SELECT.
 proc logged_by {body} {
-    set start [string length [log_bytes]]
+    set start [string length [logged_bytes]]
     uplevel 1 $body
-    set lines [split [string map {"\r\n" "\n"} [string range [log_bytes] $start end]] "\n"]
+    set lines [split [string map {"\r\n" "\n"} [string range [logged_bytes] $start end]] "\n"]
     set commands {}
     while {[llength $lines] > 0} {
         set lines [lassign $lines header]
@@ -29,15 +26,8 @@ proc stream_states {keys} {
 
 proc assert_survives_restart {keys} {
     set before [stream_states $keys]
-    [server] kill
-    [server] start
+    crash_and_start
     assert_equal $before [stream_states $keys]
-}
-
-proc rewrite_log {} {
-    r BGREWRITEAOF
-    wait_for {[info_field aof_rewrite_in_progress] == 0 && [info_field aof_rewrite_scheduled] == 0}
-    assert_equal ok [info_field aof_last_bgrewrite_status]
 }
 
 with_server {appendonly yes appendfsync no aof-use-rdb-preamble no stream-node-max-entries 4} {
@@ -96,7 +86,7 @@ with_server {appendonly yes appendfsync no aof-use-rdb-preamble no stream-node-m
         }
         r XTRIM trimmed MAXLEN 100
         r XDEL holed 1 50 200
-        rewrite_log
+        rewrite
         assert_survives_restart {empty trimmed holed}
         assert_equal {200 200} [list [group_field trimmed pending] [group_field holed pending]]
     }
@@ -110,7 +100,7 @@ with_server {appendonly yes appendfsync no aof-use-rdb-preamble no stream-node-m
             }
             assert_survives_restart $keys
             r CONFIG SET aof-use-rdb-preamble $preamble
-            rewrite_log
+            rewrite
             assert_survives_restart $keys
         }
     }
@@ -118,9 +108,9 @@ with_server {appendonly yes appendfsync no aof-use-rdb-preamble no stream-node-m
 
 test "a log from Redis may hold a LIMIT on an exact trim, and a last ID below a deleted one" {
     set dir [temp_dir]
-    write_file [file join $dir appendonly.aof] [join [lmap command {
+    write_file [file join $dir appendonly.aof] [encode_commands {*}{
         {XADD s 1 a 1} {XADD s 2 a 1} {XADD s 3 a 1} {XADD s MAXLEN = 2 LIMIT 1 4 a 1} {XDEL s 4} {XSETID s 3}
-    } {encode_command {*}$command}] ""]
+    }]
     start_server {appendonly yes} -dir $dir
     assert_equal {3-0 3-0} [list [entry_ids [r XRANGE s - +]] [stream_field s last-generated-id]]
 }
