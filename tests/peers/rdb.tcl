@@ -39,12 +39,13 @@ foreach {policy compression} {noeviction yes allkeys-lru no allkeys-lfu yes} {
         wait_for_log_rewrite $redis
         fill_randomly $redis 3
         $redis SAVE
-        set expected [describe_data $redis]
         $redis stop
         assert_accepts [program check-rdb] [$redis dir]/dump.rdb
         foreach {name appendonly} {dump.rdb no appendonlydir yes} {
+            # Redis 7.0's log loses a group's entries-read, so the reference is Redis after a restart.
+            set reloaded [start_redis [list appendonly $appendonly] -dir [folder_with [$redis dir]/$name]]
             set ours [start_server [list appendonly $appendonly] -dir [folder_with [$redis dir]/$name]]
-            assert_same_data $expected [describe_data $ours]
+            assert_same_data [describe_data $reloaded] [describe_data $ours]
             assert_equal 7 [$ours FCALL f 0]
         }
     }
