@@ -194,6 +194,11 @@ bool commandRename(Slice old_name, Slice new_name) {
     return true;
 }
 
+bool commandIsCallable(const Command *command) {
+    const Command *top = command->container != NULL ? command->container : command;
+    return find(&public_names, sliceOf(top->name)) == top;
+}
+
 uint64_t histogramBucketStart(size_t bucket) {
     size_t steps = 1U << HISTOGRAM_STEP_BITS;
     return bucket < steps ? bucket : (uint64_t)(steps + bucket % steps) << (bucket / steps - 1);

@@ -20,6 +20,9 @@ Command *commandLookupContainer(Slice name, bool honours_renames);
 /* An empty new name takes the command away. False if there is no such command or the name is taken. */
 bool commandRename(Slice old_name, Slice new_name);
 
+/* False if its declared name no longer reaches it. */
+bool commandIsCallable(const Command *command);
+
 static inline bool commandAcceptsCount(const Command *command, size_t argc) {
     return command->arity >= 0 ? argc == (size_t)command->arity : argc >= (size_t)-command->arity;
 }

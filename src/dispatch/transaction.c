@@ -5,6 +5,7 @@
 #include "dispatch/call.h"
 #include "dispatch/guard.h"
 #include "dispatch/watch.h"
+#include "net/input.h"
 #include "net/reply.h"
 #include "resp/encode.h"
 
@@ -75,10 +76,6 @@ void transactionQueue(Client *client, Slice raw) {
     const Command *command = client->command;
     Buffer *queue = &transaction->queue;
     size_t before = queue->length;
-    if (before > net_settings.client_query_buffer_limit && client->kind == CLIENT_NORMAL) {
-        transactionRefuse(client, SLICE("ERR the transaction is larger than client-query-buffer-limit"));
-        return;
-    }
     bufferReserve(queue, before == 0 ? FIRST_CAPACITY : 0);
     bufferAppend(queue, &client->command, sizeof(Command *));
     if (raw.length > 0) {
@@ -92,6 +89,9 @@ void transactionQueue(Client *client, Slice raw) {
     transaction->flags_of_all &= flags;
     transaction->length++;
     replyRaw(client, SLICE("+QUEUED\r\n"));
+    if (queue->length > net_settings.client_query_buffer_limit && client->kind == CLIENT_NORMAL) {
+        inputCloseOverLimit(client);
+    }
 }
 
 void transactionRefuse(Client *client, Slice error) {

@@ -70,6 +70,10 @@ static void closeForItsInput(Client *client, const char *cause) {
     clientClose(client);
 }
 
+void inputCloseOverLimit(Client *client) {
+    closeForItsInput(client, "it has reached the max query buffer length (client-query-buffer-limit)");
+}
+
 /* A client may close its sending side and still wait for its replies. */
 static void endOfInput(Client *client) {
     if (client->kind == CLIENT_NORMAL &&
@@ -105,7 +109,7 @@ static void onReadable(int fd, void *context) {
     net_stats.reads++;
     client->last_active_ms = clockNow();
     if (isOverLimit(client)) {
-        closeForItsInput(client, "it has reached the max query buffer length (client-query-buffer-limit)");
+        inputCloseOverLimit(client);
         return;
     }
     input_handler(client);

@@ -20,4 +20,7 @@ void inputInject(Client *client, Slice bytes);
 /* Drops the bytes before input.executed. Nothing may point into the input. */
 void inputCompact(Client *client);
 
+/* For a client that has sent more than client-query-buffer-limit allows. */
+void inputCloseOverLimit(Client *client);
+
 void inputForget(Client *client);

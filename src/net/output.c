@@ -41,7 +41,10 @@ bool outputEnforceLimit(Client *client, size_t pending) {
     if (client->fd < 0 || (client->flags & CLIENT_CLOSING)) {
         return false;
     }
-    const OutputLimit *limit = &net_settings.client_output_buffer_limit[outputClassOf(client)];
+    static const OutputLimit before_login = {.hard_bytes = 1 << 20};
+    const OutputLimit *limit = (client->flags & CLIENT_NEEDS_AUTH)
+                                   ? &before_login
+                                   : &net_settings.client_output_buffer_limit[outputClassOf(client)];
     int64_t *since = &client->output.over_soft_limit_since_ms;
     if (limit->soft_bytes == 0 || pending < limit->soft_bytes) {
         *since = 0;

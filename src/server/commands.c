@@ -2,6 +2,7 @@
 
 #include "dispatch/table.h"
 #include "server/info.h"
+#include "server/memory_report.h"
 #include "server/shutdown.h"
 
 #define COMMAND_FAMILY(name) extern const CommandFamily name;
@@ -14,6 +15,7 @@ void commandsRegisterAll(void) {
 #include "command_families.inc"
 #undef COMMAND_FAMILY
         &info_commands,
+        &memory_commands,
         &shutdown_commands,
     };
     commandTableInit(families, COUNT_OF(families));

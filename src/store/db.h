@@ -13,6 +13,7 @@ typedef struct Db {
     int id;
     size_t deadline_count;
     size_t expiry_position; /* where the active expiry sweep goes on */
+    size_t eviction_position;
     int64_t average_ttl;
 } Db;
 

@@ -11,12 +11,25 @@ enum {
 };
 
 static atomic_size_t pending_objects;
+static atomic_size_t pending_bytes;
 static atomic_size_t freed_objects;
+
+typedef struct Job {
+    Object *object;
+    size_t bytes;
+} Job;
 
 static void freeObject(void *object) {
     objectFree(object);
     freed_objects++;
     pending_objects--;
+}
+
+static void runJob(void *argument) {
+    Job *job = argument;
+    freeObject(job->object);
+    pending_bytes -= job->bytes;
+    memFree(job);
 }
 
 static void freeTable(void *keys) {
@@ -30,7 +43,10 @@ void lazyfreeObject(Object *object) {
         return;
     }
     pending_objects++;
-    bioSubmit(BIO_LAZY_FREE, freeObject, NULL, object);
+    Job *job = memAlloc(sizeof *job);
+    *job = (Job){object, objectMemory(object, OBJECT_USUAL_SAMPLES)};
+    pending_bytes += job->bytes;
+    bioSubmit(BIO_LAZY_FREE, runJob, NULL, job);
 }
 
 void lazyfreeTable(Hashtable *keys) {
@@ -47,6 +63,10 @@ void lazyfreeTable(Hashtable *keys) {
 
 size_t lazyfreePendingObjects(void) {
     return pending_objects;
+}
+
+size_t lazyfreePendingBytes(void) {
+    return pending_bytes;
 }
 
 size_t lazyfreeFreedObjects(void) {

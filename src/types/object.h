@@ -34,6 +34,7 @@ enum {
     OBJECT_INLINE_LIMIT = UINT8_MAX,
     OBJECT_LONG_KEY = UINT8_MAX, /* as key_length: the real length precedes the key */
     OBJECT_ACCESS_BITS = 24,
+    OBJECT_USUAL_SAMPLES = 5, /* for objectMemory */
 };
 
 #define NO_DEADLINE INT64_C(-1)

@@ -1,0 +1,175 @@
+/* Holds the server to maxmemory, and its clients to maxmemory-clients. */
+#include "alloc/alloc.h"
+#include "config/config.h"
+#include "config/settings/memory.h"
+#include "config/settings/repl.h"
+#include "dispatch/call.h"
+#include "dispatch/guard.h"
+#include "dispatch/loading.h"
+#include "dispatch/pause.h"
+#include "net/stats.h"
+#include "os/ae.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "pubsub/channels.h"
+#include "server/info.h"
+#include "server/subsystem.h"
+#include "store/evict.h"
+#include "store/lazyfree.h"
+
+enum {
+    LEAST_CLIENT_LIMIT = 128 * 1024
+};
+
+static AeTimer eviction_timer;
+static int64_t exceeded_since_ms; /* 0 while within the limit */
+static int64_t exceeded_total_ms;
+static size_t used_at_client_check;
+
+/* Evicting fills the log's and the replicas' buffers, so counting those would feed on itself. */
+static size_t excessWith(size_t extra) {
+    size_t used = memUsed() + extra;
+    if (used <= memory_settings.maxmemory) {
+        return 0;
+    }
+    size_t allowed = memory_settings.maxmemory + subsystemsUncountedMemory() + lazyfreePendingBytes();
+    return used > allowed ? used - allowed : 0;
+}
+
+static bool followsPrimary(void) {
+    return repl_settings.replicaof.host[0] != '\0' && repl_settings.replica_ignore_maxmemory;
+}
+
+static void noteExceeded(bool is_exceeded) {
+    if (is_exceeded && exceeded_since_ms == 0) {
+        exceeded_since_ms = clockNow();
+    } else if (!is_exceeded && exceeded_since_ms != 0) {
+        exceeded_total_ms += clockNow() - exceeded_since_ms;
+        exceeded_since_ms = 0;
+    }
+}
+
+static void continueEvicting(void *context);
+
+/* Returns false if memory is over the limit and will stay so. */
+static bool makeRoom(void) {
+    size_t excess = followsPrimary() || memory_settings.maxmemory == 0 ? 0 : excessWith(0);
+    if (excess == 0 || loadingIsActive() || pauseIsInForce() || aeIsNested()) {
+        noteExceeded(excess > 0);
+        return true;
+    }
+    /* A script must not see keys vanish while it runs. */
+    EvictOutcome outcome = dispatchCurrentClient() == NULL ? evictKeys(excess) : EVICT_IMPOSSIBLE;
+    noteExceeded(outcome != EVICT_DONE);
+    if (outcome == EVICT_UNFINISHED) {
+        aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
+    }
+    if (outcome != EVICT_IMPOSSIBLE && excess > LEAST_CLIENT_LIMIT) {
+        /* A long round is not the coming command's time. */
+        dispatchStartTiming();
+    }
+    return outcome != EVICT_IMPOSSIBLE;
+}
+
+static void continueEvicting(void *context) {
+    (void)context;
+    makeRoom();
+}
+
+static GuardVerdict guardMemory(Client *client, unsigned flags, Buffer *error) {
+    (void)client;
+    if (makeRoom() || !(flags & CMD_DENYOOM)) {
+        return GUARD_PASS;
+    }
+    bufferAppendText(error, "OOM command not allowed when used memory > 'maxmemory'.");
+    return GUARD_REFUSE;
+}
+
+/* A larger table is not worth the keys that it would push out. */
+static bool hasRoomFor(size_t bytes) {
+    return bytes < LEAST_CLIENT_LIMIT || excessWith(bytes) == 0;
+}
+
+static bool applyMaxmemory(ConfigError *error) {
+    (void)error;
+    bool is_limited = memory_settings.maxmemory > 0;
+    guardSet(GUARD_MEMORY, is_limited ? guardMemory : NULL);
+    hashtableLimitGrowth(is_limited ? hasRoomFor : NULL);
+    aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
+    return true;
+}
+
+/* 0 if there is none. */
+static size_t clientMemoryLimit(void) {
+    BytesOrPercentage setting = memory_settings.maxmemory_clients;
+    size_t limit = setting.is_percentage ? memory_settings.maxmemory / 100 * setting.amount : setting.amount;
+    return limit > 0 && limit < LEAST_CLIENT_LIMIT ? LEAST_CLIENT_LIMIT : limit;
+}
+
+/* Returns whether it closed one. */
+static bool evictLargestClient(size_t limit) {
+    size_t total = 0;
+    size_t most = 0;
+    Client *largest = NULL;
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if (client->kind != CLIENT_NORMAL || (client->flags & (CLIENT_NO_EVICT | CLIENT_CLOSING))) {
+            continue;
+        }
+        size_t bytes = clientMemory(client) + pubsubClientMemory(client);
+        total += bytes;
+        if (bytes > most) {
+            most = bytes;
+            largest = client;
+        }
+    }
+    if (total <= limit || largest == NULL) {
+        return false;
+    }
+    serverLog(LEVEL_NOTICE, "Evicting client %llu, which holds %zu bytes: clients are over maxmemory-clients",
+              (unsigned long long)largest->id, most);
+    net_stats.evicted_clients++;
+    clientClose(largest);
+    return true;
+}
+
+static void evictClients(void) {
+    size_t limit = clientMemoryLimit();
+    while (limit > 0 && evictLargestClient(limit)) {
+    }
+    used_at_client_check = memUsed();
+}
+
+/* Adding up all clients in each turn would cost too much, so between crons only growth prompts it. */
+static void afterFlush(void) {
+    size_t limit = clientMemoryLimit();
+    if (limit > 0 && memUsed() > used_at_client_check + limit / 8) {
+        evictClients();
+    }
+}
+
+static bool start(void) {
+    configOnChange("maxmemory", applyMaxmemory);
+    return applyMaxmemory(NULL);
+}
+
+static void appendStatsInfo(Buffer *out) {
+    int64_t current = exceeded_since_ms != 0 ? clockNow() - exceeded_since_ms : 0;
+    infoNumber(out, "evicted_keys", evicted_key_count);
+    infoNumber(out, "total_eviction_exceeded_time", (uint64_t)(exceeded_total_ms + current));
+    infoNumber(out, "current_eviction_exceeded_time", (uint64_t)current);
+}
+
+static void resetStats(void) {
+    evicted_key_count = 0;
+    exceeded_since_ms = 0;
+    exceeded_total_ms = 0;
+}
+
+const Subsystem eviction_subsystem = {
+    .order = ORDER_FEATURE,
+    .start = start,
+    .after_flush = afterFlush,
+    .cron = evictClients,
+    .info = {[INFO_STATS] = appendStatsInfo},
+    .reset_stats = resetStats,
+};

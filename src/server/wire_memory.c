@@ -1,0 +1,79 @@
+/* The allocator's upkeep: giving memory back, and joining huge pages again after a fork. */
+#include <stdatomic.h>
+
+#include "alloc/alloc.h"
+#include "config/settings/server.h"
+#include "os/bio.h"
+#include "os/child.h"
+#include "server/memory_report.h"
+#include "server/subsystem.h"
+#include "store/lazyfree.h"
+
+enum {
+    RELEASED_PER_SECOND = 256 << 20,
+    /* Other jobs on the lane wait for no more than these. */
+    PAGES_PER_JOB = 8,
+};
+
+static struct {
+    bool is_running;
+    bool is_due;
+    size_t next_page; /* the job's while it runs */
+    atomic_bool has_child;
+} joining;
+
+static void joinSomePages(void *argument) {
+    (void)argument;
+    for (size_t done = 0;
+         done < PAGES_PER_JOB && joining.next_page < memHugePageCount() && !joining.has_child; done++) {
+        memJoinHugePage(joining.next_page++);
+    }
+}
+
+/* Joining beside a child would copy the pages that it shares. Its end starts the work again. */
+static void continueJoining(void *argument) {
+    joining.is_running = joining.next_page < memHugePageCount() && !joining.has_child;
+    if (joining.is_running) {
+        bioSubmit(BIO_GENERAL, joinSomePages, continueJoining, argument);
+    }
+}
+
+static void onChildStarted(ChildKind kind) {
+    (void)kind;
+    joining.has_child = true;
+}
+
+static void onChildEnded(ChildKind kind) {
+    (void)kind;
+    joining.has_child = false;
+    joining.is_due = true;
+}
+
+static void cron(void) {
+    memoryNotePeak();
+    memReleaseIdle((size_t)(RELEASED_PER_SECOND / server_settings.hz));
+    if (joining.is_due && !joining.is_running && bioPendingJobs(BIO_GENERAL) == 0) {
+        joining.is_due = false;
+        joining.next_page = 0;
+        continueJoining(NULL);
+    }
+}
+
+static bool start(void) {
+    memoryNoteStartup();
+    childAddListener((ChildListener){.started = onChildStarted, .ended = onChildEnded});
+    return true;
+}
+
+static void resetStats(void) {
+    memoryResetPeak();
+    lazyfreeResetStats();
+}
+
+const Subsystem memory_subsystem = {
+    .order = ORDER_CORE,
+    .start = start,
+    .cron = cron,
+    .info = {[INFO_MEMORY] = memoryAppendInfo},
+    .reset_stats = resetStats,
+};
