@@ -44,8 +44,10 @@ proc command_row {syntax docs} {
     if {[dict exists $docs replaced_by]} {
         append summary " Superseded by [dict get $docs replaced_by]."
     }
-    set complexity [expr {[dict exists $docs complexity] ? [dict get $docs complexity] : ""}]
-    set cells [lmap cell [list `$syntax` $summary $complexity] {string map {| \\|} $cell}]
+    if {[dict exists $docs complexity]} {
+        append summary " Cost: [dict get $docs complexity]."
+    }
+    set cells [lmap cell [list `$syntax` $summary] {string map {| \\|} $cell}]
     return "| [join $cells " | "] |\n"
 }
 
@@ -58,9 +60,10 @@ proc commands_page {} {
     }
     set groups [lsort -stride 2 $groups]
     set links [lmap group [dict keys $groups] {string cat \[ $group \] (# $group )}]
-    set page "# Commands\n\n$::notice\n\n[join $links ",\n"].\n"
+    set legend {`[a]` is optional, `<a|b>` is a choice, and `...` repeats what precedes it.}
+    set page "# Commands\n\n$::notice\n\n$legend\n\n[join $links ",\n"].\n"
     dict for {group rows} $groups {
-        append page "\n## $group\n\n| command | what it does | cost |\n|---|---|---|\n$rows"
+        append page "\n## $group\n\n| command | what it does |\n|---|---|\n$rows"
     }
     return $page
 }

@@ -36,10 +36,15 @@ static void appendArgument(Buffer *out, const Reply *argument);
 
 static void appendValue(Buffer *out, const Reply *argument) {
     const Reply *children = replyField(argument, "arguments");
+    /* A choice needs brackets of its own unless it fills a pair of square ones. */
+    bool is_grouped =
+        hasType(argument, "oneof") && (tokenOf(argument) != NULL || !hasFlag(argument, "optional"));
+    bufferAppendText(out, is_grouped ? "<" : "");
     for (size_t i = 0; i < children->count; i++) {
         bufferAppendText(out, i == 0 ? "" : hasType(argument, "oneof") ? "|" : " ");
         appendArgument(out, &children->elements[i]);
     }
+    bufferAppendText(out, is_grouped ? ">" : "");
     if (children->count == 0) {
         Slice display = replyField(argument, "display_text")->text;
         bufferAppendSlice(out, display.length > 0 ? display : replyField(argument, "name")->text);
