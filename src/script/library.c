@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "alloc/alloc.h"
+#include "config/settings/script.h"
 #include "lua/native.h"
 #include "lua/table.h"
 #include "lua/text.h"
@@ -78,6 +79,7 @@ typedef struct Loading {
     Library *library;
     LibraryFunction **last_link;
     LuaValue chunk;
+    size_t copied_bytes;
     LuaTable *hidden_globals; /* NULL unless they are hidden */
 } Loading;
 
@@ -189,6 +191,15 @@ static void addFunction(const Registration *registration) {
     loading->last_link = &function->next;
 }
 
+/* Names and descriptions are copied out of the interpreter, where its limit does not see them. */
+static void chargeForCopies(Lua *lua, size_t bytes) {
+    loading->copied_bytes += bytes;
+    if (script_settings.script_max_memory > 0 && loading->copied_bytes > script_settings.script_max_memory) {
+        apiFail(lua, "the functions' names and descriptions exceed script-max-memory");
+    }
+    luaSpend(lua, bytes / LUA_BYTES_PER_FUEL);
+}
+
 static int registerFunction(Lua *lua) {
     if (loading == NULL) {
         apiFail(lua, "redis.register_function can only be called on FUNCTION LOAD command");
@@ -203,7 +214,7 @@ static int registerFunction(Lua *lua) {
     }
     luaTableSet(lua, callbacks, luaStringValue(registration.name), registration.callback);
     size_t description_length = registration.description != NULL ? registration.description->length : 0;
-    luaSpend(lua, (registration.name->length + description_length) / LUA_BYTES_PER_FUEL);
+    chargeForCopies(lua, 2 * (size_t)registration.name->length + description_length);
     addFunction(&registration);
     return 0;
 }
