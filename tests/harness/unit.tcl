@@ -4,7 +4,7 @@ proc harness::run_unit_tests {source} {
     set name [file rootname [file tail $source]]
     set program $::build/tests/unit/$name
     set result [run_program [list $program] -timeout [dict get $::harness_options timeout] \
-        -env [list TEST_SEED $::seed TMPDIR [temp_dir]]]
+        -env [list TEST_SEED $::seed TMPDIR [temp_dir] ASAN_OPTIONS allocator_may_return_null=1]]
     set detail {}
     set verdicts {}
     foreach line [split [dict get $result stdout] \n] {
