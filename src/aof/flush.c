@@ -22,6 +22,7 @@
 
 enum {
     BACKED_UP_BYTES = 64 << 20,
+    TIMER_RESOLUTION_US = 1000,
     RETRY_DELAY_US = 1000000,
     COMPLAINT_INTERVAL_US = 30000000,
 };
@@ -47,7 +48,9 @@ static void onWake(void *context) {
 }
 
 static void wakeBy(int64_t due_us, int64_t now_us) {
-    if (flush.wake_at_us == 0 || due_us < flush.wake_at_us) {
+    if (due_us - now_us < TIMER_RESOLUTION_US) {
+        aeSkipNextSleep();
+    } else if (flush.wake_at_us == 0 || due_us < flush.wake_at_us) {
         flush.wake_at_us = due_us;
         aeTimerStart(&flush.wake_timer, due_us - now_us, onWake, NULL);
     }
@@ -137,6 +140,9 @@ static void writeIfAllowed(int64_t now_us) {
     if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us)) {
         (void)writeSealed(sealBatchIfAny(), now_us);
     }
+    if (advice == AOF_WRITE_AWAIT_GROUP) {
+        wakeBy(aofPaceGroupDeadline(), now_us);
+    }
     if (aofFault() == AOF_FAULT_WRITE && flush.retry_at_us > now_us) {
         wakeBy(flush.retry_at_us, now_us);
     }
@@ -146,7 +152,7 @@ static void writeIfAllowed(int64_t now_us) {
 
 static void onSyncDone(int error) {
     if (error == 0) {
-        aofPaceNoteSync(aofSyncStats().last_us);
+        aofPaceNoteSyncEnded(aofSyncStats().last_us);
         return;
     }
     serverLog(
@@ -169,7 +175,10 @@ static void syncIfDue(int64_t now_us) {
         if (due_us != AOF_NEVER) {
             wakeBy(due_us, now_us);
         }
-    } else if (aofPaceSyncsOnLoop(now_us)) {
+        return;
+    }
+    aofPaceNoteSyncBegins();
+    if (aofPaceSyncsOnLoop(now_us)) {
         const LatencyTimer timer = latencyStart();
         aofSyncOnLoop(plainSync());
         latencyStop("aof-fsync-always", timer);
@@ -290,7 +299,7 @@ void aofOnSynced(void (*listener)(void)) {
 }
 
 void aofRequestSync(void) {
-    flush.requested_ticket = flush.sealed.ticket + (aofFeedLength() > 0 ? 1 : 0);
+    flush.requested_ticket = gateNewestTicket();
     aeSkipNextSleep();
 }
 

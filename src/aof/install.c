@@ -85,6 +85,14 @@ int aofInstallPrepare(AofInstall *install, const char *path, int generations) {
     return fileOpen(install->temporary, FILE_CREATE);
 }
 
+static bool renameDurably(AofInstall *install) {
+    const int folder_fd = fileOpenFolderOf(install->path);
+    install->renamed = folder_fd >= 0 && fileRename(install->temporary, install->path);
+    const bool ok = install->renamed && fileSyncFolder(folder_fd);
+    fileClose(folder_fd);
+    return ok;
+}
+
 bool aofInstall(AofInstall *install, int fd) {
     if (!fileSync(fd)) {
         return false;
@@ -95,8 +103,7 @@ bool aofInstall(AofInstall *install, int fd) {
         keepGeneration(superseded, install->path);
         keepGeneration(install->path, install->path);
     }
-    install->renamed = fileRename(install->temporary, install->path);
-    if (!install->renamed || !fileSyncFolderOf(install->path)) {
+    if (!renameDurably(install)) {
         return false;
     }
     if (fileExists(superseded)) {

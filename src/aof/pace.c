@@ -3,6 +3,7 @@
 #include "aof/sync.h"
 #include "net/gate.h"
 #include "os/child.h"
+#include "os/clock.h"
 
 enum {
     SECOND_US = 1000000,
@@ -11,6 +12,9 @@ enum {
     BOUND_MARGIN_US = 50000,
 
     GATHER_LIMIT_BYTES = 1 << 20,
+    /* The wait for a group ends after a silence of this fraction of a sync, and lasts one sync at most. */
+    GROUP_SILENCE_DIVISOR = 4,
+    GROUP_SILENCE_LIMIT_US = 2000,
 
     /* The hand-off to the sync thread costs some tens of microseconds, which only a fast disk notices. */
     FAST_SYNC_US = 2000,
@@ -25,7 +29,17 @@ static struct {
     int64_t unheld_seen_us;
 } pace;
 
-uint64_t gateUnheldReplies(void);
+/* Writers that a sync has just released usually come straight back. If the next sync began at once, with only
+ * those who arrived during the last, they would form two groups that take turns, each at half the rate. */
+static struct {
+    uint64_t arrivals_at_begin; /* gateArrivals when the latest sync began */
+    uint64_t in_latest_sync;
+    uint64_t complete_at; /* gateArrivals once they are all back */
+    uint64_t arrivals_seen;
+    int64_t silence_us;
+    int64_t silent_at_us;
+    int64_t limit_at_us;
+} group;
 
 AofFsyncPolicy aofPolicyInForce(void) {
     return aof_settings.no_appendfsync_on_rewrite && childIsActive() ? AOF_FSYNC_NO
@@ -51,10 +65,32 @@ static bool wouldExceedLossBound(int64_t now_us) {
            (aofSyncIsRunning() && now_us - aofSyncBeganAt() >= sync_allowance_us);
 }
 
+int64_t aofPaceGroupDeadline(void) {
+    return group.silent_at_us < group.limit_at_us ? group.silent_at_us : group.limit_at_us;
+}
+
+static bool awaitsGroup(int64_t now_us) {
+    if (group.arrivals_seen != gateArrivals()) {
+        group.arrivals_seen = gateArrivals();
+        group.silent_at_us = now_us + group.silence_us;
+    }
+    return group.arrivals_seen < group.complete_at && now_us < aofPaceGroupDeadline();
+}
+
+static AofWriteAdvice paceAlways(size_t unwritten_bytes, int64_t now_us) {
+    if (unwritten_bytes >= GATHER_LIMIT_BYTES) {
+        return AOF_WRITE_NOW;
+    }
+    if (aofSyncIsRunning()) {
+        return AOF_WRITE_GATHER;
+    }
+    return !aofHasUnsynced() && awaitsGroup(now_us) ? AOF_WRITE_AWAIT_GROUP : AOF_WRITE_NOW;
+}
+
 AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us) {
     switch (aofPolicyInForce()) {
     case AOF_FSYNC_ALWAYS:
-        return aofSyncIsRunning() && unwritten_bytes < GATHER_LIMIT_BYTES ? AOF_WRITE_GATHER : AOF_WRITE_NOW;
+        return paceAlways(unwritten_bytes, now_us);
     case AOF_FSYNC_EVERYSEC:
         return wouldExceedLossBound(now_us) ? AOF_WRITE_POSTPONE : AOF_WRITE_NOW;
     case AOF_FSYNC_NO:
@@ -89,7 +125,23 @@ bool aofPaceSyncsOnLoop(int64_t now_us) {
            now_us - pace.unheld_seen_us > READER_MEMORY_US;
 }
 
-void aofPaceNoteSync(int64_t duration_us) {
+void aofPaceNoteSyncBegins(void) {
+    group.in_latest_sync = gateArrivals() - group.arrivals_at_begin;
+    group.arrivals_at_begin = gateArrivals();
+}
+
+static void expectGroup(int64_t duration_us) {
+    const int64_t now_us = clockMonotonicMicroseconds();
+    const int64_t silence_us = duration_us / GROUP_SILENCE_DIVISOR;
+    group.arrivals_seen = gateArrivals();
+    group.complete_at = group.arrivals_seen + group.in_latest_sync;
+    group.silence_us = silence_us < GROUP_SILENCE_LIMIT_US ? silence_us : GROUP_SILENCE_LIMIT_US;
+    group.silent_at_us = now_us + group.silence_us;
+    group.limit_at_us = now_us + duration_us;
+}
+
+void aofPaceNoteSyncEnded(int64_t duration_us) {
+    expectGroup(duration_us);
     if (duration_us > FAST_SYNC_US) {
         pace.fast_syncs = 0;
     } else if (pace.fast_syncs < FAST_SYNCS_TO_TRUST) {

@@ -13,14 +13,18 @@ AofFsyncPolicy aofPolicyInForce(void);
 typedef enum AofWriteAdvice {
     AOF_WRITE_NOW,
     AOF_WRITE_GATHER,   /* nothing is gained before the running sync ends */
+    AOF_WRITE_AWAIT_GROUP, /* more writers are expected by aofPaceGroupDeadline */
     AOF_WRITE_POSTPONE, /* acknowledging more would break the promise of everysec */
 } AofWriteAdvice;
 
 AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us);
+int64_t aofPaceGroupDeadline(void);
 
 /* When what is unsynced should be synced, or AOF_NEVER. */
 int64_t aofPaceNextSync(void);
 
 /* Whether the sync that is about to begin should run on the loop. */
 bool aofPaceSyncsOnLoop(int64_t now_us);
-void aofPaceNoteSync(int64_t duration_us);
+
+void aofPaceNoteSyncBegins(void);
+void aofPaceNoteSyncEnded(int64_t duration_us);

@@ -25,6 +25,7 @@ enum {
     RESTORE_RETRY_LIMIT_MS = 1 * SECOND_MS,
     FIRST_REWRITE_RETRY_LIMIT_MS = 16 * SECOND_MS,
     AUTOMATIC_RETRY_LIMIT_MS = 600 * SECOND_MS,
+    RESTORE_FAILURES_PER_LINE = 30,
 };
 
 static struct {
@@ -80,10 +81,12 @@ static void noteEnd(bool failed) {
 }
 
 static void fail(const char *doing, const char *cause, int error) {
-    serverLog(LEVEL_WARNING, "The rewrite of %s failed while %s: %s. %s", aof_settings.appendfilename, doing,
-              cause,
+    const bool repeats_each_second = aofState() == AOF_RESTORING;
+    if (!repeats_each_second || rewrite.status.consecutive_failures % RESTORE_FAILURES_PER_LINE == 0) {
+        serverLog(LEVEL_WARNING, "The rewrite of %s failed while %s: %s. %s", aof_settings.appendfilename, doing, cause,
               isRequired() ? "There is no complete log until one succeeds; it will be tried again."
                            : "The old log stays in force.");
+    }
     cleanUp();
     noteEnd(true);
     if (isRequired()) {

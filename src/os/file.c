@@ -150,15 +150,20 @@ void fileStartWriteBack(int fd, uint64_t offset, uint64_t length) {
     (void)sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
 }
 
-bool fileSyncFolderOf(const char *path) {
+int fileOpenFolderOf(const char *path) {
     char folder[FILE_PATH_SIZE];
     fileFolderOf(path, folder);
-    const int fd = openWithFlags(folder, O_RDONLY | O_DIRECTORY);
-    if (fd < 0) {
-        return false;
-    }
+    return openWithFlags(folder, O_RDONLY | O_DIRECTORY);
+}
+
+bool fileSyncFolder(int folder_fd) {
     /* EINVAL: this file system has no folder sync, so there is nothing more that we could ask of it. */
-    const bool ok = syncWith(calls->syncAll, fd) || errno == EINVAL;
+    return syncWith(calls->syncAll, folder_fd) || errno == EINVAL;
+}
+
+bool fileSyncFolderOf(const char *path) {
+    const int fd = fileOpenFolderOf(path);
+    const bool ok = fd >= 0 && fileSyncFolder(fd);
     fileClose(fd);
     return ok;
 }

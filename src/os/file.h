@@ -46,6 +46,10 @@ void fileStartWriteBack(int fd, uint64_t offset, uint64_t length);
 /* Makes every create, rename and removal so far durable in the folder that holds `path`. */
 bool fileSyncFolderOf(const char *path);
 
+/* The same in two steps, for a caller that must not find itself without a descriptor after its rename. */
+int fileOpenFolderOf(const char *path);
+bool fileSyncFolder(int folder_fd);
+
 bool fileRename(const char *from, const char *to);
 bool fileLink(const char *from, const char *to);
 bool fileRemove(const char *path);
