@@ -84,12 +84,8 @@ proc with_stopped_child {args} {
 
 proc end_stopped_child {pid} {
     if {![catch {file readlink /proc/$pid/cwd} folder] && $folder eq [file normalize [[server] dir]]} {
-        send_signal KILL $pid
+        catch {send_signal $pid KILL}
     }
-}
-
-proc send_signal {name pid} {
-    catch {exec sh -c "kill -$name $pid"}
 }
 
 # Kills the server and leaves only what was synced. With `keeps_rename`, an unsynced rename has reached the disk.

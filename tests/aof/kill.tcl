@@ -34,7 +34,7 @@ proc hold_rewrite_at {step pusher} {
     set child [with_stopped_child BGREWRITEAOF]
     $pusher push 10
     fault_on $step-waits
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for_step $step
 }
 
@@ -71,7 +71,7 @@ test "writes that the child never saw are synced in the new file before its rena
     r SET padding [string repeat x 3000000]
     $pusher push 10
     [server] signal STOP
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for {[regexp {^[^#]*#REDOUBT} [read_file [[server] dir]/[files_like temp-*]]] || [file size [[server] dir]/[files_like temp-*]] > 500000}
     after 60
     fault_on folder-sync-waits

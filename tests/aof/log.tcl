@@ -33,7 +33,7 @@ test "aof-checksum can change while the server runs, also during a rewrite" {
     foreach setting {no yes no} {
         set child [with_stopped_child BGREWRITEAOF]
         r pipeline [list {INCR n} [list CONFIG SET aof-checksum $setting] {INCR n}]
-        send_signal CONT $child
+        send_signal $child CONT
         wait_for_rewrite
         r INCR n
         assert_equal [expr {$setting eq "yes"}] [regexp {#B:[^\n]*\n[^#]*INCR[^#]*$} [string range [read_file [log_path]] end-50 end]]
@@ -130,6 +130,6 @@ test "no-appendfsync-on-rewrite suspends syncs while a child lives" {
     set syncs [info_field aof_fsyncs]
     r SET a 1
     assert_equal $syncs [info_field aof_fsyncs]
-    send_signal KILL $child
+    send_signal $child KILL
     wait_for {[info_field aof_unsynced_bytes] == 0}
 }

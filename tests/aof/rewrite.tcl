@@ -28,7 +28,7 @@ test "the diff selects its database again" {
     r SET b 2
     assert_error {ERR Background append only file rewriting already in progress} {r BGREWRITEAOF}
     assert_equal child [info_field aof_rewrite_phase]
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for_rewrite
     assert {[info_field aof_last_cow_size] > 0}
     crash_and_start
@@ -49,7 +49,7 @@ test "a stopped child costs less than 100 MB while 400 MB are written" {
     if {![is_sanitized]} {
         assert_between 0 100000 [expr {[proc_status [[server] pid] VmRSS] - $before}]
     }
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for_rewrite
     crash_and_start
     r GET n
@@ -63,7 +63,7 @@ test "a restart removes its own leftovers and nobody else's" {
     }
     set child [with_stopped_child BGREWRITEAOF]
     [server] kill
-    send_signal CONT $child
+    end_stopped_child $child
     assert_equal 4 [llength [files_like temp-*]]
     [server] start
     assert_equal $strangers [files_like temp-*]

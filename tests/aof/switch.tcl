@@ -19,7 +19,7 @@ test "the log goes from off through waiting to on, with the writes made meanwhil
     foreach n [numbers 50] {
         r pipeline [list [list SET big $megabyte] {INCR n}]
     }
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for_rewrite
     assert_equal {on appendonly.aof} [list [info_field aof_state] [files_like *]]
     r INCR n
@@ -89,7 +89,7 @@ foreach {newest saves expected} {"the old log" 0 1 "a snapshot" 1 2} {
         }
         set child [with_stopped_child CONFIG SET appendonly yes]
         [server] kill
-        send_signal CONT $child
+        end_stopped_child $child
         [server] start
         list [r GET n] [files_like appendonly*]
     } [list $expected appendonly.aof]
