@@ -1,0 +1,140 @@
+source tests/types/collection_helpers.tcl
+
+proc write_keys {prefix count args} {
+    r pipeline [lmap key [numbered $prefix $count] {list SET $key [string repeat v 1000] {*}$args}]
+}
+
+proc surviving {prefix count} {
+    r EXISTS {*}[numbered $prefix $count]
+}
+
+proc counted_memory {} {
+    regexp {used_memory:(\d+).*mem_not_counted_for_evict:(\d+)} [r INFO memory] -> used uncounted
+    expr {$used - $uncounted}
+}
+
+# Allows `room` bytes more than are in use.
+proc limit_memory {policy room} {
+    r CONFIG SET maxmemory-policy $policy maxmemory [expr {[counted_memory] + $room}]
+    uplevel 1 {defer r CONFIG SET maxmemory 0}
+}
+
+with_server {appendonly yes enable-debug-command yes} {
+    fresh_test "noeviction refuses growth, and still reads and deletes" {
+        write_keys k 500
+        limit_memory noeviction -100000
+        assert_error "OOM command not allowed*" {r SET a 1}
+        assert_equal 500 [surviving k 500]
+        r DEL {*}[numbered k 400]
+        assert_equal OK [r SET a 1]
+    }
+
+    foreach policy {allkeys-lru allkeys-lfu allkeys-random volatile-lru volatile-lfu volatile-random volatile-ttl} {
+        fresh_test "$policy stays within the limit, and the log replays to what is left" [string map [list POLICY $policy] {
+            write_keys lasting 300
+            limit_memory POLICY 500000
+            r CONFIG RESETSTAT
+            write_keys k 2000 EX 1000
+            assert_between 1200 1900 [info_field evicted_keys]
+            assert {[counted_memory] < [lindex [r CONFIG GET maxmemory] 1] + 50000}
+            assert_equal [string match volatile-* POLICY] [expr {[surviving lasting 300] == 300}]
+            r CONFIG SET maxmemory 0
+            set digest [r DEBUG DIGEST]
+            r DEBUG LOADAOF
+            assert_equal $digest [r DEBUG DIGEST]
+        }]
+    }
+
+    fresh_test "a volatile policy with nothing to evict refuses" {
+        write_keys k 200
+        limit_memory volatile-lru -100000
+        assert_error "OOM*" {r SET a 1}
+    }
+
+    fresh_test "volatile-ttl takes the nearest deadlines" {
+        write_keys far 500 EX 9000
+        write_keys near 500 EX 100
+        limit_memory volatile-ttl -250000
+        wait_for {[r DBSIZE] < 800}
+        assert_between 490 500 [surviving far 500]
+    }
+
+    fresh_test "LFU keeps the keys that are used often" {
+        r CONFIG SET maxmemory-policy allkeys-lfu
+        write_keys hot 100
+        r pipeline [lrepeat 100 [list MGET {*}[numbered hot 100]]]
+        limit_memory allkeys-lfu 500000
+        write_keys cold 3000
+        assert_between 95 100 [surviving hot 100]
+    }
+
+    fresh_test "LRU takes the keys that were used longest ago" {
+        r CONFIG SET maxmemory-policy allkeys-lru
+        write_keys new 500
+        set payload [r DUMP new0]
+        r pipeline [lmap key [numbered old 500] {list RESTORE $key 0 $payload IDLETIME 1000}]
+        assert_between 1000 1030 [r OBJECT IDLETIME old0]
+        limit_memory allkeys-lru -250000
+        wait_for {[r DBSIZE] < 800}
+        assert_between 490 500 [surviving new 500]
+    }
+
+    fresh_test "large values are freed in the background, to the last byte" {
+        set before [counted_memory]
+        foreach {setting removal} {
+            lazyfree-lazy-eviction {UNLINK big} lazyfree-lazy-user-del {DEL big} lazyfree-lazy-server-del {SET big 1}
+            lazyfree-lazy-expire {PEXPIRE big 1} lazyfree-lazy-user-flush FLUSHALL
+        } {
+            r CONFIG RESETSTAT
+            r CONFIG SET $setting yes
+            r DEL big
+            r SADD big {*}[numbered member 20000]
+            r {*}$removal
+            wait_for {[info_field lazyfreed_objects] == 1 && [info_field lazyfree_pending_objects] == 0}
+            r CONFIG SET $setting no
+        }
+        wait_for {[counted_memory] < $before + 50000}
+    }
+
+    fresh_test "MEMORY reports on keys and on the whole" {
+        r SET k [string repeat v 1000]
+        assert_between 1000 1200 [r MEMORY USAGE k]
+        assert_equal "" [r MEMORY USAGE none]
+        assert_equal 1 [dict get [r MEMORY STATS] keys.count]
+        assert_match "No memory problem*" [r MEMORY DOCTOR]
+        assert_equal OK [r MEMORY PURGE]
+    }
+
+    fresh_test "maxmemory-clients closes the largest client, unless it is exempt" {
+        r CONFIG SET maxmemory-clients 1mb
+        defer r CONFIG SET maxmemory-clients 0
+        set exempt [connect]
+        $exempt CLIENT NO-EVICT on
+        set greedy [connect]
+        foreach c [list $exempt $greedy] {
+            catch {$c write "*2\r\n\$4\r\nECHO\r\n\$3000000\r\n[string repeat x 2000000]"}
+        }
+        wait_for {[info_field evicted_clients] == 1}
+        $exempt write "[string repeat x 1000000]\r\n"
+        assert_equal 3000000 [string length [$exempt read]]
+    }
+}
+
+test "nothing is evicted during replay" {
+    set s [start_server {appendonly yes}]
+    write_keys k 3000
+    $s restart {maxmemory 1mb maxmemory-policy volatile-lru}
+    assert_equal 3000 [$s DBSIZE]
+}
+
+test "memory goes back to the system after a mass deletion" {
+    if {[is_sanitized]} {
+        skip "a sanitizer holds on to freed memory"
+    }
+    start_server {enable-debug-command yes}
+    assert {[info_field used_memory_rss] < 10000000}
+    r DEBUG POPULATE 400000 key 200
+    assert {[info_field used_memory_rss] > 80000000}
+    r FLUSHALL ASYNC
+    wait_for {[info_field used_memory_rss] < 20000000}
+}
