@@ -12,9 +12,9 @@ AofFsyncPolicy aofPolicyInForce(void);
 
 typedef enum AofWriteAdvice {
     AOF_WRITE_NOW,
-    AOF_WRITE_GATHER,   /* nothing is gained before the running sync ends */
+    AOF_WRITE_GATHER,      /* nothing is gained before the running sync ends */
     AOF_WRITE_AWAIT_GROUP, /* more writers are expected by aofPaceGroupDeadline */
-    AOF_WRITE_POSTPONE, /* acknowledging more would break the promise of everysec */
+    AOF_WRITE_POSTPONE,    /* acknowledging more would break the promise of everysec */
 } AofWriteAdvice;
 
 AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us);

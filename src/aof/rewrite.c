@@ -83,9 +83,10 @@ static void noteEnd(bool failed) {
 static void fail(const char *doing, const char *cause, int error) {
     const bool repeats_each_second = aofState() == AOF_RESTORING;
     if (!repeats_each_second || rewrite.status.consecutive_failures % RESTORE_FAILURES_PER_LINE == 0) {
-        serverLog(LEVEL_WARNING, "The rewrite of %s failed while %s: %s. %s", aof_settings.appendfilename, doing, cause,
-              isRequired() ? "There is no complete log until one succeeds; it will be tried again."
-                           : "The old log stays in force.");
+        serverLog(LEVEL_WARNING, "The rewrite of %s failed while %s: %s. %s", aof_settings.appendfilename,
+                  doing, cause,
+                  isRequired() ? "There is no complete log until one succeeds; it will be tried again."
+                               : "The old log stays in force.");
     }
     cleanUp();
     noteEnd(true);

@@ -161,8 +161,8 @@ static _Noreturn void runChild(const ChildJob *job, pid_t parent, int exit_fd) {
         prctl(PR_SET_NAME, job->process_name);
     }
     for (size_t i = 0; i < child.listener_count; i++) {
-        if (child.listeners[i].insideChild) {
-            child.listeners[i].insideChild(job->kind);
+        if (child.listeners[i].inside_child) {
+            child.listeners[i].inside_child(job->kind);
         }
     }
     const bool ok = job->run(job->context);

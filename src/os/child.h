@@ -82,7 +82,7 @@ void childResetStats(void);
 typedef struct ChildListener {
     void (*started)(ChildKind kind);
     void (*ended)(ChildKind kind);
-    void (*insideChild)(ChildKind kind); /* in the child, before its job */
+    void (*inside_child)(ChildKind kind); /* in the child, before its job */
 } ChildListener;
 
 void childAddListener(ChildListener listener);

@@ -25,8 +25,8 @@ const FileCalls posix_file_calls = {
     .open = openWithMode,
     .write = write,
     .truncate = ftruncate,
-    .syncData = fdatasync,
-    .syncAll = fsync,
+    .sync_data = fdatasync,
+    .sync_all = fsync,
     .rename = rename,
     .link = link,
     .unlink = unlink,
@@ -143,7 +143,7 @@ static bool syncWith(int (*call)(int fd), int fd) {
 }
 
 bool fileSync(int fd) {
-    return syncWith(calls->syncData, fd);
+    return syncWith(calls->sync_data, fd);
 }
 
 void fileStartWriteBack(int fd, uint64_t offset, uint64_t length) {
@@ -158,7 +158,7 @@ int fileOpenFolderOf(const char *path) {
 
 bool fileSyncFolder(int folder_fd) {
     /* EINVAL: this file system has no folder sync, so there is nothing more that we could ask of it. */
-    return syncWith(calls->syncAll, folder_fd) || errno == EINVAL;
+    return syncWith(calls->sync_all, folder_fd) || errno == EINVAL;
 }
 
 bool fileSyncFolderOf(const char *path) {

@@ -11,8 +11,8 @@ typedef struct FileCalls {
     int (*open)(const char *path, int flags, mode_t mode);
     ssize_t (*write)(int fd, const void *bytes, size_t length);
     int (*truncate)(int fd, off_t length);
-    int (*syncData)(int fd); /* fdatasync, on files */
-    int (*syncAll)(int fd);  /* fsync, on folders */
+    int (*sync_data)(int fd); /* fdatasync, on files */
+    int (*sync_all)(int fd);  /* fsync, on folders */
     int (*rename)(const char *from, const char *to);
     int (*link)(const char *from, const char *to);
     int (*unlink)(const char *path);

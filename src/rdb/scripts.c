@@ -28,12 +28,12 @@ void rdbSetScriptHooks(RdbScriptHooks hooks) {
 }
 
 void rdbListLibraries(RdbTexts *libraries) {
-    if (script_hooks.listLibraries != NULL)
-        script_hooks.listLibraries(libraries);
+    if (script_hooks.list_libraries != NULL)
+        script_hooks.list_libraries(libraries);
 }
 
 bool rdbInstallCode(const RdbTexts *libraries, const RdbTexts *scripts, Buffer *error) {
-    if (script_hooks.replaceLibraries == NULL) {
+    if (script_hooks.replace_libraries == NULL) {
         if (libraries->count + scripts->count == 0)
             return true;
         bufferAppendText(error, "scripting is not available");
@@ -41,10 +41,10 @@ bool rdbInstallCode(const RdbTexts *libraries, const RdbTexts *scripts, Buffer *
     }
     // Scripts go first: one more cached script is harmless if the libraries are then refused.
     for (size_t i = 0; i < scripts->count; i++) {
-        if (!script_hooks.loadScript(scripts->items[i], error))
+        if (!script_hooks.load_script(scripts->items[i], error))
             return false;
     }
-    return script_hooks.replaceLibraries(libraries, error);
+    return script_hooks.replace_libraries(libraries, error);
 }
 
 void rdbDumpLibraries(const RdbTexts *libraries, Buffer *payload) {

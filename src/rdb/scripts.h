@@ -20,11 +20,11 @@ void rdbTextsFree(RdbTexts *texts);
 
 typedef struct RdbScriptHooks {
     // Adds the source of each library, shebang line included, with rdbTextsAdd.
-    void (*listLibraries)(RdbTexts *libraries);
+    void (*list_libraries)(RdbTexts *libraries);
     // Replaces all libraries by these (perhaps none), or changes nothing and appends the cause to `error`.
-    bool (*replaceLibraries)(const RdbTexts *libraries, Buffer *error);
+    bool (*replace_libraries)(const RdbTexts *libraries, Buffer *error);
     // Caches a script, as SCRIPT LOAD does, or appends the cause to `error`. Servers before 7.0 stored them.
-    bool (*loadScript)(Slice body, Buffer *error);
+    bool (*load_script)(Slice body, Buffer *error);
 } RdbScriptHooks;
 
 // Must be called before any data is loaded. Without hooks, a snapshot that holds code is refused.

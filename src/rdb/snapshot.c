@@ -57,8 +57,8 @@ int64_t snapshotLastSaveTime(void) {
 static void setRetryWait(int64_t milliseconds) {
     bool was_failing = snapshotIsFailing();
     history.retry_wait_ms = milliseconds;
-    if (was_failing != snapshotIsFailing() && snapshot_hooks.healthChanged != NULL)
-        snapshot_hooks.healthChanged();
+    if (was_failing != snapshotIsFailing() && snapshot_hooks.health_changed != NULL)
+        snapshot_hooks.health_changed();
 }
 
 static void recordSuccess(uint64_t change_count) {
@@ -80,8 +80,8 @@ void snapshotMarkClean(void) {
 
 static RdbSaveOptions usualOptions(void) {
     RdbSaveOptions options = {0};
-    if (snapshot_hooks.replicationInfo != NULL)
-        options.replication = snapshot_hooks.replicationInfo();
+    if (snapshot_hooks.replication_info != NULL)
+        options.replication = snapshot_hooks.replication_info();
     return options;
 }
 

@@ -8,9 +8,9 @@
 // Any member may be NULL.
 typedef struct SnapshotHooks {
     // Gives the place in the replication stream that a snapshot should record.
-    RdbReplicationInfo (*replicationInfo)(void);
+    RdbReplicationInfo (*replication_info)(void);
     // Called when snapshotIsFailing changes.
-    void (*healthChanged)(void);
+    void (*health_changed)(void);
 } SnapshotHooks;
 
 extern SnapshotHooks snapshot_hooks;

@@ -140,12 +140,12 @@ static double readBinaryScore(RdbReader *reader) {
     return score;
 }
 
-static Object *readZset(RdbReader *reader, double (*readScore)(RdbReader *reader)) {
+static Object *readZset(RdbReader *reader, double (*read_score)(RdbReader *reader)) {
     uint64_t left = rdbReadLength(reader);
     Object *zset = zsetCreate(rdbPlausibleCount(reader, left, 2 * SMALLEST_ELEMENT));
     for (; left > 0 && !reader->failed; left--) {
         Slice member = rdbReadHeldString(reader);
-        double score = readScore(reader);
+        double score = read_score(reader);
         if (isnan(score))
             rdbFail(reader, "a score is not a number");
         else if (!zsetAdd(zset, member, score))

@@ -55,7 +55,7 @@ static void insideChild(ChildKind kind) {
 
 static bool start(void) {
     childAddListener(
-        (ChildListener){.started = onChildStarted, .ended = onChildEnded, .insideChild = insideChild});
+        (ChildListener){.started = onChildStarted, .ended = onChildEnded, .inside_child = insideChild});
     if (!aeWatch(bioCompletionDescriptor(), AE_READABLE, onJobsDone, NULL)) {
         serverLog(LEVEL_WARNING, "Cannot watch the background threads: %s", strerror(errno));
         return false;

@@ -57,7 +57,7 @@ static void followFlushAll(void) {
 }
 
 static bool start(void) {
-    snapshot_hooks.healthChanged = updateGuard;
+    snapshot_hooks.health_changed = updateGuard;
     configOnChange("save", applyGuardSettings);
     configOnChange("stop-writes-on-bgsave-error", applyGuardSettings);
     configOnChange("appendonly", supersedeRedisLog);

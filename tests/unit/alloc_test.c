@@ -3,7 +3,9 @@
 #include "alloc/alloc.h"
 #include "check.h"
 
-enum { BLOCKS = 20000 };
+enum {
+    BLOCKS = 20000
+};
 
 static unsigned char *blocks[BLOCKS];
 static size_t sizes[BLOCKS];

@@ -2,7 +2,9 @@
 #include "check.h"
 #include "hashtable/hashtable.h"
 
-enum { UNIVERSE = 6000 };
+enum {
+    UNIVERSE = 6000
+};
 
 typedef struct Item {
     uint32_t key;
@@ -87,7 +89,9 @@ static void agreesWithAModelWhileGrowingAndShrinking(void) {
 }
 
 static void scanMissesNoLastingEntryAcrossResizes(void) {
-    enum { LASTING = 100 };
+    enum {
+        LASTING = 100
+    };
     for (unsigned round = 0; round < 40; round++) {
         startEmpty();
         bool grows = round % 2 == 0;
@@ -109,7 +113,10 @@ static void scanMissesNoLastingEntryAcrossResizes(void) {
 }
 
 static void randomPicksAreNearlyUniform(void) {
-    enum { SIZE = 500, PICKS_EACH = 400 };
+    enum {
+        SIZE = 500,
+        PICKS_EACH = 400
+    };
     startEmpty();
     CHECK(hashtableRandom(&table) == NULL);
     for (size_t i = 0; i < SIZE; i++) {

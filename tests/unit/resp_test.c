@@ -30,10 +30,13 @@ static void requestsSplitAtAnyByteParseAlike(void) {
         RespProgress progress = {0};
         arguments.count = 0;
         for (size_t length = 0; length < bytes.length; length += 1 + checkRandomBelow(3)) {
-            CHECK_EQUAL(respParseRequest((Slice){bytes.data, length}, &limits, &progress, &arguments, &request), RESP_INCOMPLETE);
+            CHECK_EQUAL(
+                respParseRequest((Slice){bytes.data, length}, &limits, &progress, &arguments, &request),
+                RESP_INCOMPLETE);
             CHECK(arguments.count == 0 && progress.wanted_length <= bytes.length);
         }
-        CHECK_EQUAL(respParseRequest(bufferSlice(&bytes), &limits, &progress, &arguments, &request), RESP_COMPLETE);
+        CHECK_EQUAL(respParseRequest(bufferSlice(&bytes), &limits, &progress, &arguments, &request),
+                    RESP_COMPLETE);
         CHECK(request.is_canonical && request.length == bytes.length && request.argc == argc);
         for (size_t i = 0; i < argc; i++) {
             CHECK(sliceEquals(arguments.items[i], argv[i]));
@@ -62,9 +65,9 @@ static void oddLineEndsAreAcceptedButNotCanonical(void) {
 
 static void faultsAreNamed(void) {
     static const char *const cases[][2] = {
-        {"*x\r\n", "invalid multibulk length"},       {"*01\r\n", "invalid multibulk length"},
-        {"*101\r\n", "invalid multibulk length"},     {"*1\r\n+a\r\n", "expected '$', got '+'"},
-        {"*1\r\n$-1\r\n", "invalid bulk length"},     {"*1\r\n$1001\r\n", "invalid bulk length"},
+        {"*x\r\n", "invalid multibulk length"},        {"*01\r\n", "invalid multibulk length"},
+        {"*101\r\n", "invalid multibulk length"},      {"*1\r\n+a\r\n", "expected '$', got '+'"},
+        {"*1\r\n$-1\r\n", "invalid bulk length"},      {"*1\r\n$1001\r\n", "invalid bulk length"},
         {"get \"a\n", "unbalanced quotes in request"}, {"get 'a'b\n", "unbalanced quotes in request"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
