@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "config/settings/access.h"
+#include "dispatch/acl.h"
 #include "dispatch/table.h"
 #include "dispatch/transaction.h"
 #include "net/reply.h"
@@ -54,15 +55,10 @@ static bool dropIfHttp(Client *client) {
     return true;
 }
 
-static bool mayUseProtected(const Client *client) {
-    EnableMode mode = access_settings.enable_debug_command;
-    return mode == ENABLE_YES || (mode == ENABLE_LOCAL && (client->flags & CLIENT_LOCAL));
-}
-
 /* Refusals that depend on the state of the client alone. */
 static void checkClientState(const Client *client, Buffer *error) {
     const Command *command = client->command;
-    if ((command->flags & CMD_PROTECTED) && !mayUseProtected(client)) {
+    if ((command->flags & CMD_PROTECTED) && !aclIsEnabledFor(client, access_settings.enable_debug_command)) {
         bufferAppendText(
             error, "ERR DEBUG command not allowed. If the enable-debug-command option is set to \"local\", "
                    "you can run it from a local connection, otherwise you need to set this option in the "

@@ -24,13 +24,16 @@ static size_t tcp_count;
 static int unix_listener = -1;
 static AeTimer accept_retry;
 static bool accept_is_failing;
+static bool (*needs_protection)(void);
 
 static const char protected_mode_error[] =
     "-DENIED Redoubt is running in protected mode: the default user has no password, so only connections "
-    "from "
-    "this machine are accepted. Set a password with requirepass or an ACL, or, if the network is trusted, "
-    "set "
-    "'protected-mode no' in the configuration file or with CONFIG SET from this machine.\r\n";
+    "from this machine are accepted. Set a password with requirepass or an ACL, or, if the network is "
+    "trusted, set 'protected-mode no' in the configuration file or with CONFIG SET from this machine.\r\n";
+
+void listenersProtectWhile(bool (*has_no_password)(void)) {
+    needs_protection = has_no_password;
+}
 
 static void sendRefusal(int fd, const char *error) {
     send(fd, error, strlen(error), MSG_NOSIGNAL);
@@ -52,7 +55,7 @@ static void admit(int fd, bool is_tcp) {
     Client *client = clientCreate(fd);
     if (client == NULL) {
         serverLog(LEVEL_WARNING, "Cannot serve a new connection: %s", strerror(errno));
-    } else if (net_settings.protected_mode && !(client->flags & (CLIENT_LOCAL | CLIENT_NEEDS_AUTH))) {
+    } else if (net_settings.protected_mode && !(client->flags & CLIENT_LOCAL) && needs_protection()) {
         sendRefusal(fd, protected_mode_error);
         clientClose(client);
     } else {

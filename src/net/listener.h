@@ -5,6 +5,9 @@
 
 #include "base/buffer.h"
 
+/* Protected mode refuses other machines for as long as this function returns true. */
+void listenersProtectWhile(bool (*has_no_password)(void));
+
 /* Listens where the settings say, replacing any TCP listeners. On failure `error` says why. */
 bool listenersOpenTcp(Buffer *error);
 bool listenersOpenUnix(Buffer *error);

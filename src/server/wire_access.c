@@ -4,6 +4,7 @@
 #include "dispatch/acl/log.h"
 #include "dispatch/acl/users.h"
 #include "dispatch/table.h"
+#include "net/listener.h"
 #include "os/log.h"
 #include "pubsub/channels.h"
 #include "server/subsystem.h"
@@ -50,6 +51,7 @@ static bool start(void) {
         return false;
     }
     clientAddListener((ClientListener){.created = usersLogOut, .reset = usersLogOut});
+    listenersProtectWhile(aclDefaultUserHasNoPassword);
     configOnChange("requirepass", applyRequirepass);
     configOnChange("acllog-max-len", applyLogLength);
     configOnRewriteUsers(aclWriteConfigLines);
