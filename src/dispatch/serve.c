@@ -16,6 +16,9 @@ enum {
 /* A long job in one batch goes on serving other clients, whose requests gather in the next level. */
 typedef struct Level {
     Batch batch;
+    size_t running; /* the request in progress */
+    size_t end;     /* the requests from here on were given back to their clients */
+    struct Level *outer;
     struct Level *inner;
 } Level;
 
@@ -27,9 +30,12 @@ static bool mayRun(const Client *client) {
 }
 
 /* A request that cannot run stays in the input, to be parsed again when the client is resumed. */
-static void runRequests(const Batch *batch) {
-    for (size_t i = 0; i < batch->count; i++) {
+static void runRequests(Level *level) {
+    const Batch *batch = &level->batch;
+    level->end = batch->count;
+    for (size_t i = 0; i < level->end; i++) {
         const BatchRequest *request = &batch->requests[i];
+        level->running = i;
         Client *client = request->client;
         bool is_next = request->bytes.data == client->input.bytes.data + client->input.executed;
         if (is_next && mayRun(client) && batchDispatch(batch, request)) {
@@ -37,25 +43,40 @@ static void runRequests(const Batch *batch) {
         } else {
             client->input.progress = (RespProgress){0};
         }
-        if (i + 1 == batch->count || batch->requests[i + 1].client != client) {
+        if (i + 1 == level->end || batch->requests[i + 1].client != client) {
             client->flags &= ~(unsigned)CLIENT_IN_BATCH;
             inputCompact(client);
         }
     }
 }
 
+/* Clients that were gathered behind a long job would otherwise get no answer until it ends. */
+static void giveBackWaiting(Level *level) {
+    const BatchRequest *requests = level->batch.requests;
+    for (; requests[level->end - 1].client != requests[level->running].client; level->end--) {
+        Client *client = requests[level->end - 1].client;
+        client->flags &= ~(unsigned)CLIENT_IN_BATCH;
+        client->input.progress = (RespProgress){0};
+        inputResume(client);
+    }
+}
+
 void serveGathered(void) {
     Level *level = gathering;
+    if (level->outer != NULL) {
+        giveBackWaiting(level->outer);
+    }
     if (level->batch.count == 0) {
         return;
     }
     if (level->inner == NULL) {
         level->inner = memAllocZeroed(sizeof(Level));
+        level->inner->outer = level;
     }
     gathering = level->inner;
     batchPrefetch(&level->batch);
     dispatchStartTiming();
-    runRequests(&level->batch);
+    runRequests(level);
     batchClear(&level->batch);
     gathering = level;
 }
@@ -77,6 +98,13 @@ static void refuseInput(Client *client, const char *cause) {
     clientCloseAfterReply(client);
 }
 
+static void serveKeeping(Client *client) {
+    unsigned was_pinned = client->flags & CLIENT_PINNED;
+    client->flags |= CLIENT_PINNED;
+    serveGathered();
+    client->flags = (client->flags & ~(unsigned)CLIENT_PINNED) | was_pinned;
+}
+
 static void gatherRequests(Client *client) {
     while (mayRun(client) && client->input.executed < client->input.bytes.length) {
         Batch *batch = &gathering->batch;
@@ -94,7 +122,7 @@ static void gatherRequests(Client *client) {
             return;
         }
         /* What looked invalid is parsed again afterwards: an AUTH before it may lift the limits. */
-        serveGathered();
+        serveKeeping(client);
     }
 }
 

@@ -91,13 +91,10 @@ static void attachToContainer(Command *command) {
     if (bar == NULL) {
         return;
     }
-    Slice name = {command->name, (size_t)(bar - command->name)};
-    if (commandNamed(name) == NULL) {
-        serverLog(LEVEL_DEBUG, "The command %s has no container", command->name);
-        add(&(Command){.name = sliceToText(name), .arity = -2, .summary = "", .since = ""}, command->group,
-            0);
+    command->container = commandNamed((Slice){command->name, (size_t)(bar - command->name)});
+    if (command->container == NULL) {
+        serverPanic("The command %s has no container", command->name);
     }
-    command->container = commandNamed(name);
     Command **end = &command->container->first_subcommand;
     while (*end != NULL) {
         end = &(*end)->next_subcommand;

@@ -115,7 +115,7 @@ void clientFreeClosed(void) {
     while (link != NULL) {
         Client *client = LINK_OWNER(link, Client, close_link);
         bool is_in_use =
-            (client->flags & (CLIENT_EXECUTING | CLIENT_IN_BATCH)) ||
+            (client->flags & (CLIENT_EXECUTING | CLIENT_IN_BATCH | CLIENT_PINNED)) ||
             (aeIsNested() && (client->kind != CLIENT_NORMAL || (client->flags & CLIENT_BLOCKED)));
         Link *previous = link->previous;
         if (is_in_use) {

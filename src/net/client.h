@@ -34,6 +34,7 @@ typedef enum ClientFlag {
     CLIENT_LOCAL = 1 << 14,     /* on loopback or a unix socket */
     CLIENT_EXECUTING = 1 << 15, /* one of its commands is running */
     CLIENT_IN_BATCH = 1 << 16,  /* parsed requests point into its input */
+    CLIENT_PINNED = 1 << 17,    /* a caller further up the stack will use it again */
 } ClientFlag;
 
 typedef struct ClientInput {
