@@ -153,19 +153,14 @@ static void reportProgress(void *context, uint64_t offset) {
 }
 
 static bool loadPart(const char *path, bool is_last, ImportProgress *progress) {
-    AofLoadOptions options = {.read_only = true, .progress = reportProgress, .progress_context = progress};
+    AofLoadOptions options = {.read_only = true,
+                              .is_continued = !is_last,
+                              .progress = reportProgress,
+                              .progress_context = progress};
     AofLoadResult result;
     if (!loadAppendOnlyFile(path, &options, &result))
         return false;
     progress->earlier_files_size += result.size;
-    if (result.torn_bytes > 0 && !is_last) {
-        serverLog(LEVEL_WARNING,
-                  "Cannot load %s: it is cut short at offset %" PRIu64
-                  ", yet later files continue it. The files "
-                  "are untouched. Restore it from a backup.",
-                  path, result.size);
-        return false;
-    }
     if (result.torn_bytes > 0)
         serverLog(LEVEL_WARNING,
                   "%s has a torn tail, as a crash leaves. The %" PRIu64 " bytes from offset %" PRIu64

@@ -8,9 +8,11 @@
 #include "rdb/load.h"
 
 #include <errno.h>
+#include <stdio.h>
 
 enum {
-    PROGRESS_STEP = 1 << 20
+    PROGRESS_STEP = 1 << 20,
+    PROBLEM_SIZE = 256,
 };
 
 static AofLoadHooks load_hooks;
@@ -34,17 +36,35 @@ static bool loadPreamble(const char *path, int fd, const AofLoadOptions *options
     return true;
 }
 
+/* Logs a refusal that ends on the commands which mend it. Either may be NULL. */
+static bool refuse(const char *path, const char *problem, const char *to_fix, const char *to_reseal) {
+    Buffer operands = {0};
+    Buffer advice = {0};
+    aofAppendCheckerOperands(&operands, path);
+    if (to_fix) {
+        bufferPrintf(&advice, " %s `redoubt-check-aof --fix %s`.", to_fix, bufferText(&operands));
+    }
+    if (to_reseal) {
+        bufferPrintf(&advice, " %s `redoubt-check-aof --reseal %s`.", to_reseal, bufferText(&operands));
+    }
+    serverLog(LEVEL_WARNING, "Cannot load %s: %s. The file is untouched.%s", path, problem,
+              bufferText(&advice));
+    bufferFree(&operands);
+    bufferFree(&advice);
+    return false;
+}
+
 static bool executeItem(const char *path, const AofReader *reader, const AofItem *item) {
     size_t bad_offset = 0;
     const char *cause = "";
     if (item->commands.length == 0 || load_hooks.execute(item->commands, &bad_offset, &cause)) {
         return true;
     }
-    serverLog(LEVEL_WARNING,
-              "Cannot load %s: the command at offset %zu is refused: %s. The file is untouched. Load it with "
-              "the server that wrote it, or remove the command and run: redoubt-check-aof --reseal %s",
-              path, (size_t)(item->commands.data - reader->file.data) + bad_offset, cause, path);
-    return false;
+    char problem[PROBLEM_SIZE];
+    (void)snprintf(problem, sizeof problem, "the command at offset %zu is refused: %s",
+                   (size_t)(item->commands.data - reader->file.data) + bad_offset, cause);
+    return refuse(path, problem, NULL,
+                  "Load it with the server and the settings that wrote it, or remove the command and run");
 }
 
 static bool executeItems(const char *path, FileMap *map, AofReader *reader, const AofLoadOptions *options) {
@@ -65,7 +85,7 @@ static bool executeItems(const char *path, FileMap *map, AofReader *reader, cons
     return ok;
 }
 
-static bool cutTornTail(const char *path, const AofReader *reader, uint64_t torn_bytes) {
+static bool cutTornTail(const char *path, const AofReader *reader) {
     char saved_path[FILE_PATH_SIZE];
     if (!aofSaveTail(path, reader->offset, "torn", saved_path) || !aofCutFile(path, reader->offset)) {
         serverLog(LEVEL_WARNING,
@@ -74,43 +94,43 @@ static bool cutTornTail(const char *path, const AofReader *reader, uint64_t torn
                   path, reader->offset, strerror(errno));
         return false;
     }
-    serverLog(
-        LEVEL_WARNING,
-        "%s had a torn tail, as a crash leaves: %s. Truncated it at offset %zu and saved the %llu bytes "
-        "after that in %s, which can be deleted.",
-        path, reader->problem, reader->offset, (unsigned long long)torn_bytes, saved_path);
+    serverLog(LEVEL_WARNING,
+              "%s had a torn tail, as a crash leaves: %s. Truncated it at offset %zu and saved the %zu bytes "
+              "after that in %s, which can be deleted.",
+              path, reader->problem, reader->offset, reader->file.length - reader->offset, saved_path);
     return true;
 }
 
-static bool acceptEnding(const char *path, const AofReader *reader, bool read_only, uint64_t torn_bytes) {
-    switch (reader->verdict) {
-    case AOF_SOUND:
+static bool acceptEnding(const char *path, const AofReader *reader, const AofLoadOptions *options) {
+    if (reader->verdict == AOF_SOUND) {
         return true;
-    case AOF_TORN:
-        if (aof_settings.aof_load_truncated) {
-            return read_only || cutTornTail(path, reader, torn_bytes);
-        }
-        serverLog(LEVEL_WARNING,
-                  "Cannot load %s: it has a torn tail from offset %zu: %s. The file is untouched. Set "
-                  "aof-load-truncated yes, or run: redoubt-check-aof --fix %s",
-                  path, reader->offset, reader->problem, path);
-        return false;
-    case AOF_DAMAGED:
-        serverLog(
-            LEVEL_WARNING,
-            "Cannot load %s: it is damaged at offset %zu: %s. The file is untouched. Restore it from a "
-            "backup, or give up what follows that offset with: redoubt-check-aof --fix %s. If you edited "
-            "it by hand, run: redoubt-check-aof --reseal %s",
-            path, reader->problem_offset, reader->problem, path, path);
-        return false;
-    case AOF_TOO_NEW:
+    }
+    const bool is_torn = reader->verdict == AOF_TORN;
+    const size_t offset = is_torn ? reader->offset : reader->problem_offset;
+    if (reader->verdict == AOF_TOO_NEW) {
         serverLog(LEVEL_WARNING,
                   "Cannot load %s: from offset %zu %s. The file is untouched. Load it with the release that "
                   "wrote it.",
-                  path, reader->problem_offset, reader->problem);
+                  path, offset, reader->problem);
         return false;
     }
-    return false;
+    if (options->is_continued) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot load %s: it is %s at offset %zu, yet later files continue it. The files are "
+                  "untouched. Restore it from a backup.",
+                  path, is_torn ? "cut short" : "damaged", offset);
+        return false;
+    }
+    if (is_torn && aof_settings.aof_load_truncated) {
+        return options->read_only || cutTornTail(path, reader);
+    }
+    char problem[PROBLEM_SIZE];
+    (void)snprintf(problem, sizeof problem, "%s offset %zu: %s",
+                   is_torn ? "it has a torn tail from" : "it is damaged at", offset, reader->problem);
+    return refuse(path, problem,
+                  is_torn ? "Set aof-load-truncated yes, or run"
+                          : "Restore it from a backup, or give up what follows that offset with",
+                  "If you edited it by hand, run");
 }
 
 static bool loadMapped(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
@@ -128,7 +148,7 @@ static bool loadMapped(const char *path, int fd, FileMap *map, const AofLoadOpti
     result->size = reader.offset;
     result->torn_bytes = file.length - reader.offset;
     result->ending = (AofEnding){.is_batched = !reader.follows_plain, .format = reader.format};
-    return acceptEnding(path, &reader, options->read_only, result->torn_bytes);
+    return acceptEnding(path, &reader, options);
 }
 
 bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result) {

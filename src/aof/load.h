@@ -15,7 +15,8 @@ typedef struct AofLoadHooks {
 void aofSetLoadHooks(AofLoadHooks hooks);
 
 typedef struct AofLoadOptions {
-    bool read_only; /* never changes the file: a torn tail is only reported */
+    bool read_only;    /* never changes the file: a torn tail is only reported */
+    bool is_continued; /* by a later file, so it must be whole */
     /* Called after about each megabyte with the number of bytes consumed. May be NULL. */
     void (*progress)(void *context, uint64_t offset);
     void *progress_context;

@@ -15,10 +15,6 @@ static Slice restFrom(const AofReader *reader, size_t offset) {
     return (Slice){reader->file.data + offset, reader->file.length - offset};
 }
 
-static bool beginsWith(Slice text, Slice prefix) {
-    return sliceEquals(slicePrefix(text, prefix.length), prefix);
-}
-
 /* --- Telling a torn tail from damage --- */
 
 static bool provesDamage(const AofReader *reader, const AofBatchHeader *header, bool is_past_problem) {
@@ -65,13 +61,13 @@ static bool stopAtBadBatch(AofReader *reader, const char *problem) {
 /* Whether `rest` is the start of one command or line, followed by nothing or by zeros. */
 static bool isCutShort(Slice rest) {
     /* Too short to hold anything but a line whose first sector was lost. */
-    if (rest.length <= AOF_LINE_SIZE && beginsWith(rest, SLICE("\0"))) {
+    if (rest.length <= AOF_LINE_SIZE && sliceStartsWith(rest, SLICE("\0"))) {
         return true;
     }
     while (rest.length > 0 && rest.data[rest.length - 1] == '\0') {
         rest.length--;
     }
-    if (beginsWith(rest, SLICE("#"))) {
+    if (sliceStartsWith(rest, SLICE("#"))) {
         return memchr(rest.data, '\n', rest.length) == NULL;
     }
     return aofFrameCommand(rest).kind == AOF_FRAME_INCOMPLETE;
@@ -111,6 +107,27 @@ static bool yield(AofReader *reader, AofItem *item, AofItemKind kind, size_t lin
     return true;
 }
 
+/* A crash loses or blanks bytes, but never moves a later batch forward into the place of this one's body. */
+static bool holdsLaterBatch(const AofReader *reader, const AofBatchHeader *bad, Slice body) {
+    const char *end = reader->file.data + reader->file.length;
+    for (const char *at = body.data; (at = memchr(at, '#', (size_t)(body.data + body.length - at))); at++) {
+        AofBatchHeader header;
+        if (aofParseBatchHeader((Slice){at, (size_t)(end - at)}, reader->format.salt, &header) > 0 &&
+            header.is_authentic && header.sequence > bad->sequence) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool stopAtBadBody(AofReader *reader, const AofBatchHeader *header, Slice body) {
+    if (holdsLaterBatch(reader, header, body)) {
+        return stop(reader, AOF_DAMAGED, reader->offset, "bytes have been removed from a batch");
+    }
+    return stopAtBadBatch(reader, body.length < header->length ? "a batch is cut short"
+                                                               : "a batch does not match its checksum");
+}
+
 static bool readBatch(AofReader *reader, AofItem *item, Slice rest) {
     if (!reader->has_format) {
         return stop(reader, AOF_DAMAGED, reader->offset, "a batch has no format line before it");
@@ -123,12 +140,9 @@ static bool readBatch(AofReader *reader, AofItem *item, Slice rest) {
     if (!is_base && header.sequence != reader->format.next_sequence) {
         return stopAtBadBatch(reader, "a batch is out of sequence");
     }
-    if (header.length > rest.length - header.line_length) {
-        return stopAtBadBatch(reader, "a batch is cut short");
-    }
-    const Slice body = {rest.data + header.line_length, header.length};
-    if (aofBodyCheck(reader->format.salt, body) != header.body_check) {
-        return stopAtBadBatch(reader, "a batch does not match its checksum");
+    const Slice body = slicePrefix(restFrom(reader, reader->offset + header.line_length), header.length);
+    if (body.length < header.length || aofBodyCheck(reader->format.salt, body) != header.body_check) {
+        return stopAtBadBody(reader, &header, body);
     }
     if (!is_base) {
         reader->format.next_sequence++;
@@ -155,8 +169,8 @@ static bool readFormatLine(AofReader *reader, AofItem *item, Slice rest) {
 /* The length of the time line or comment at the start of `rest`, or 0 if there is none. A zero byte in it
  * shows a lost sector, whose end would otherwise pass for the end of the line. */
 static size_t remarkLength(Slice rest) {
-    if (!beginsWith(rest, SLICE("#")) || beginsWith(rest, SLICE(AOF_BATCH_PREFIX)) ||
-        beginsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
+    if (!sliceStartsWith(rest, SLICE("#")) || sliceStartsWith(rest, SLICE(AOF_BATCH_PREFIX)) ||
+        sliceStartsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
         return 0;
     }
     const char *end = memchr(rest.data, '\n', rest.length);
@@ -219,10 +233,10 @@ bool aofReadItem(AofReader *reader, AofItem *item) {
     if (rest.data[0] == '*') {
         return readPlainRun(reader, item);
     }
-    if (beginsWith(rest, SLICE(AOF_BATCH_PREFIX))) {
+    if (sliceStartsWith(rest, SLICE(AOF_BATCH_PREFIX))) {
         return readBatch(reader, item, rest);
     }
-    if (beginsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
+    if (sliceStartsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
         return readFormatLine(reader, item, rest);
     }
     return readRemark(reader, item, rest);

@@ -1,9 +1,16 @@
 #include "aof/repair.h"
 
+#include "config/settings/server.h"
 #include "os/clock.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
+#include <unistd.h>
+
+enum {
+    DEFAULT_DATABASES = 16
+};
 
 void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label) {
     const long long seconds = clockUnixMilliseconds() / 1000;
@@ -19,6 +26,7 @@ static bool copyTail(int from, uint64_t offset, const char *saved_path) {
     if (to < 0) {
         return false;
     }
+    fileCopyOwnership(from, to);
     const uint64_t length = status.size > offset ? status.size - offset : 0;
     const bool ok = fileCopyRange(from, offset, length, to) && fileSync(to) && fileSyncFolderOf(saved_path);
     fileClose(to);
@@ -44,4 +52,30 @@ bool aofCutFile(const char *path, uint64_t length) {
     const bool ok = fd >= 0 && fileTruncate(fd, length) && fileSync(fd);
     fileClose(fd);
     return ok;
+}
+
+static void appendShellWord(Buffer *out, const char *word) {
+    bool is_plain = true;
+    for (const char *c = word; *c != '\0'; c++) {
+        is_plain = is_plain && (isalnum((unsigned char)*c) || strchr("/._-", *c) != NULL);
+    }
+    bufferAppendText(out, is_plain ? "" : "'");
+    for (const char *c = word; *c != '\0'; c++) {
+        bufferAppendSlice(out, *c == '\'' ? SLICE("'\\''") : (Slice){c, 1});
+    }
+    bufferAppendText(out, is_plain ? "" : "'");
+}
+
+void aofAppendCheckerOperands(Buffer *out, const char *path) {
+    if (server_settings.databases != DEFAULT_DATABASES) {
+        bufferPrintf(out, "--databases %d ", server_settings.databases);
+    }
+    char folder[FILE_PATH_SIZE];
+    Buffer absolute = {0};
+    if (path[0] != '/' && getcwd(folder, sizeof folder) != NULL) {
+        bufferPrintf(&absolute, "%s/", folder);
+    }
+    bufferAppendText(&absolute, path);
+    appendShellWord(out, bufferText(&absolute));
+    bufferFree(&absolute);
 }

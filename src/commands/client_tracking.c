@@ -79,18 +79,14 @@ static const char *conflictOf(const TrackingRequest *request, const Tracking *cu
     return NULL;
 }
 
-static bool beginsWith(Slice text, Slice prefix) {
-    return sliceEquals(slicePrefix(text, prefix.length), prefix);
-}
-
 /* Among names that do not overlap each other, only a prefix's two neighbours can overlap it. */
 static const NameNode *findOverlap(const NameTree *names, Slice prefix) {
     const NameNode *before = nameTreeFloor(names, prefix);
-    if (before != NULL && beginsWith(prefix, before->name)) {
+    if (before != NULL && sliceStartsWith(prefix, before->name)) {
         return before;
     }
     const NameNode *after = nameTreeNext(names, before);
-    return after != NULL && beginsWith(after->name, prefix) ? after : NULL;
+    return after != NULL && sliceStartsWith(after->name, prefix) ? after : NULL;
 }
 
 static void replyOverlap(Client *client, Slice prefix, const char *which, Slice other) {

@@ -6,6 +6,12 @@
 #include "dispatch/batch.h"
 #include "dispatch/call.h"
 #include "dispatch/table.h"
+#include "number/number.h"
+#include "store/db.h"
+
+enum {
+    NAME_LIMIT = 48
+};
 
 struct Replay {
     Client *client;
@@ -24,37 +30,53 @@ void replayFree(Replay *replay) {
     memFree(replay);
 }
 
-bool replayIsInTransaction(const Replay *replay) {
-    return replay->client->flags & CLIENT_IN_MULTI;
-}
-
 /* No server logs these, and in a damaged or edited file they could stop the server or write elsewhere. */
 static bool belongsInLog(const Command *command) {
     return !(command->flags & CMD_ADMIN) || (command->flags & (CMD_WRITE | CMD_MAY_REPLICATE));
 }
 
-static bool checkRequest(const Batch *batch, const BatchRequest *request, ReplayResult *result) {
-    enum {
-        NAME_LIMIT = 48
-    };
-    const Command *command = request->command;
-    if (command != NULL && command->run != NULL && commandAcceptsCount(command, request->argc) &&
-        belongsInLog(command)) {
-        return true;
+static bool isMissingDatabase(Slice argument) {
+    int64_t id = 0;
+    return parseInt64(argument, &id) && id >= dbCount();
+}
+
+/* Such a command would fail, and leave its key, or all that follow, in the wrong database. */
+static const Slice *findMissingDatabase(const Command *command, const Slice *argv, size_t argc) {
+    const bool has_only_ids = strcmp(command->name, "select") == 0 || strcmp(command->name, "swapdb") == 0;
+    const bool has_target = strcmp(command->name, "move") == 0;
+    const bool has_options = strcmp(command->name, "copy") == 0;
+    const size_t first = has_only_ids ? 1 : has_target ? 2 : has_options ? 3 : argc;
+    for (size_t i = first; i < argc; i++) {
+        if (isMissingDatabase(argv[i])) {
+            return &argv[i];
+        }
     }
-    if (request->argc == 0) {
-        result->stop = REPLAY_MALFORMED;
-        (void)snprintf(result->detail, sizeof result->detail, "a command without a name");
-        return false;
+    return NULL;
+}
+
+static bool refuse(const char *fault, Slice name, char detail[static REPLAY_DETAIL_SIZE]) {
+    char printable[NAME_LIMIT + 1] = "";
+    for (size_t i = 0; i < name.length && i < NAME_LIMIT; i++) {
+        printable[i] = name.data[i] >= ' ' && name.data[i] <= '~' ? name.data[i] : '?';
     }
-    const char *fault = "unknown command";
-    if (command != NULL) {
-        fault = belongsInLog(command) ? "wrong number of arguments for" : "administrative command";
-    }
-    result->stop = REPLAY_UNKNOWN_COMMAND;
-    Slice name = slicePrefix(batch->arguments.items[request->first_argument], NAME_LIMIT);
-    (void)snprintf(result->detail, sizeof result->detail, "%s '%.*s'", fault, SLICE_FORMAT(name));
+    (void)snprintf(detail, REPLAY_DETAIL_SIZE, "%s '%s'", fault, printable);
     return false;
+}
+
+bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
+                   char detail[static REPLAY_DETAIL_SIZE]) {
+    if (command == NULL) {
+        return refuse("unknown command", argc > 0 ? argv[0] : SLICE(""), detail);
+    }
+    if (!belongsInLog(command)) {
+        return refuse("administrative command", argv[0], detail);
+    }
+    if (command->run == NULL || !commandAcceptsCount(command, argc)) {
+        return refuse("wrong number of arguments for", argv[0], detail);
+    }
+    const bool may_name_database = command->categories & (ACL_KEYSPACE | ACL_CONNECTION);
+    const Slice *missing = may_name_database ? findMissingDatabase(command, argv, argc) : NULL;
+    return missing == NULL || refuse("'databases' is too low for database", *missing, detail);
 }
 
 static bool runBatch(Replay *replay, ReplayResult *result) {
@@ -62,23 +84,20 @@ static bool runBatch(Replay *replay, ReplayResult *result) {
     batchPrefetch(batch);
     for (size_t i = 0; i < batch->count; i++) {
         const BatchRequest *request = &batch->requests[i];
-        if (!checkRequest(batch, request, result)) {
+        const Slice *argv = batch->arguments.items + request->first_argument;
+        if (!replayAccepts(request->command, argv, request->argc, result->detail)) {
+            result->stop = REPLAY_REFUSED;
             return false;
         }
-        bool was_in_transaction = replayIsInTransaction(replay);
         batchDispatch(batch, request);
-        if (replayIsInTransaction(replay) != was_in_transaction) {
-            result->open_transaction = was_in_transaction ? SIZE_MAX : result->consumed;
-        }
         result->consumed += request->bytes.length;
-        result->commands++;
     }
     return true;
 }
 
 ReplayResult replayRun(Replay *replay, Slice bytes) {
     static const RespLimits no_limits = {.bulk_length = INT64_MAX, .argument_count = SIZE_MAX};
-    ReplayResult result = {.open_transaction = SIZE_MAX};
+    ReplayResult result = {0};
     RespStatus status = RESP_COMPLETE;
     replay->client->input.progress = (RespProgress){0};
     dispatchStartTiming();

@@ -2,25 +2,26 @@
  * is refused or is propagated, and renames do not apply. */
 #pragma once
 
-#include "base/slice.h"
+#include "dispatch/command.h"
+
+enum {
+    REPLAY_DETAIL_SIZE = 128
+};
 
 typedef struct Replay Replay;
 
 typedef enum ReplayStop {
-    REPLAY_END,             /* all bytes were run */
-    REPLAY_NOT_A_COMMAND,   /* the next byte is not '*' */
-    REPLAY_INCOMPLETE,      /* the next command is cut short */
-    REPLAY_MALFORMED,       /* the next command is not valid RESP */
-    REPLAY_UNKNOWN_COMMAND, /* or it has a wrong number of arguments */
+    REPLAY_END,           /* all bytes were run */
+    REPLAY_NOT_A_COMMAND, /* the next byte is not '*' */
+    REPLAY_INCOMPLETE,    /* the next command is cut short */
+    REPLAY_MALFORMED,     /* the next command is not valid RESP */
+    REPLAY_REFUSED,       /* see replayAccepts */
 } ReplayStop;
 
 typedef struct ReplayResult {
     ReplayStop stop;
-    size_t consumed; /* where the command that stopped the run begins */
-    size_t commands;
-    /* If a MULTI in these bytes is still open, where it begins; else SIZE_MAX. */
-    size_t open_transaction;
-    char detail[128]; /* for the last two stops: what is wrong */
+    size_t consumed;                 /* where the command that stopped the run begins */
+    char detail[REPLAY_DETAIL_SIZE]; /* for the last two stops: what is wrong */
 } ReplayResult;
 
 Replay *replayCreate(void);
@@ -30,4 +31,7 @@ void replayFree(Replay *replay);
 
 /* The selected database and an open transaction carry over from one run to the next. */
 ReplayResult replayRun(Replay *replay, Slice bytes);
-bool replayIsInTransaction(const Replay *replay);
+
+/* Whether a replay runs this request, whose command, or NULL, has been looked up. If not, says why. */
+bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
+                   char detail[static REPLAY_DETAIL_SIZE]);

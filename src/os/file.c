@@ -180,6 +180,15 @@ bool fileRemove(const char *path) {
     return calls->unlink(path) == 0;
 }
 
+void fileCopyOwnership(int from, int to) {
+    struct stat raw;
+    if (fstat(from, &raw) == 0) {
+        const int ignored = fchown(to, raw.st_uid, raw.st_gid);
+        (void)ignored;
+        (void)fchmod(to, raw.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
+    }
+}
+
 bool fileCommit(int fd, const char *temporary, const char *target) {
     return fileSync(fd) && fileRename(temporary, target) && fileSyncFolderOf(target);
 }

@@ -54,6 +54,9 @@ bool fileRename(const char *from, const char *to);
 bool fileLink(const char *from, const char *to);
 bool fileRemove(const char *path);
 
+/* Gives `to` the permissions of `from` and, if this process may, its owner. */
+void fileCopyOwnership(int from, int to);
+
 /* Syncs `fd`, renames `temporary` (its name) to `target`, and syncs the folder. Leaves `fd` open. */
 bool fileCommit(int fd, const char *temporary, const char *target);
 

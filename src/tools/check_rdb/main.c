@@ -1,23 +1,10 @@
 // redoubt-check-rdb: loads a snapshot with the server's own reader, and says what it holds or what is wrong.
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "config/config.h"
-#include "config/settings/server.h"
-#include "os/clock.h"
-#include "os/file.h"
-#include "os/version.h"
-#include "rdb/load.h"
-#include "script/persistence.h"
 #include "store/db.h"
-#include "tools/cli/progress.h"
-
-typedef enum ExitStatus {
-    STATUS_SOUND = 0,
-    STATUS_REFUSED = 1,
-    STATUS_NOT_CHECKED = 2,
-} ExitStatus;
+#include "tools/common/checker.h"
 
 static const char USAGE[] =
     "Usage: redoubt-check-rdb [--databases N] FILE\n"
@@ -28,11 +15,6 @@ static const char USAGE[] =
     "  --databases N  the server's directive of that name (default 16)\n"
     "\n"
     "Exit status: 0 if it loads, 1 if it is refused, 2 if it could not be checked.\n";
-
-static void showProgress(void *context, uint64_t offset) {
-    const FileStatus *status = context;
-    progressShow(offset, status->size, "bytes");
-}
 
 static void printDatabase(const Db *db) {
     size_t counts[OBJECT_TYPE_COUNT] = {0};
@@ -66,21 +48,12 @@ static void printContents(const char *path, uint64_t file_size, const RdbLoadRes
 
 static ExitStatus checkFile(const char *path) {
     FileStatus status;
-    int fd = fileOpen(path, FILE_READ);
-    bool is_open = fd >= 0 && fileStatus(fd, &status);
-    if (!is_open || !status.is_regular) {
-        fprintf(stderr, "Cannot read %s: %s\n", path, is_open ? "it is not a regular file" : strerror(errno));
-        fileClose(fd);
-        return STATUS_NOT_CHECKED;
-    }
-    clockRefresh();
-    hashSeedRandomly();
-    dbInit(server_settings.databases);
-    scriptInstallSnapshotHooks();
-    RdbLoadOptions options = {.fills_input = true, .progress = showProgress, .progress_context = &status};
+    int fd = checkerOpen(path, &status);
+    if (fd < 0)
+        return STATUS_NOT_DONE;
+    checkerStart();
     RdbLoadResult result;
-    bool loaded = rdbLoadFromFile(fd, &options, &result);
-    progressClear();
+    bool loaded = checkerLoadSnapshot(fd, status.size, true, &result);
     fileClose(fd);
     if (!loaded) {
         printf("%s: refused at offset %" PRIu64 ": %s\n", path, result.error.offset, result.error.message);
@@ -92,18 +65,12 @@ static ExitStatus checkFile(const char *path) {
 
 int main(int argc, char **argv) {
     configSetDefaults();
-    if (argc == 2 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0)) {
-        fputs(USAGE, stdout);
+    if (checkerAnswersAtOnce(argc, argv, "redoubt-check-rdb", USAGE))
         return 0;
-    }
-    if (argc == 2 && (strcmp(argv[1], "--version") == 0 || strcmp(argv[1], "-v") == 0)) {
-        puts("redoubt-check-rdb " REDOUBT_VERSION);
-        return 0;
-    }
     if (argc == 2 && argv[1][0] != '-')
         return checkFile(argv[1]);
     if (argc == 4 && strcmp(argv[1], "--databases") == 0 && configSet("databases", argv[2]))
         return checkFile(argv[3]);
     fputs(USAGE, stderr);
-    return STATUS_NOT_CHECKED;
+    return STATUS_NOT_DONE;
 }

@@ -5,9 +5,9 @@
 
 #include "alloc/alloc.h"
 #include "base/count_of.h"
-#include "tools/cli/progress.h"
 #include "tools/cli/scan.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/progress.h"
 
 static const struct {
     const char *name;

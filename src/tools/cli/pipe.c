@@ -10,8 +10,8 @@
 
 #include "base/random.h"
 #include "tools/cli/fatal.h"
-#include "tools/cli/progress.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/progress.h"
 
 enum {
     MARKER_LENGTH = 32,

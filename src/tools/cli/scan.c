@@ -5,8 +5,8 @@
 
 #include "number/number.h"
 #include "tools/cli/fatal.h"
-#include "tools/cli/progress.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/progress.h"
 
 const Reply *keyScanNext(KeyScan *scan) {
     Slice cursor = SLICE("0");

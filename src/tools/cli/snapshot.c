@@ -10,8 +10,8 @@
 #include "number/number.h"
 #include "os/file.h"
 #include "tools/cli/fatal.h"
-#include "tools/cli/progress.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/progress.h"
 
 enum {
     END_MARK_LENGTH = 40

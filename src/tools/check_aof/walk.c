@@ -1,0 +1,121 @@
+#include "tools/check_aof/walk.h"
+
+#include "dispatch/table.h"
+#include "number/number.h"
+#include "tools/common/progress.h"
+
+enum {
+    COMMANDS_PER_PROGRESS = 4096
+};
+
+size_t readLoggedCommand(Slice bytes, RespArguments *arguments, char refusal[static REPLAY_DETAIL_SIZE]) {
+    static const RespLimits no_limits = {.bulk_length = INT64_MAX, .argument_count = SIZE_MAX};
+    RespRequest request;
+    arguments->count = 0;
+    if (bytes.data[0] != '*' ||
+        respParseRequest(bytes, &no_limits, &(RespProgress){0}, arguments, &request) != RESP_COMPLETE) {
+        (void)snprintf(refusal, REPLAY_DETAIL_SIZE, "it is not a whole command");
+        return 0;
+    }
+    const Command *command = request.argc > 0 ? commandLookup(arguments->items, request.argc, false) : NULL;
+    return replayAccepts(command, arguments->items, request.argc, refusal) ? request.length : 0;
+}
+
+Walk walkBegin(LogFile *file) {
+    return (Walk){.file = file, .reader = aofReaderAt(file->bytes, file->preamble.size)};
+}
+
+static void noteCutPoint(Walk *walk, size_t offset) {
+    if (!walk->is_in_transaction) {
+        walk->cut = (CutPoint){
+            .offset = offset,
+            .commands_before = walk->commands,
+            .time_before = walk->last_time,
+            .splits_base = walk->is_in_base,
+        };
+    }
+}
+
+static bool readUntilCommands(Walk *walk) {
+    while (walk->unread.length == 0) {
+        noteCutPoint(walk, walk->reader.offset);
+        if (!aofReadItem(&walk->reader, &walk->item)) {
+            walk->offset = walk->reader.problem_offset;
+            return false;
+        }
+        walk->unread = walk->item.commands;
+        if (walk->item.kind == AOF_ITEM_BATCH) {
+            walk->batches++;
+            walk->is_in_base = !walk->reader.has_live_batch && walk->unread.length > 0;
+        }
+    }
+    return true;
+}
+
+static bool takeCommand(Walk *walk) {
+    walk->offset = (size_t)(walk->unread.data - walk->file->bytes.data);
+    if (walk->item.kind == AOF_ITEM_PLAIN) {
+        noteCutPoint(walk, walk->offset);
+    }
+    const size_t length = readLoggedCommand(walk->unread, &walk->arguments, walk->refusal);
+    walk->unread = (Slice){walk->unread.data + length, walk->unread.length - length};
+    walk->end = walk->offset + length;
+    return length > 0;
+}
+
+static void followCommand(Walk *walk) {
+    const Slice *argv = walk->arguments.items;
+    if (sliceIs(argv[0], "select")) {
+        (void)parseInt64(argv[1], &walk->db);
+    } else if (sliceIs(argv[0], "multi")) {
+        walk->is_in_transaction = true;
+    } else if (sliceIs(argv[0], "exec") || sliceIs(argv[0], "discard")) {
+        walk->is_in_transaction = false;
+    }
+    walk->commands++;
+    walk->unverified_commands += walk->item.kind == AOF_ITEM_PLAIN;
+    walk->last_time = walk->reader.time;
+    walk->first_time = walk->first_time != 0 ? walk->first_time : walk->last_time;
+}
+
+bool walkNext(Walk *walk) {
+    if (!readUntilCommands(walk) || !takeCommand(walk)) {
+        respArgumentsFree(&walk->arguments);
+        progressClear();
+        return false;
+    }
+    followCommand(walk);
+    if (walk->commands % COMMANDS_PER_PROGRESS == 0) {
+        progressShow(walk->offset, walk->file->bytes.length, "bytes");
+        fileMapRelease(&walk->file->map, walk->offset);
+    }
+    return true;
+}
+
+void walkToEnd(Walk *walk) {
+    while (walkNext(walk)) {
+    }
+}
+
+ExitStatus walkStatus(const Walk *walk) {
+    if (walk->refusal[0] == '\0' && walk->reader.verdict == AOF_SOUND) {
+        return STATUS_SOUND;
+    }
+    return walk->reader.verdict == AOF_TORN ? STATUS_TORN : STATUS_REFUSED;
+}
+
+ExitStatus walkReportFault(const Walk *walk, FILE *out) {
+    const char *path = walk->file->path;
+    const AofReader *reader = &walk->reader;
+    fflush(stdout);
+    if (walk->refusal[0] != '\0') {
+        fprintf(out, "%s: the command at offset %zu is refused: %s\n", path, walk->offset, walk->refusal);
+    } else if (reader->verdict == AOF_TORN) {
+        fprintf(out, "%s: torn tail from offset %zu: %s\n", path, reader->offset, reader->problem);
+    } else if (reader->verdict != AOF_SOUND) {
+        fprintf(out, "%s: %s at offset %zu: %s\n", path,
+                reader->verdict == AOF_DAMAGED ? "damaged" : "refused", reader->problem_offset,
+                reader->problem);
+    }
+    return walkStatus(walk);
+}
