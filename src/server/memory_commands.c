@@ -19,7 +19,7 @@ static void usageCommand(Client *client) {
             return;
         }
     }
-    const Object *object = dbInspect(client->db, client->argv[2]);
+    const Object *object = dbInspectQuietly(client->db, client->argv[2]);
     if (object == NULL) {
         replyNull(client);
         return;

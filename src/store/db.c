@@ -69,6 +69,11 @@ Object *dbInspect(Db *db, Slice key) {
     return object;
 }
 
+Object *dbInspectQuietly(Db *db, Slice key) {
+    HashtableSlot slot;
+    return locateLive(db, key, false, &slot);
+}
+
 static Object *touched(Object *object) {
     if (object != NULL) {
         accessTouch(object);

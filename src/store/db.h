@@ -38,6 +38,8 @@ Object *dbLookupRead(Db *db, Slice key);
 Object *dbLookupWrite(Db *db, Slice key);
 /* A read that does not count as use of the key. */
 Object *dbInspect(Db *db, Slice key);
+/* Nor as a hit or a miss. */
+Object *dbInspectQuietly(Db *db, Slice key);
 /* No expiry, statistics or events: whatever the table holds. */
 Object *dbPeek(const Db *db, Slice key);
 

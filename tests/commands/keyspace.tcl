@@ -56,6 +56,14 @@ with_server {appendonly yes enable-debug-command yes} {
         assert_equal {MULTI {DEL k} {INCR k} EXEC} [effects_of {assert_equal 1 [r INCR k]}]
     }
 
+    fresh_test "SCAN removes the due keys that it passes" {
+        r DEBUG SET-ACTIVE-EXPIRE 0
+        defer r DEBUG SET-ACTIVE-EXPIRE 1
+        r pipeline {{SET due 1 PXAT 1} {SET lasting 1}}
+        assert_equal {{DEL due}} [effects_of {assert_equal {0 lasting} [r SCAN 0]}]
+        assert_equal 1 [r DBSIZE]
+    }
+
     fresh_test "the sweep finds a few due keys among many that have no deadline" {
         r DEBUG POPULATE 50000
         r CONFIG RESETSTAT

@@ -71,7 +71,7 @@ proc random_commands {count} {
     return $commands
 }
 
-# A command that waits without a timeout if its keys are empty.
+# A command that waits without a timeout if its one key is empty.
 proc random_waiting_command {} {
     generator::waiting
 }

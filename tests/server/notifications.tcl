@@ -37,6 +37,10 @@ with_server {} {
         r FLUSHALL
     }
 
+    test "asking how a missing key is stored is not a miss" {
+        assert_equal {} [events_of m {{OBJECT ENCODING missing} {MEMORY USAGE missing}}]
+    }
+
     set one_of_each {
         {SET a 1} {RPUSH b 1} {SADD c 1} {HSET d f 1} {ZADD e 1 m} {XADD f * n 1} {DEL a} {GET missing}
     }

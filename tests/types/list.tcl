@@ -40,6 +40,8 @@ with_server {} {
                 LREM l 1 x -> 1
                 LRANGE l 0 -1 -> first 1 b x c 2
                 LREM l 0 x -> 1
+                RPUSH l x x -> 7
+                LREM l -9223372036854775808 x -> 2
                 LTRIM l 1 -2 -> OK
                 LRANGE l 0 -1 -> 1 b c
                 LTRIM l 3 5 -> OK

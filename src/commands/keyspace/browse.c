@@ -24,23 +24,44 @@ static void keysCommand(Client *client) {
     replyArrayAt(client, mark, count);
 }
 
+typedef struct {
+    Scan scan;       /* first, because the visitor is given its address */
+    Buffer due_keys; /* of Slice, each a copy */
+} KeyScan;
+
 static void offerKey(void *entry, void *context) {
     const Object *object = entry;
-    Scan *scan = context;
-    if (expiryIsDue(object) ||
-        (scan->type.data != NULL && !sliceIs(scan->type, objectTypeName(objectType(object))))) {
+    KeyScan *keys = context;
+    Scan *scan = &keys->scan;
+    if (expiryIsDue(object)) {
+        Slice key = sliceCopy(objectKey(object));
+        bufferAppend(&keys->due_keys, &key, sizeof key);
+        scan->visited++;
+    } else if (scan->type.data != NULL && !sliceIs(scan->type, objectTypeName(objectType(object)))) {
         scan->visited++;
     } else {
         scanOffer(scan, objectKey(object));
     }
 }
 
+/* Operators run a scan to reclaim expired keys. The table must not change under it, so they go afterwards. */
+static void removeDueKeys(Db *db, Buffer *due_keys) {
+    for (size_t at = 0; at < due_keys->length; at += sizeof(Slice)) {
+        Slice key;
+        memcpy(&key, due_keys->data + at, sizeof key);
+        dbInspectQuietly(db, key);
+        sliceFree(key);
+    }
+    bufferFree(due_keys);
+}
+
 static void scanCommand(Client *client) {
-    Scan scan;
-    if (scanParseCursor(client, client->argv[1], &scan) && scanParseOptions(client, 2, &scan)) {
+    KeyScan keys = {0};
+    if (scanParseCursor(client, client->argv[1], &keys.scan) && scanParseOptions(client, 2, &keys.scan)) {
         recencyNoteReadOfAll();
-        scanTable(&scan, &client->db->keys, offerKey);
-        scanReply(client, &scan);
+        scanTable(&keys.scan, &client->db->keys, offerKey);
+        removeDueKeys(client->db, &keys.due_keys);
+        scanReply(client, &keys.scan);
     }
 }
 
@@ -55,7 +76,7 @@ static void randomkeyCommand(Client *client) {
 }
 
 static const Object *inspectOrReplyNull(Client *client) {
-    const Object *object = dbInspect(client->db, client->argv[2]);
+    const Object *object = dbInspectQuietly(client->db, client->argv[2]);
     if (object == NULL) {
         replyNull(client);
     }

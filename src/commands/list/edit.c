@@ -141,10 +141,11 @@ static void ltrimCommand(Client *client) {
 static void lremCommand(Client *client) {
     int64_t count;
     Object *list;
-    if (!argumentInRange(client, client->argv[2], -INT64_MAX, INT64_MAX, &count, NULL) ||
+    if (!argumentInt64(client, client->argv[2], &count, NULL) ||
         !lookupForWrite(client, client->argv[1], OBJECT_LIST, &list))
         return;
-    size_t limit = count == 0 ? SIZE_MAX : (size_t)(count < 0 ? -count : count);
+    size_t magnitude = count < 0 ? 0 - (size_t)count : (size_t)count;
+    size_t limit = count == 0 ? SIZE_MAX : magnitude;
     size_t removed = list ? listRemove(list, count < 0 ? LIST_TAIL : LIST_HEAD, client->argv[3], limit) : 0;
     if (removed > 0)
         listShrank(client->db, client->argv[1], list, "lrem");

@@ -151,8 +151,8 @@ namespace eval generator {
     rule watch {WATCH key...}
     rule stray {EXEC|DISCARD|UNWATCH|NOSUCHCOMMAND value}
     rule waiting {
-        <BLPOP|BRPOP> list_key... 0|BLMPOP 0 lists <LEFT|RIGHT> [COUNT small]|BRPOPLPUSH list_key list_key 0|
-        BLMOVE list_key list_key <LEFT|RIGHT> <LEFT|RIGHT> 0|<BZPOPMIN|BZPOPMAX> zset_key... 0|
-        BZMPOP 0 zsets <MIN|MAX> [COUNT small]|XREAD [COUNT small] BLOCK 0 STREAMS stream_key $
+        <BLPOP|BRPOP> list_key 0|BLMPOP 0 1 list_key <LEFT|RIGHT> [COUNT small]|BRPOPLPUSH list_key list_key 0|
+        BLMOVE list_key list_key <LEFT|RIGHT> <LEFT|RIGHT> 0|<BZPOPMIN|BZPOPMAX> zset_key 0|
+        BZMPOP 0 1 zset_key <MIN|MAX> [COUNT small]|XREAD [COUNT small] BLOCK 0 STREAMS stream_key $
     }
 }
