@@ -10,6 +10,7 @@
 enum {
     BYTES_BETWEEN_CHECKS = 64 * 1024,
     SERVE_INTERVAL_US = 5000,
+    FIRST_REPORT_US = 50000,
     REPORT_INTERVAL_US = 2000000,
 };
 
@@ -37,7 +38,7 @@ void loadingBegin(uint64_t total_bytes) {
     if (loading.depth++ == 0) {
         loading.started_unix_ms = clockUnixMilliseconds();
         loading.served_us = clockMonotonicMicroseconds();
-        loading.reported_us = loading.served_us;
+        loading.reported_us = loading.served_us - REPORT_INTERVAL_US + FIRST_REPORT_US;
         guardSet(GUARD_LOADING, refuseWhileLoading);
     }
 }

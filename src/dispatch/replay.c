@@ -30,6 +30,10 @@ void replayFree(Replay *replay) {
     memFree(replay);
 }
 
+uint64_t replayFailures(const Replay *replay) {
+    return replay->client->error_count;
+}
+
 /* No server logs these, and in a damaged or edited file they could stop the server or write elsewhere. */
 static bool belongsInLog(const Command *command) {
     return !(command->flags & CMD_ADMIN) || (command->flags & (CMD_WRITE | CMD_MAY_REPLICATE));

@@ -32,6 +32,9 @@ void replayFree(Replay *replay);
 /* The selected database and an open transaction carry over from one run to the next. */
 ReplayResult replayRun(Replay *replay, Slice bytes);
 
+/* How many commands, outside transactions, have answered with an error. */
+uint64_t replayFailures(const Replay *replay);
+
 /* Whether a replay runs this request, whose command, or NULL, has been looked up. If not, says why. */
 bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
                    char detail[static REPLAY_DETAIL_SIZE]);

@@ -12,7 +12,9 @@
 #include "dispatch/propagate.h"
 #include "dispatch/replay.h"
 #include "os/ae.h"
+#include "os/log.h"
 #include "server/subsystem.h"
+#include "store/recency.h"
 
 enum {
     WATCH_INTERVAL_US = 200000,
@@ -45,6 +47,13 @@ static bool replayCommands(Slice commands, size_t *bad_offset, const char **caus
 }
 
 static void endReplay(void) {
+    const unsigned long long failures = replayFailures(wiring.replay);
+    if (failures > 0) {
+        serverLog(LEVEL_WARNING,
+                  "%llu command(s) in the log failed when they were replayed, so the data may differ from "
+                  "what was logged. INFO errorstats has the kinds of error.",
+                  failures);
+    }
     replayFree(wiring.replay);
     wiring.replay = NULL;
 }
@@ -67,6 +76,8 @@ static GuardVerdict postponeWritesOnBacklog(Client *client, unsigned flags, Buff
 }
 
 static void updateGuards(void) {
+    /* A fault can last for hours, and only `always` promises that no client sees an unlogged write. */
+    recencyWaive(aofWriteRefusal() != NULL && aof_settings.appendfsync != AOF_FSYNC_ALWAYS);
     if (wiring.guards_faults != (aofWriteRefusal() != NULL)) {
         wiring.guards_faults = !wiring.guards_faults;
         guardSet(GUARD_LOG_FAULT, wiring.guards_faults ? refuseWritesOnFault : NULL);

@@ -1,7 +1,5 @@
 #include "store/recency.h"
 
-#include <stdbool.h>
-
 /* A slot holds a ticket above a fingerprint of its key. When two keys with unreleased writes meet in one
  * slot, the fingerprint becomes ANY_KEY. */
 enum {
@@ -17,6 +15,7 @@ static uint64_t released_ticket;
 static uint64_t newest_write;
 static uint64_t newest_write_to_all;
 static uint64_t dependency;
+static bool is_waived;
 
 void recencyBegin(uint64_t open, uint64_t released) {
     open_ticket = open;
@@ -64,5 +63,9 @@ void recencyNoteReadOfAll(void) {
 }
 
 uint64_t recencyDependency(void) {
-    return dependency;
+    return is_waived ? 0 : dependency;
+}
+
+void recencyWaive(bool waives) {
+    is_waived = waives;
 }

@@ -2,6 +2,7 @@
  * and no other. Keys share slots by hash; a collision only costs a wait. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Before a command: changes will carry `open`, and tickets up to `released` no longer matter. */
@@ -16,3 +17,6 @@ void recencyNoteReadOfAll(void);
 
 /* The newest ticket that the reads since recencyBegin depend on, or 0. */
 uint64_t recencyDependency(void);
+
+/* While this is on, reads depend on nothing. */
+void recencyWaive(bool waives);

@@ -16,6 +16,7 @@ foreach {policy cut_back} {always 1 everysec 1 no 0} {
         assert_error {MISCONF Errors writing to the AOF file: No space left on device} {r SET new 1}
         assert_equal {1 write-failed} [list [r GET old] [info_field aof_fault]]
         assert_equal $cut_back [expr {[file size [log_path]] == $size}]
+        wait_for {[info_field aof_write_errors] > 1}
         assert {![$writer has_reply]}
 
         fault_off full
@@ -27,6 +28,51 @@ foreach {policy cut_back} {always 1 everysec 1 no 0} {
         r MGET old unlogged new
     } {1 1 1}
 }
+
+test "on a full disk no form of write gets through, and expired keys can be read" {
+    start_faulty {appendfsync always enable-debug-command yes}
+    r DEBUG SET-ACTIVE-EXPIRE 0
+    r SET brief 1 PX 1
+    set deadline [expr {[clock milliseconds] + 1}]
+    r pipeline {MULTI {SET queued 1}}
+    set other [connect]
+    fault_on full
+    [connect -deferred 1] INCR unlogged
+    wait_for {[string match *aof_fault:write-failed* [$other INFO persistence]] && [clock milliseconds] > $deadline}
+    assert_error {*MISCONF*} {r EXEC}
+    assert_error {*MISCONF*} {r EVAL "return redis.call('SET', 'scripted', 1)" 0}
+    assert_equal {{} {} {}} [r MGET brief queued scripted]
+}
+
+foreach {policy waits} {always 1 everysec 0} {
+    test "on a full disk under $policy, reads of unlogged writes [expr {$waits ? "wait" : "are answered"}]" {
+        start_faulty [list appendfsync $policy]
+        fault_on full
+        [connect -deferred 1] SET unlogged 1
+        wait_for {[info_field aof_fault] eq "write-failed"}
+        set reader [connect -deferred 1]
+        $reader write [encode_commands DBSIZE {GET unlogged}]
+        if {$waits} {
+            wait_for {[info_field aof_waiting_clients] == 2}
+            fault_off full
+        }
+        list [$reader read] [$reader read]
+    } {1 1}
+}
+
+test "a stop on a full disk acknowledges nothing, and leaves a sound log" {
+    start_faulty
+    r SET old 1
+    fault_on full
+    set writer [connect -deferred 1]
+    $writer SET unlogged 1
+    wait_for {[info_field aof_fault] eq "write-failed"}
+    assert_equal 0 [[server] stop]
+    assert_error * {$writer read}
+    fault_off full
+    [server] start
+    list [r MGET old unlogged] [info_field aof_torn_tail_bytes]
+} {{1 {}} 0}
 
 test "a rewrite that begins while a write is still owed logs it once" {
     start_faulty
@@ -46,6 +92,7 @@ foreach policy {always everysec} {
     test "after a failed sync under $policy, writes are refused until the log is rewritten" {
         start_faulty [list appendfsync $policy]
         r SET old 1
+        wait_for {[info_field aof_unsynced_bytes] == 0}
         file stat [log_path] suspect
         fault_on sync-fails
         set writer [connect -deferred 1]
@@ -58,6 +105,7 @@ foreach policy {always everysec} {
         fault_off sync-fails
         wait_for {[info_field aof_fault] eq "none"}
         assert_equal {1 OK} [list [$writer read] [r SET new 1]]
+        assert_equal 1 [[server] count_log "Cannot sync appendonly.aof"]
         file stat [log_path] restored
         assert_not_equal $suspect(ino) $restored(ino)
         crash_and_start
@@ -102,13 +150,36 @@ foreach {deed script found} {
         start_server {appendonly yes hz 1}
         r SET before 1
         eval $script
-        wait_for {[info_field aof_log_losses] == 1} 3
+        wait_for {[info_field aof_log_losses] == 1}
+        assert_equal 1 [[server] count_log "Restoring it from memory"]
         r SET after 1
         crash_and_start
         assert_equal {1 1} [r MGET before after]
         assert_equal [lrepeat $found other] [lmap name [files_like *.found-*] {read_file [[server] dir]/$name}]
     }
 }
+
+test "a lost log is noticed within a second" {
+    start_server {appendonly yes hz 1}
+    assert_can_take_at_most 1000 {wait_for {[info_field aof_state] eq "on"}} {
+        file delete [log_path]
+        [server] wait_for_log "Restoring it from memory" [incr losses]
+    }
+}
+
+test "while a lost log is being restored, no write is acknowledged" {
+    start_faulty
+    fault_on rename-waits
+    file delete [log_path]
+    wait_for {[info_field aof_state] eq "restoring"}
+    set writer [connect -deferred 1]
+    $writer INCR n
+    wait_for {[info_field aof_waiting_clients] == 1}
+    fault_off rename-waits
+    assert_equal 1 [$writer read]
+    crash_and_start
+    r GET n
+} 1
 
 test "a second server on the same log refuses, and names the first" {
     set first [start_server {appendonly yes}]

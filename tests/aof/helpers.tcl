@@ -47,10 +47,14 @@ proc proc_status {pid field} {
 
 # --- Faults: see faulty_disk.c ---
 
-proc start_faulty {{directives {}}} {
+proc new_faulty {{directives {}} args} {
     set ::faults [temp_dir]
     set env [dict create LD_PRELOAD [file normalize $::build/tests/faulty_disk.so] FAULTY_DISK $::faults]
-    start_server [dict merge {appendonly yes} $directives] -env $env
+    new_server [dict merge {appendonly yes} $directives] -env $env {*}$args
+}
+
+proc start_faulty {{directives {}}} {
+    [new_faulty $directives] start
 }
 
 proc fault_on {name {value ""}} {
@@ -61,6 +65,12 @@ proc fault_off {args} {
     foreach name $args {
         file delete $::faults/$name $::faults/[string map {-waits -reached} $name]
     }
+}
+
+# How much of the log has been synced, seen from outside, so that no request wakes the server.
+proc durable_size {} {
+    file stat [log_path] log
+    dict get [read_file $::faults/durable] $log(ino)
 }
 
 proc wait_for_step {step} {
@@ -104,13 +114,12 @@ proc cut_power {{keeps_rename 0}} {
 # --- A writer that pushes 1, 2, 3... and knows how far it was acknowledged ---
 
 oo::class create Pusher {
-    variable client sent acknowledged times
+    variable client sent acknowledged sent_at acknowledged_at
 
     constructor {} {
         set client [Client new 127.0.0.1 [[server] port] 1]
         set sent [r LLEN numbers]
         set acknowledged $sent
-        set times {}
     }
 
     destructor {
@@ -121,13 +130,14 @@ oo::class create Pusher {
         set bytes ""
         while {[incr count -1] >= 0} {
             append bytes [encode_command RPUSH numbers [incr sent]]
+            set sent_at($sent) [clock milliseconds]
         }
         $client write $bytes
     }
 
     method Take {} {
         set acknowledged [$client read]
-        dict set times $acknowledged [clock milliseconds]
+        set acknowledged_at($acknowledged) [clock milliseconds]
     }
 
     method push {count} {
@@ -137,18 +147,20 @@ oo::class create Pusher {
         }
     }
 
-    # Pushes one at a time for a while, also if the server makes it wait.
-    method push_for {milliseconds} {
-        set end [expr {[clock milliseconds] + $milliseconds}]
-        while {[clock milliseconds] < $end} {
-            if {$acknowledged == $sent} {
-                my send 1
-            }
-            if {[$client has_reply 10]} {
-                my Take
-                after 1
-            }
+    # Pushes one more unless the last is still waiting, then returns whether a condition holds. For wait_for.
+    method step_and_see {condition} {
+        if {$acknowledged < $sent && [$client has_reply 10]} {
+            my Take
         }
+        if {$acknowledged == $sent} {
+            my send 1
+        }
+        uplevel 1 [list expr $condition]
+    }
+
+    # Pushes one at a time until a condition holds, also if the server makes it wait.
+    method push_until {condition} {
+        uplevel 1 [list wait_for "\[[list [self] step_and_see $condition]\]"]
     }
 
     # After the server's end: counts the replies that had already left it.
@@ -157,8 +169,10 @@ oo::class create Pusher {
         return $acknowledged
     }
 
-    method acknowledged {} {return $acknowledged}
-    method time_of {number} {dict get $times $number}
+    # The least time that can lie between the acknowledgements of two numbers, however late we saw them.
+    method least_time_between {first last} {
+        expr {$sent_at($last) - $acknowledged_at($first)}
+    }
 }
 
 proc new_pusher {} {
@@ -173,15 +187,32 @@ proc assert_numbers_survive {acknowledged} {
     assert {$found eq [numbers [llength $found]]} "the numbers are doubled or out of order"
 }
 
-# Pushes under repeated rewrites, and returns with writes in flight. The pauses let the child finish.
+# Pushes under repeated rewrites, of which at least one ends, and returns with writes in flight. A child ends only
+# when the writes pause.
 proc push_beside_rewrites {pusher} {
-    for {set turns [expr {4 + [random_int 12]}]} {$turns > 0} {incr turns -1} {
+    set pauses [list {aof_rewrite_phase:none}]
+    for {set turns [expr {3 + [random_int 8]}]} {$turns > 0} {incr turns -1} {
+        lappend pauses [random_choice {{} {} {aof_rewrite_phase:(none|handover)}}]
+    }
+    foreach pause_until $pauses {
         catch {r BGREWRITEAOF}
         $pusher push [expr {1 + [random_int 40]}]
-        after [random_choice {0 0 1 24 28}]
+        wait_for {[regexp $pause_until [r INFO persistence]]}
         $pusher push [expr {1 + [random_int 5]}]
     }
     $pusher send 30
+}
+
+# A busy machine only ever adds time, so one quick attempt shows that the server keeps to a bound.
+proc assert_can_take_at_most {milliseconds prepare timed} {
+    while {[incr attempts] <= 15} {
+        uplevel 1 $prepare
+        set began [clock milliseconds]
+        uplevel 1 $timed
+        lappend times [expr {[clock milliseconds] - $began}]
+        if {[lindex $times end] <= $milliseconds} return
+    }
+    fail "No attempt took at most $milliseconds ms: $times"
 }
 
 # --- Data of every type ---

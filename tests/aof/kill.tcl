@@ -55,7 +55,8 @@ foreach step {rename folder-sync} {
             start_faulty {appendfsync always}
             set pusher [new_pusher]
             hold_rewrite_at $step $pusher
-            $pusher push_for 30
+            $pusher send 1
+            wait_for {[info_field aof_waiting_clients] == 1}
             cut_power $keeps_rename
             [server] start
             assert_numbers_survive [$pusher finish]
@@ -63,21 +64,50 @@ foreach step {rename folder-sync} {
     }
 }
 
-test "writes that the child never saw are synced in the new file before its rename" {
+foreach padding {0 1000000} {
+    test "writes that the child never saw are synced in the new file before its rename ($padding bytes more)" {
+        start_faulty {appendfsync always}
+        set pusher [new_pusher]
+        # The child's only sync comes after the last of its diff.
+        fault_on sync-waits
+        set child [with_stopped_child BGREWRITEAOF]
+        send_signal $child CONT
+        wait_for_step sync
+        send_signal $child STOP
+        wait_for {[proc_status $child State] eq "T"}
+        fault_off sync-waits
+        r SET padding [string repeat x $padding]
+        $pusher push 10
+        fault_on folder-sync-waits
+        send_signal $child CONT
+        wait_for_step folder-sync
+        cut_power 1
+        [server] start
+        assert_numbers_survive 10
+    }
+}
+
+test "after a rewrite under always, a power cut finds the new file" {
     start_faulty {appendfsync always}
-    set pusher [new_pusher]
-    set child [with_stopped_child BGREWRITEAOF]
-    # More than the pipe holds, and the loop stands still until the child has asked for no more.
-    r SET padding [string repeat x 3000000]
-    $pusher push 10
-    [server] signal STOP
-    send_signal $child CONT
-    wait_for {[regexp {^[^#]*#REDOUBT} [read_file [[server] dir]/[files_like temp-*]]] || [file size [[server] dir]/[files_like temp-*]] > 500000}
-    after 60
-    fault_on folder-sync-waits
-    [server] signal CONT
-    wait_for_step folder-sync
-    cut_power 1
+    rewrite
+    [new_pusher] push 10
+    cut_power
     [server] start
     assert_numbers_survive 10
+}
+
+test "a start makes durable what a killed server had only written" {
+    start_faulty {appendfsync no}
+    [new_pusher] push 10
+    crash_and_start
+    cut_power
+    [server] start
+    assert_numbers_survive 10
+}
+
+test "a clean stop syncs the log under any policy" {
+    start_faulty {appendfsync no}
+    r SET a 1
+    [server] stop
+    assert_equal [file size [log_path]] [durable_size]
 }

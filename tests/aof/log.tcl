@@ -9,6 +9,16 @@ test "without checksums the log has the classic bytes" {
         [read_file [log_path]]
 }
 
+test "deadlines are logged as absolute times, and an expiry as a DEL" {
+    start_server {appendonly yes}
+    r pipeline {{SET a 1 EX 1000} {SET b 1} {PEXPIRE b 2000000}}
+    set logged [encode_commands {SELECT 0} [list SET a 1 PXAT [r PEXPIRETIME a]] {SET b 1} \
+        [list PEXPIREAT b [r PEXPIRETIME b]]]
+    assert_equal $logged [logged_bytes]
+    r SET brief 1 PX 1
+    wait_for {[string match *[encode_command DEL brief] [logged_bytes]]}
+}
+
 test "aof-timestamp-enabled puts times into a classic log" {
     start_server {appendonly yes aof-checksum no aof-timestamp-enabled yes}
     r SET a 1
@@ -97,17 +107,43 @@ test "an unknown command stops the start, naming the file and the offset" {
     assert_match "*appendonly.aof*offset [string length $good] *NOSUCH*--reseal*" [[server] start_fails]
 }
 
+test "a command that fails in the replay draws a warning" {
+    new_server {appendonly yes}
+    write_file [log_path] [encode_commands {SET a text} {INCR a} {SET b 1}]
+    [server] start
+    assert_equal 1 [[server] count_log "1 command(s) in the log failed"]
+    r MGET a b
+} {text 1}
+
+test "during the replay clients get -LOADING, and INFO and the server log show the progress" {
+    new_faulty {} -wait port
+    # The replay serves clients after each megabyte. The rename before it waits until our requests are there.
+    set megabyte [encode_command SET big [string repeat x 1100000]]
+    set delay [encode_command EVAL {local began = os.clock() while os.clock() - began < 0.01 do end} 0]
+    set size [file size [write_file [log_path].superseded [string repeat $delay$megabyte 8]]]
+    fault_on rename-waits
+    [server] start
+    r write [encode_commands {GET big} {INFO persistence}]
+    wait_for_step rename
+    fault_off rename-waits
+    assert_error {LOADING *} {r read}
+    assert_match "*loading:1*loading_total_bytes:$size*loading_loaded_perc:*" [r read]
+    [server] wait_for_log "Ready to accept"
+    assert_equal {0 1100000} [list [info_field loading] [r STRLEN big]]
+    assert {[[server] count_log "Loading: * bytes so far"] > 0}
+}
+
 test "one write followed by silence is synced within a second" {
     start_faulty {appendfsync everysec hz 1}
-    r SET a 1
-    set began [clock milliseconds]
-    # Watched from outside, so that no request wakes the server.
-    file stat [log_path] log
-    wait_for {[dict get [read_file $::faults/durable] $log(ino)] == $log(size)}
-    assert_between 0 1500 [expr {[clock milliseconds] - $began}]
+    set write_and_watch {
+        r INCR n
+        wait_for {[durable_size] == [file size [log_path]]}
+    }
+    # The write that is timed comes just after a sync, so it has the longest wait.
+    assert_can_take_at_most 1000 $write_and_watch $write_and_watch
     wait_for {[info_field aof_unsynced_bytes] == 0}
     assert_equal [info_field aof_written_offset] [info_field aof_synced_offset]
-    assert_equal $log(size) [info_field aof_current_size]
+    assert_equal [file size [log_path]] [info_field aof_current_size]
 }
 
 test "appendfsync changes while the server runs" {

@@ -6,11 +6,7 @@ test "kill -9 under everysec with syncs of 1.5 s loses nothing" {
     fault_on slow 1500
     set pusher [new_pusher]
     r BGREWRITEAOF
-    while {[info_field aof_delayed_fsync] == 0} {
-        assert {[incr turns] < 200} "writers never had to wait"
-        $pusher push_for 50
-    }
-    $pusher push_for 50
+    $pusher push_until {[info_field aof_delayed_fsync] > 0}
     [server] kill
     fault_off slow
     [server] start
@@ -21,15 +17,19 @@ test "a power cut under everysec with syncs of 3 s loses at most 2 s of writes" 
     start_faulty {appendfsync everysec}
     fault_on slow 3000
     set pusher [new_pusher]
-    $pusher push_for 3600
-    assert {[info_field aof_delayed_fsync] > 0}
+    $pusher push_until {[info_field aof_fsyncs] > 0}
+    # The next sync never ends, so that the cut has something to take.
+    fault_on sync-waits
+    $pusher push_until {[info_field aof_unsynced_age_ms] > 2500}
+    assert_equal 1 [[server] count_log "The disk is slow"]
     cut_power
     set last [$pusher finish]
     [server] start
     assert_numbers_survive 0
     set first_lost [expr {[r LLEN numbers] + 1}]
     assert {$first_lost <= $last} "the cut took nothing, so it shows nothing"
-    assert_between 0 2000 [expr {[$pusher time_of $last] - [$pusher time_of $first_lost]}]
+    set lost_ms [$pusher least_time_between $first_lost $last]
+    assert {$lost_ms <= 2000} "$lost_ms ms of writes were lost"
 }
 
 test "under always a read waits only for a write to its own key" {
@@ -73,8 +73,10 @@ test "behind a stuck sync, reads go on and aof_buf stays bounded" {
     puts -nonewline [$writer channel] [string repeat [encode_command SET big $megabyte] 100]
     flush [$writer channel]
     wait_for {[info_field aof_buffer_length] > 64 << 20}
-    assert {![$writer has_reply 200]}
+    wait_for {[info_field blocked_clients] == 1}
+    assert {![$writer has_reply]}
     assert_between 64 80 [expr {[info_field aof_buffer_length] >> 20}]
+    assert_between 0 16 [expr {([info_field used_memory] - [info_field mem_aof_buffer]) >> 20}]
     assert_equal {1 1} [list [r GET quiet] [info_field aof_delayed_fsync]]
     fault_off sync-waits
     foreach n [numbers 100] {

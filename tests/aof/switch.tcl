@@ -34,6 +34,7 @@ test "turning the log off syncs it, ends a rewrite and frees the name" {
     with_stopped_child BGREWRITEAOF
     r CONFIG SET appendonly no
     r SET a 2
+    assert_equal [file size [log_path]] [durable_size]
     assert_equal {0 appendonly.aof} [list [info_field aof_rewrite_in_progress] [files_like *]]
     start_server {appendonly yes} -dir [[server] dir]
     r GET a
