@@ -119,7 +119,7 @@ test "during the replay clients get -LOADING, and INFO and the server log show t
     new_faulty {} -wait port
     # The replay serves clients after each megabyte. The rename before it waits until our requests are there.
     set megabyte [encode_command SET big [string repeat x 1100000]]
-    set delay [encode_command EVAL {local began = os.clock() while os.clock() - began < 0.01 do end} 0]
+    set delay [encode_command EVAL {for i = 1, 300000 do tostring(i) end} 0]
     set size [file size [write_file [log_path].superseded [string repeat $delay$megabyte 8]]]
     fault_on rename-waits
     [server] start
