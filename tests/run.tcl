@@ -80,7 +80,7 @@ proc start_worker {path} {
     set channel [open |[list {*}[dying_with_parent $command] < /dev/null 2>@1]]
     chan configure $channel -blocking 0
     set ::workers($channel) [dict create name [string map [list $::root/ ""] $path] passed 0 failed 0 \
-        finished 0 timer "" test "(set-up)" started [clock milliseconds]]
+        finished 0 processor_seconds 0 timer "" test "(set-up)" started [clock milliseconds]]
     chan event $channel readable [list read_worker $channel]
     restart_timer $channel
 }
@@ -125,7 +125,10 @@ proc read_worker {channel} {
                 incr ::skipped
                 puts "skip $test: [binary decode hex $detail]"
             }
-            end {dict set ::workers($channel) finished 1}
+            end {
+                dict set ::workers($channel) finished 1
+                dict set ::workers($channel) processor_seconds [binary decode hex $detail]
+            }
         }
     }
     if {[eof $channel]} {
@@ -145,8 +148,8 @@ proc finish_worker {channel trouble} {
         incr ::passed $passed
         if {$passed + $failed > 0} {
             set seconds [expr {([clock milliseconds] - $started) / 1000.0}]
-            puts [format "%-4s %-48s %4d tests %6.1f s" [expr {$failed ? "FAIL" : "ok"}] $name \
-                [expr {$passed + $failed}] $seconds]
+            puts [format "%-4s %-40s %4d tests %6.1f s %6.1f s of CPU" [expr {$failed ? "FAIL" : "ok"}] $name \
+                [expr {$passed + $failed}] $seconds $processor_seconds]
         }
     }
 }

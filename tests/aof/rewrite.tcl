@@ -85,6 +85,7 @@ foreach fault {fork-fails child-dies} {
     test "a thousand rewrites that fail leak nothing ($fault)" {
         start_faulty
         fault_on $fault
+        r PING
         set descriptors [open_descriptors]
         fail_rewrites 10
         set memory [info_field used_memory]
@@ -121,11 +122,10 @@ test "a rewrite that is due does not begin in the middle of a busy script" {
     start_server {appendonly yes busy-reply-threshold 1}
     set script {
         redis.call('INCR', 'n')
-        local began = os.clock()
-        while os.clock() - began < 0.05 do end
-        redis.call('INCR', 'n')
+        for turn = 1, 5000000 do end
+        return redis.call('INCR', 'n')
     }
-    r pipeline [list MULTI BGREWRITEAOF EXEC [list EVAL $script 0]]
+    assert_equal 2 [lindex [r pipeline [list MULTI BGREWRITEAOF EXEC [list EVAL $script 0]]] end]
     wait_for_rewrite
     assert_equal 1 [info_field aof_rewrites]
     crash_and_start
@@ -145,10 +145,10 @@ test "growth starts a rewrite, and a failed one is retried only after a pause" {
     r SET a [string repeat x 5000]
     assert_equal 0 [info_field aof_rewrites]
     fault_on fork-fails
+    set began [clock milliseconds]
     r SET a [string repeat x 6000]
-    foreach n [numbers 20] {
-        assert_equal 1 [info_field aof_rewrites_consecutive_failures]
-    }
+    wait_for {[info_field aof_rewrites_consecutive_failures] >= 2}
+    assert {[clock milliseconds] - $began >= 900}
     fault_off fork-fails
     wait_for {[info_field aof_last_bgrewrite_status] eq "ok"}
     assert {[file size [log_path]] < 7000}

@@ -28,6 +28,12 @@ proc process_is_alive {pid} {
     expr {![catch {read_file /proc/$pid/stat} stat] && ![regexp {\) [ZX] [^)]*$} $stat]}
 }
 
+# What this process and the children that it has waited for have used. /proc counts in hundredths of a second.
+proc harness::processor_seconds {} {
+    set fields [split [regsub {^.*\) } [read_file /proc/self/stat] ""]]
+    expr {[tcl::mathop::+ {*}[lrange $fields 11 14]] / 100.0}
+}
+
 proc harness::send_signal {pid name} {
     exec sh -c "kill -s $name $pid"
 }

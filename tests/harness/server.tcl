@@ -3,18 +3,6 @@
 namespace eval harness {
     # The servers of the open scopes, the newest last.
     variable servers {}
-    variable port_count [expr {[pid] * 97}]
-}
-
-# Ports come from below the kernel's ephemeral range, so that no outgoing connection takes one between restarts.
-proc free_port {} {
-    while 1 {
-        set port [expr {11000 + [incr ::harness::port_count] % 21000}]
-        if {![catch {socket -server {} -myaddr 127.0.0.1 $port} listener]} {
-            close $listener
-            return $port
-        }
-    }
 }
 
 # Any word that is not one of its methods goes to the server's own connection: `$server SET a 1`.
@@ -91,7 +79,8 @@ oo::class create Server {
     }
 
     method field {name} {
-        if {![regexp -line "^$name:(\[^\r\]*)" [my unknown INFO everything] -> value]} {
+        set quoted [regsub -all {\W} $name {\\&}]
+        if {![regexp -line "^$quoted:(\[^\r\]*)" [my unknown INFO everything] -> value]} {
             fail "INFO has no field $name"
         }
         return $value

@@ -63,7 +63,7 @@ proc harness::run_file {path} {
         report fail "(outside any test)" [explain $message $details]
     }
     remove_temp_dirs [expr {$failed || [dict get $::harness_options keep]}]
-    report end
+    report end "" [processor_seconds]
 }
 
 # Runs the body. With `expected`, the body's result must equal it or match it as a glob pattern.

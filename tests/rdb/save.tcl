@@ -120,7 +120,7 @@ test "one child at a time: each kind is scheduled behind the other" {
     assert_error "ERR Another child process is active*" {r BGSAVE}
     assert_error "ERR syntax error" {r BGSAVE NOW}
     assert_equal "Background saving scheduled" [r BGSAVE SCHEDULE]
-    send_signal CONT $child
+    send_signal $child CONT
     wait_for {[info_field rdb_saves] == 2}
 }
 

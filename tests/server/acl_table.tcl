@@ -62,7 +62,7 @@ with_server {} {
                 lappend request 1
             }
             # DEBUG is refused for being switched off even before the login is looked at.
-            assert_match [expr {$name eq "debug" ? "-*" : "-*NOAUTH *"}] [$client raw {*}$request] $name
+            assert_match [expr {[lindex $request 0] eq "debug" ? "-*" : "-*NOAUTH *"}] [$client raw {*}$request] $name
         }
         assert_equal {auth hello quit reset} [lsort $open]
         assert {[dict size $commands] > 300}

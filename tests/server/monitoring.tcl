@@ -119,11 +119,11 @@ with_server {slowlog-log-slower-than 0 enable-debug-command yes} {
         r CONFIG RESETSTAT
         r pipeline {{DEBUG SLEEP 0} {DEBUG SLEEP 0.02} {CONFIG GET hz}}
         set histograms [r LATENCY HISTOGRAM debug config get nothing]
-        assert_equal {config|get config|resetstat debug} [lsort [dict keys $histograms]]
-        lassign [lrange [dict get $histograms debug histogram_usec] end-1 end] top count
-        assert {$top >= 20000 && $count == 2 && [dict get $histograms debug calls] == 2}
+        assert_equal {config|get config|resetstat debug|sleep} [lsort [dict keys $histograms]]
+        lassign [lrange [dict get $histograms debug|sleep histogram_usec] end-1 end] top count
+        assert {$top >= 20000 && $count == 2 && [dict get $histograms debug|sleep calls] == 2}
         r CONFIG SET latency-tracking-info-percentiles "0 99.9"
-        assert {[regexp {^p0=([\d.]+),p99.9=([\d.]+)$} [info_field latency_percentiles_usec_debug] -> low high]}
+        assert {[regexp {^p0=([\d.]+),p99.9=([\d.]+)$} [info_field latency_percentiles_usec_debug|sleep] -> low high]}
         assert {$low <= $high && $high >= 20000}
         r CONFIG SET latency-tracking no
         r GET a
