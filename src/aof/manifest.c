@@ -5,6 +5,7 @@
 #include <errno.h>
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "config/words.h"
 #include "number/number.h"
 #include "os/file.h"
@@ -37,7 +38,7 @@ static void insertPath(ManifestParser *parser, size_t index, Slice name) {
     Buffer path = {0};
     bufferAppendSlice(&path, parser->folder);
     bufferAppendSlice(&path, name);
-    manifest->paths = memRealloc(manifest->paths, (manifest->count + 1) * sizeof(char *));
+    manifest->paths = arrayWithRoom(manifest->paths, manifest->count, sizeof(char *));
     memmove(&manifest->paths[index + 1], &manifest->paths[index], (manifest->count - index) * sizeof(char *));
     manifest->paths[index] = sliceToText(bufferSlice(&path));
     manifest->count++;

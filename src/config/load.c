@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "config/line.h"
 #include "config/settings/access.h"
 #include "config/suggest.h"
@@ -58,10 +59,7 @@ bool configWasIncluded(const Directive *directive) {
 }
 
 static bool declare(Declarations *declarations, const Words *words, const char *origin) {
-    size_t count = declarations->count;
-    if ((count & (count - 1)) == 0) {
-        declarations->lines = memRealloc(declarations->lines, (2 * count + 1) * sizeof(Declaration));
-    }
+    declarations->lines = arrayWithRoom(declarations->lines, declarations->count, sizeof(Declaration));
     declarations->lines[declarations->count++] = (Declaration){
         sliceCopyArray(words->items + 1, words->count - 1), words->count - 1, sliceToText(sliceOf(origin))};
     return true;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "dispatch/call.h"
 #include "dispatch/redact.h"
 #include "net/reply.h"
@@ -61,7 +62,7 @@ static void observe(Client *client) {
 
 void monitorAdd(Client *client) {
     client->flags |= CLIENT_MONITOR;
-    monitors = memRealloc(monitors, (monitor_count + 1) * sizeof(Client *));
+    monitors = arrayWithRoom(monitors, monitor_count, sizeof(Client *));
     monitors[monitor_count++] = client;
     dispatchSetObserver(OBSERVER_MONITOR, observe);
 }

@@ -29,7 +29,9 @@ foreach checksum {yes no} {
         r pipeline {MULTI {INCR a} {INCR b} EXEC}
         [server] kill
         set whole [read_file [log_path]]
-        for {set length $start} {$length <= [string length $whole]} {incr length} {
+        # A sanitizer makes each start dear.
+        set step [expr {[is_sanitized] ? 11 : 1}]
+        for {set length [string length $whole]} {$length >= $start} {incr length -$step} {
             write_file [log_path] [string range $whole 0 $length-1]
             [server] start
             r SET later 1

@@ -77,26 +77,28 @@ proc fail_rewrites {count} {
     for {} {$count > 0} {incr count -1} {
         catch {r BGREWRITEAOF}
         r INCR n
-        while {[string match *aof_rewrite_in_progress:1* [r INFO persistence]]} {}
+        wait_for {[string match *aof_rewrite_in_progress:0* [r INFO persistence]]}
     }
 }
 
 foreach fault {fork-fails child-dies} {
     test "a thousand rewrites that fail leak nothing ($fault)" {
+        # A sanitizer makes each fork dear.
+        set count [expr {[is_sanitized] ? 100 : 1000}]
         start_faulty
         fault_on $fault
         r PING
         set descriptors [open_descriptors]
         fail_rewrites 10
         set memory [info_field used_memory]
-        fail_rewrites 990
-        assert_equal {err 1000} [lmap name {aof_last_bgrewrite_status aof_rewrites_consecutive_failures} {info_field $name}]
+        fail_rewrites [expr {$count - 10}]
+        assert_equal "err $count" [lmap name {aof_last_bgrewrite_status aof_rewrites_consecutive_failures} {info_field $name}]
         wait_for {[open_descriptors] <= $descriptors}
         assert {[info_field used_memory] - $memory < 50000}
         assert_equal appendonly.aof [files_like *]
         crash_and_start
-        r GET n
-    } 1000
+        assert_equal $count [r GET n]
+    }
 }
 
 test "BGREWRITEAOF inside MULTI applies nothing twice" {

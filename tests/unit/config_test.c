@@ -83,7 +83,7 @@ static void valuesKeepTheirOddCharacters(void) {
     checkLoads("requirepass 'it\\'s\\n'", "requirepass", "it's\\n");
     CHECK(load(SLICE("user a on #12ab -get # a comment\nrename-command GET #x # another")));
     CHECK_EQUAL(access_settings.user.lines[0].count, 4);
-    CHECK_STRING(access_settings.rename_command.lines[0].words[1].data, "#x");
+    CHECK(sliceEquals(access_settings.rename_command.lines[0].words[1], SLICE("#x")));
 }
 
 static void unitsAndListsAreRead(void) {

@@ -226,5 +226,6 @@ int main(void) {
     RUN_TEST(valuesLargerThanAWindowComeBack);
     RUN_TEST(theReplicationPlaceComesBack);
     RUN_TEST(aFailingSinkEndsTheSave);
+    dbFlush(NULL, false); /* the leak detector cannot follow the keyspace's packed pointers */
     return checkSummary();
 }

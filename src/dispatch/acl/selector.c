@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "config/settings/access.h"
 #include "dispatch/table.h"
 
@@ -38,15 +39,15 @@ void selectorInit(Selector *selector) {
 }
 
 static void appendFirstArgument(Selector *selector, size_t command_id, Slice argument) {
-    size_t count = ++selector->first_argument_count;
-    selector->first_arguments = memRealloc(selector->first_arguments, count * sizeof(FirstArgument));
-    selector->first_arguments[count - 1] = (FirstArgument){command_id, sliceToText(argument)};
+    size_t count = selector->first_argument_count++;
+    selector->first_arguments = arrayWithRoom(selector->first_arguments, count, sizeof(FirstArgument));
+    selector->first_arguments[count] = (FirstArgument){command_id, sliceToText(argument)};
 }
 
 static void appendKeyPattern(Selector *selector, Slice pattern, unsigned permissions) {
-    size_t count = ++selector->key_pattern_count;
-    selector->key_patterns = memRealloc(selector->key_patterns, count * sizeof(KeyPattern));
-    selector->key_patterns[count - 1] = (KeyPattern){sliceCopy(pattern), permissions};
+    size_t count = selector->key_pattern_count++;
+    selector->key_patterns = arrayWithRoom(selector->key_patterns, count, sizeof(KeyPattern));
+    selector->key_patterns[count] = (KeyPattern){sliceCopy(pattern), permissions};
 }
 
 void selectorCopy(Selector *copy, const Selector *selector) {

@@ -1,6 +1,7 @@
 #include "dispatch/acl/user.h"
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "sha/sha.h"
 
 enum {
@@ -8,8 +9,8 @@ enum {
 };
 
 static Selector *addSelector(AclUser *user) {
-    user->selectors = memRealloc(user->selectors, ++user->selector_count * sizeof(Selector));
-    return &user->selectors[user->selector_count - 1];
+    user->selectors = arrayWithRoom(user->selectors, user->selector_count, sizeof(Selector));
+    return &user->selectors[user->selector_count++];
 }
 
 static void keepSelectors(AclUser *user, size_t count) {
@@ -43,12 +44,13 @@ AclUser *userCopy(const AclUser *user) {
     *copy = *user;
     copy->name = sliceCopy(user->name);
     copy->password_hashes = (Words){0};
-    copy->selectors = memAlloc(user->selector_count * sizeof(Selector));
+    copy->selectors = NULL;
+    copy->selector_count = 0;
     for (size_t i = 0; i < user->password_hashes.count; i++) {
         wordsAdd(&copy->password_hashes, user->password_hashes.items[i]);
     }
     for (size_t i = 0; i < user->selector_count; i++) {
-        selectorCopy(&copy->selectors[i], &user->selectors[i]);
+        selectorCopy(addSelector(copy), &user->selectors[i]);
     }
     return copy;
 }

@@ -1,6 +1,7 @@
 #include "dispatch/acl/users.h"
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "dispatch/acl/check.h"
 #include "dispatch/acl/log.h"
 #include "net/reply.h"
@@ -41,7 +42,7 @@ AclUser *userListPut(UserList *list, AclUser *user) {
         return existing;
     }
     size_t index = position(list, user->name);
-    list->items = memRealloc(list->items, (list->count + 1) * sizeof(AclUser *));
+    list->items = arrayWithRoom(list->items, list->count, sizeof(AclUser *));
     memmove(list->items + index + 1, list->items + index, (list->count++ - index) * sizeof(AclUser *));
     list->items[index] = user;
     return user;

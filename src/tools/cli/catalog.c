@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "alloc/alloc.h"
+#include "base/array.h"
 #include "tools/cli/syntax.h"
 
 static void addEntries(Catalog *catalog, const Reply *commands) {
@@ -15,7 +16,7 @@ static void addEntries(Catalog *catalog, const Reply *commands) {
             *letter = *letter == '|' ? ' ' : (char)toupper((unsigned char)*letter);
         }
         const Reply *docs = &commands->elements[i + 1];
-        catalog->entries = memRealloc(catalog->entries, (catalog->count + 1) * sizeof(CatalogEntry));
+        catalog->entries = arrayWithRoom(catalog->entries, catalog->count, sizeof(CatalogEntry));
         catalog->entries[catalog->count++] = (CatalogEntry){sliceOf(name), docs};
         addEntries(catalog, replyField(docs, "subcommands"));
     }
