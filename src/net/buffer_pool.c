@@ -3,40 +3,65 @@
 #include "alloc/alloc.h"
 
 enum {
-    POOL_SLOTS = 128,
-    POOL_BYTES = 128 << 20
+    STACK_SLOTS = 128,
+    POOL_BYTES = 128 << 20,
+    /* A borrowed buffer counts towards maxmemory, so it must not be far larger than its client needs. */
+    LARGEST_EXCESS = 4,
 };
 
-/* A stack: the buffer that came back last is the warmest. Grown buffers are kept too, because a client that
- * sends or reads large values would otherwise fault in fresh pages for each. */
-static Buffer spares[POOL_SLOTS];
-static size_t spare_count;
+/* The buffer that came back last is the warmest. */
+typedef struct Stack {
+    Buffer items[STACK_SLOTS];
+    size_t count;
+} Stack;
+
+static Stack standard;
+/* Without these, a client that sends or reads large values would fault in fresh pages for each. */
+static Stack grown;
 static size_t spare_bytes;
 
-void bufferPoolLend(Buffer *buffer) {
-    if (spare_count > 0) {
-        *buffer = spares[--spare_count];
-        spare_bytes -= buffer->capacity;
+static Buffer takeOut(Stack *stack, size_t index) {
+    Buffer taken = stack->items[index];
+    stack->items[index] = stack->items[--stack->count];
+    spare_bytes -= taken.capacity;
+    return taken;
+}
+
+void bufferPoolLend(Buffer *buffer, size_t likely_size) {
+    for (size_t i = likely_size > POOLED_BUFFER_SIZE ? grown.count : 0; i-- > 0;) {
+        if (grown.items[i].capacity >= likely_size && grown.items[i].capacity / LARGEST_EXCESS <= likely_size) {
+            *buffer = takeOut(&grown, i);
+            return;
+        }
+    }
+    if (standard.count > 0) {
+        *buffer = takeOut(&standard, standard.count - 1);
     } else {
         *buffer = (Buffer){.data = memAlloc(POOLED_BUFFER_SIZE), .capacity = POOLED_BUFFER_SIZE};
     }
 }
 
 void bufferPoolTakeBack(Buffer *buffer) {
-    if (buffer->capacity < POOLED_BUFFER_SIZE || spare_count == POOL_SLOTS ||
+    Stack *stack = buffer->capacity > POOLED_BUFFER_SIZE ? &grown : &standard;
+    if (buffer->capacity < POOLED_BUFFER_SIZE || stack->count == STACK_SLOTS ||
         spare_bytes + buffer->capacity > POOL_BYTES) {
         bufferFree(buffer);
         return;
     }
-    spares[spare_count++] = (Buffer){.data = buffer->data, .capacity = buffer->capacity};
+    stack->items[stack->count++] = (Buffer){.data = buffer->data, .capacity = buffer->capacity};
     spare_bytes += buffer->capacity;
     *buffer = (Buffer){0};
 }
 
-void bufferPoolTrim(void) {
-    while (spare_count > 0) {
-        bufferFree(&spares[--spare_count]);
+static void freeAll(Stack *stack) {
+    while (stack->count > 0) {
+        bufferFree(&stack->items[--stack->count]);
     }
+}
+
+void bufferPoolTrim(void) {
+    freeAll(&standard);
+    freeAll(&grown);
     spare_bytes = 0;
 }
 

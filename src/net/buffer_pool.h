@@ -8,8 +8,8 @@ enum {
     POOLED_BUFFER_SIZE = 16 * 1024
 };
 
-/* Gives a buffer that has no memory some. */
-void bufferPoolLend(Buffer *buffer);
+/* Gives a buffer that has no memory some: about `likely_size` if that is spare, else POOLED_BUFFER_SIZE. */
+void bufferPoolLend(Buffer *buffer, size_t likely_size);
 
 /* Takes the buffer's memory and leaves it zeroed. */
 void bufferPoolTakeBack(Buffer *buffer);

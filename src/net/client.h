@@ -40,6 +40,7 @@ typedef enum ClientFlag {
 typedef struct ClientInput {
     Buffer bytes;
     size_t executed; /* the bytes before this are done with */
+    size_t likely_size; /* going by the last read */
     RespProgress progress;
     bool is_paused;
     Link resume_link;
@@ -48,6 +49,7 @@ typedef struct ClientInput {
 typedef struct ClientOutput {
     Buffer bytes;
     size_t sent;
+    size_t likely_size; /* going by the last time that it had output */
     uint64_t discarded; /* what was sent and has left the buffer */
     GateHolds holds;
     Buffer late_pushes; /* wait for the end of the client's own running command */

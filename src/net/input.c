@@ -29,9 +29,10 @@ void inputSetHandler(void (*handler)(Client *client)) {
 static bool makeRoom(ClientInput *input) {
     Buffer *bytes = &input->bytes;
     if (bytes->data == NULL) {
-        bufferPoolLend(bytes);
+        bufferPoolLend(bytes, input->likely_size);
     }
-    if (bytes->capacity - bytes->length >= LEAST_READ) {
+    bool takes_usual_read = bytes->capacity >= input->likely_size || bytes->capacity >= USUAL_READ;
+    if (takes_usual_read && bytes->capacity - bytes->length >= LEAST_READ) {
         return true;
     }
     size_t capacity = bytes->capacity * 2 + LEAST_READ;
@@ -105,6 +106,7 @@ static void onReadable(int fd, void *context) {
         return;
     }
     input->bytes.length += (size_t)count;
+    input->likely_size = input->bytes.length + 1;
     net_stats.input_bytes += (size_t)count;
     net_stats.reads++;
     client->last_active_ms = clockNow();

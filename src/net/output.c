@@ -87,7 +87,7 @@ char *outputReserveSlowly(Client *client, size_t length) {
         return NULL;
     }
     if (bytes->data == NULL) {
-        bufferPoolLend(bytes);
+        bufferPoolLend(bytes, client->output.likely_size);
     }
     if (bytes->capacity - bytes->length < length && !grow(client, length)) {
         return NULL;
@@ -111,6 +111,7 @@ static void dropSent(ClientOutput *output) {
         return;
     }
     if (rest == 0) {
+        output->likely_size = output->sent > 0 ? output->sent : output->likely_size;
         bufferPoolTakeBack(&output->bytes);
     } else {
         bufferConsume(&output->bytes, output->sent);
