@@ -9,7 +9,7 @@ source $root/tests/harness/process.tcl
 
 set usage {Usage: tclsh tests/run.tcl [options] [file or folder ...]
 
-With no file, runs the C unit tests and every tests/AREA/*.tcl outside tests/peers.
+With no file, runs the C unit tests and every tests/AREA/*.tcl outside tests/peers and tests/bench.
 
   --only TEXT    run the tests whose name contains TEXT (a glob pattern; may be repeated)
   --skip TEXT    leave those out
@@ -60,7 +60,7 @@ proc files_in {folder} {
 proc find_files {paths} {
     if {[llength $paths] == 0} {
         set paths [lmap folder [glob -types d -directory $::root/tests *] {
-            if {[file tail $folder] in {harness peers}} continue
+            if {[file tail $folder] in {bench harness peers}} continue
             set folder
         }]
     }

@@ -1,0 +1,64 @@
+# Resident memory, and the upkeep of a large keyspace: growth, expiry and eviction.
+
+proc footprint {command count side} {
+    set server [start_side $side]
+    set before [resident_bytes $server]
+    fill $server $command $count
+    settle
+    expr {([resident_bytes $server] - $before) / $count}
+}
+
+case {memory-string B {<= 0.58}} footprint $SET 3000000
+case {memory-ttl B {<= 0.48}} footprint [list {*}$SET EX 9999] 3000000
+case {memory-zset B {<= 0.55}} footprint {ZADD zset %r member:%k} $MILLION
+case {memory-small-hash B {<= 0.65}} footprint {HSET user:%k name someone visits 12 id %r} $MILLION
+
+# Deletes 90% of the keys at random, then adds as many with values of another size.
+proc refill {first_size second_size side} {
+    set server [start_side $side]
+    fill $server [list SET key:%k %v$first_size] $::MILLION
+    run_load $server {DEL key:%o} -c 4 -d 64 -k $::MILLION -n [expr {round(log(10) * $::MILLION)}]
+    fill $server [list SET new:%k %v$second_size] 900000
+    settle
+    expr {[resident_bytes $server] / 1e6}
+}
+
+case {refill-larger MB {<= 1}} refill 32 200
+case {refill-smaller MB {<= 1}} refill 500 100
+
+case {keys-10m-growth-stall ms - keys-10m-memory B - keys-10m-set ops/s -} {*}[trial {
+    set keys [expr {10 * $::MILLION}]
+    set server [start_side $side]
+    set before [resident_bytes $server]
+    set stall [dict get [run_load $server $::SET -d 64 -k $keys -n $keys] longest_ms]
+    settle
+    set bytes [expr {([resident_bytes $server] - $before) / $keys}]
+    $server CONFIG SET {*}$::LOGGED
+    await_rewrite $server
+    after 3000
+    list $stall $bytes [rate $server $::SET -c 50 -d 16 -k $keys]
+}]
+
+case {expiry-million s {<= 1} expiry-stall ms {<= 1}} {*}[trial {
+    set server [start_side $side $::LOGGED]
+    set deadline [expr {[clock milliseconds] + 8000}]
+    fill $server [list {*}$::SET PXAT $deadline] $::MILLION
+    assert_equal $::MILLION [$server DBSIZE]
+    after [expr {$deadline - [clock milliseconds]}]
+    set reader [start_load [$server port] PING]
+    set seconds [seconds_for {wait_for {[$server DBSIZE] == 0} 120}]
+    list $seconds [dict get [stop_load $reader] longest_ms]
+}]
+
+# A cache of 200 MB in front of ten million keys. SET NX GET reads a key, and stores it on a miss.
+proc cache {policy side} {
+    set server [start_side $side [list maxmemory 200mb maxmemory-policy $policy]]
+    set load [list {SET key:%k %v200 NX GET} -z -c 8 -d 16 -k [expr {10 * $::MILLION}]]
+    run_load $server {*}$load -n 6000000
+    set result [run_load $server {*}$load -n 4000000]
+    list [expr {100 - 100.0 * [dict get $result nulls] / [dict get $result requests]}] \
+        [expr {[resident_bytes $server] / 1048576}]
+}
+
+case {cache-lru-hits % {>= 1} cache-lru-resident MiB -} cache allkeys-lru
+case {cache-lfu-hits % {>= 1} cache-lfu-resident MiB -} cache allkeys-lfu
