@@ -17,13 +17,20 @@ static Slice restFrom(const AofReader *reader, size_t offset) {
 
 /* --- Telling a torn tail from damage --- */
 
-static bool provesDamage(const AofReader *reader, const AofBatchHeader *header, bool is_past_problem) {
+/* Whether `gap` can be a time line of which a sector was lost. */
+static bool isBlankedLine(Slice gap) {
+    return gap.length <= AOF_LINE_SIZE && memchr(gap.data, '\0', gap.length) != NULL;
+}
+
+/* `gap` is what lies between the problem and the header. */
+static bool provesDamage(const AofReader *reader, const AofBatchHeader *header, Slice gap) {
+    const bool is_past_problem = gap.length > 0;
     const uint64_t missing = reader->format.next_sequence;
     if (header->sequence == AOF_BASE_SEQUENCE) {
         return is_past_problem && !reader->has_live_batch;
     }
     /* A crash loses or blanks bytes, but does not push the awaited batch further on. */
-    return header->synced >= missing || (is_past_problem && header->sequence == missing);
+    return header->synced >= missing || (is_past_problem && header->sequence == missing && !isBlankedLine(gap));
 }
 
 /* Whether something from `offset` on shows that the bytes at `offset` had been synced. */
@@ -35,7 +42,7 @@ static bool hasWitness(const AofReader *reader, size_t offset, bool is_plain) {
         AofBatchHeader header;
         AofFormat format;
         if (reader->has_format && aofParseBatchHeader(rest, reader->format.salt, &header) > 0 &&
-            header.is_authentic && provesDamage(reader, &header, at > problem)) {
+            header.is_authentic && provesDamage(reader, &header, (Slice){problem, (size_t)(at - problem)})) {
             return true;
         }
         /* Plain commands are synced before a format line is put after them. */

@@ -135,6 +135,22 @@ static void lostSectorsOfUnsyncedBatchesAreATornTail(void) {
     }
 }
 
+static void aTimeLineThatLostASectorIsDamageOnlyIfItWasSynced(void) {
+    const Slice line = SLICE("#TS:1797846212\r\n");
+    for (size_t lost = 1; lost <= line.length; lost++) {
+        startFile(1);
+        addBatch(1, 0);
+        const size_t sound_length = file.length;
+        bufferAppendSlice(&file, line);
+        memset(file.data + sound_length, 0, lost);
+        addBatch(2, 1);
+        CHECK_EQUAL(readAll(file.length).verdict, AOF_TORN);
+        CHECK_EQUAL(readAll(file.length).offset, sound_length);
+        addBatch(3, 2);
+        CHECK_EQUAL(readAll(file.length).verdict, AOF_DAMAGED);
+    }
+}
+
 static void aMissingBatchIsDamageOnlyIfItWasSynced(void) {
     for (uint64_t synced = 1; synced <= 2; synced++) {
         startFile(1);
@@ -195,6 +211,7 @@ int main(void) {
     RUN_TEST(everyCutIsATornTail);
     RUN_TEST(everyChangeToSyncedBytesIsDamageOrHarmless);
     RUN_TEST(lostSectorsOfUnsyncedBatchesAreATornTail);
+    RUN_TEST(aTimeLineThatLostASectorIsDamageOnlyIfItWasSynced);
     RUN_TEST(aMissingBatchIsDamageOnlyIfItWasSynced);
     RUN_TEST(aStoredValueCannotPassForAHeader);
     RUN_TEST(plainTransactionsAreAllOrNothing);
