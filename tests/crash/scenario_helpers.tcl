@@ -1,0 +1,129 @@
+# What the recorded servers do. Each scenario ends with a clean shutdown.
+
+foreach policy {always everysec no} {
+    foreach {preamble words} {yes "with a preamble" no "without a preamble"} {
+        scenario "$policy, with rewrites $words" [list appendfsync $policy aof-use-rdb-preamble $preamble] "
+            promise $policy
+            writes 12
+            rewrite
+            writes 12
+            rewrite
+            writes 3"
+    }
+}
+
+scenario "always, in brief" {appendfsync always aof-keep-generations 1} {
+    promise always
+    writes 2
+    rewrite
+    writes 2
+}
+
+scenario "everysec on a slow disk" {appendfsync everysec} -sync-ms 80 {
+    promise everysec
+    writes 90
+    rewrite
+    writes 20
+}
+
+scenario "a log without checksums" {appendfsync always aof-checksum no aof-use-rdb-preamble no} {
+    promise always
+    writes 8
+    rewrite
+    writes 4
+}
+
+scenario "kills before the power cut" {appendfsync everysec aof-keep-generations 1} {
+    promise everysec
+    writes 4
+    kill_and_start
+    claim_durable $::digest
+    rewrite
+    accepts BGREWRITEAOF {*}[random_pipeline]
+    after [random_int 30]
+    kill_and_start
+    writes 4
+}
+
+scenario "snapshots" {appendonly no} {
+    promise snapshots
+    writes 3
+    save
+    writes 3
+    background_save
+    insist MULTI FLUSHALL [list SET flushed [incr ::serial]] EXEC
+    save
+}
+
+scenario "turning the log on and off" {appendonly no} {
+    promise snapshots
+    writes 3
+    save
+    writes 2
+    turn_log_on always
+    writes 2
+    turn_log_off
+    writes 2
+    turn_log_on everysec
+    writes 2
+}
+
+# --- Imports. Each has an older snapshot beside it, which must never come back. ---
+
+proc keep_snapshot {path} {
+    r SAVE
+    file copy [[server] dir]/dump.rdb $path
+}
+
+# Makes writes on the current server, and returns them as a log without checksums.
+proc classic_log {count} {
+    set bytes [encode_command SELECT 0]
+    while {[incr count -1] >= 0} {
+        set commands [random_write]
+        r pipeline $commands
+        append bytes [join [lmap command $commands {encode_command {*}$command}] ""]
+    }
+    return $bytes
+}
+
+# Runs the script beside an ordinary server that has made some writes and left a snapshot in `folder`.
+proc prepare_with_server {folder script} {
+    with_server {enable-debug-command yes} {
+        set log [classic_log 6]
+        keep_snapshot $folder/dump.rdb
+        eval $script
+        set digest [r DEBUG DIGEST]
+    }
+    return $digest
+}
+
+scenario "building the log from a snapshot" {appendfsync always} -prepare {
+    prepare_with_server $folder {}
+} {
+    promise always
+    writes 3
+}
+
+scenario "taking over a Redis 6 log with a torn tail" {appendfsync always} -prepare {
+    prepare_with_server $folder {
+        write_file $folder/appendonly.aof "$log[classic_log 6]*3\r\n\$3\r\nSET"
+    }
+} {
+    promise always
+    writes 4
+}
+
+scenario "importing a Redis 7 folder" {appendfsync always} -prepare {
+    prepare_with_server $folder {
+        set prefix $folder/appendonlydir/appendonly.aof
+        file mkdir $folder/appendonlydir
+        classic_log 3
+        keep_snapshot $prefix.1.base.rdb
+        write_file $prefix.1.incr.aof [classic_log 6]
+        write_file $prefix.manifest \
+            "file appendonly.aof.1.base.rdb seq 1 type b\nfile appendonly.aof.1.incr.aof seq 1 type i\n"
+    }
+} {
+    promise always
+    writes 3
+}
