@@ -7,6 +7,7 @@
 #include "dispatch/table.h"
 #include "dispatch/transaction.h"
 #include "net/reply.h"
+#include "os/ae.h"
 #include "os/clock.h"
 #include "os/log.h"
 
@@ -100,8 +101,16 @@ GuardVerdict admitAgain(Client *client) {
     return verdict == GUARD_REFUSE ? refuse(client, &error) : verdict;
 }
 
-static bool isTrusted(const Client *client) {
-    return client->kind == CLIENT_PRIMARY || client->kind == CLIENT_REPLAY;
+/* Nothing refuses a primary's command, but it waits for the end of a long job, for a pause, and for a log that
+ * has fallen behind. Removing any of their guards offers it again. */
+static GuardVerdict admitFromPrimary(Client *client) {
+    static const GuardSlot slots[] = {GUARD_MEMORY, GUARD_PAUSE, GUARD_LOG_BACKLOG};
+    unsigned flags = client->command->flags & ~(unsigned)CMD_DENYOOM;
+    GuardVerdict verdict = aeIsNested() ? GUARD_POSTPONE : GUARD_PASS;
+    for (size_t i = 0; i < COUNT_OF(slots) && verdict == GUARD_PASS; i++) {
+        verdict = guardAsk(slots[i], client, flags, NULL);
+    }
+    return verdict;
 }
 
 __attribute__((noinline)) static GuardVerdict admitUnusual(Client *client) {
@@ -114,7 +123,9 @@ __attribute__((noinline)) static GuardVerdict admitUnusual(Client *client) {
         describeUnknown(client, &error);
     } else if (!commandAcceptsCount(command, client->argc) || command->run == NULL) {
         bufferPrintf(&error, "ERR wrong number of arguments for '%s' command", command->name);
-    } else if (isTrusted(client)) {
+    } else if (client->kind == CLIENT_PRIMARY) {
+        return admitFromPrimary(client);
+    } else if (client->kind == CLIENT_REPLAY) {
         return GUARD_PASS;
     } else {
         checkClientState(client, &error);

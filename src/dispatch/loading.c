@@ -16,6 +16,7 @@ enum {
 
 static struct {
     unsigned depth;
+    bool allows_reads;
     uint64_t total_bytes;
     uint64_t loaded_bytes;
     int64_t started_unix_ms;
@@ -25,7 +26,8 @@ static struct {
 
 static GuardVerdict refuseWhileLoading(Client *client, unsigned flags, Buffer *error) {
     (void)client;
-    if (flags & CMD_LOADING) {
+    const unsigned disturbing = CMD_WRITE | CMD_ADMIN | CMD_NO_ASYNC_LOADING;
+    if ((flags & CMD_LOADING) || (loading.allows_reads && !(flags & disturbing))) {
         return GUARD_PASS;
     }
     bufferAppendText(error, "LOADING Redis is loading the dataset in memory");
@@ -43,8 +45,13 @@ void loadingBegin(uint64_t total_bytes) {
     }
 }
 
+void loadingAllowReads(void) {
+    loading.allows_reads = true;
+}
+
 void loadingEnd(void) {
     if (--loading.depth == 0) {
+        loading.allows_reads = false;
         guardSet(GUARD_LOADING, NULL);
     }
 }
@@ -74,7 +81,7 @@ void loadingProgress(uint64_t loaded_bytes) {
 }
 
 void loadingAppendInfo(Buffer *out) {
-    bufferPrintf(out, "loading:%d\r\nasync_loading:0\r\n", loadingIsActive());
+    bufferPrintf(out, "loading:%d\r\nasync_loading:%d\r\n", loadingIsActive() && !loading.allows_reads, loading.allows_reads);
     if (!loadingIsActive()) {
         return;
     }

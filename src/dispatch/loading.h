@@ -10,6 +10,9 @@
 void loadingBegin(uint64_t total_bytes);
 void loadingEnd(void);
 
+/* For a load into spare databases: until its end, clients may go on reading the live ones. */
+void loadingAllowReads(void);
+
 /* Call it often (it is cheap), between commands or keys. Every few milliseconds it answers clients, and
  * every few seconds it logs the progress. */
 void loadingProgress(uint64_t loaded_bytes);

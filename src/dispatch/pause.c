@@ -17,7 +17,7 @@ static PauseScope strictest;
 static GuardVerdict postponeWhilePaused(Client *client, unsigned flags, Buffer *error) {
     (void)error;
     bool is_paused = strictest == PAUSE_EVERYTHING || (flags & (CMD_WRITE | CMD_MAY_REPLICATE));
-    return is_paused && client->kind == CLIENT_NORMAL ? GUARD_POSTPONE : GUARD_PASS;
+    return is_paused && client->kind != CLIENT_REPLICA ? GUARD_POSTPONE : GUARD_PASS;
 }
 
 static void applyPauses(void) {

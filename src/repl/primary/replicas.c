@@ -1,0 +1,136 @@
+#include "repl/primary/replicas.h"
+
+#include <ctype.h>
+#include <stdio.h>
+
+#include "alloc/alloc.h"
+#include "config/settings/repl.h"
+#include "os/bio.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "os/socket.h"
+
+static LinkList enlisted;
+
+Replica *replicaOf(Client *client) {
+    if (client->replica == NULL) {
+        client->replica = memAlloc(sizeof(Replica));
+        *client->replica = (Replica){.client = client, .snapshot_fd = -1};
+    }
+    return client->replica;
+}
+
+static void forgetReplica(Client *client) {
+    Replica *replica = client->replica;
+    if (replica == NULL) {
+        return;
+    }
+    if (replica->state != REPLICA_NEW) {
+        serverLog(LEVEL_NOTICE, "Connection with replica %s lost", replica->name);
+    }
+    linkRemove(&enlisted, &replica->link);
+    bioClose(replica->snapshot_fd);
+    bufferFree(&replica->outbox);
+    memFree(replica);
+    client->replica = NULL;
+}
+
+void replicasInit(void) {
+    clientAddListener((ClientListener){.reset = forgetReplica, .closing = forgetReplica});
+}
+
+void replicaEnlist(Replica *replica) {
+    ReplicaAddress *address = &replica->address;
+    SocketAddress peer;
+    if (address->host[0] == '\0' && socketPeerAddress(replica->client->fd, &peer)) {
+        (void)snprintf(address->host, sizeof address->host, "%s", peer.host);
+    }
+    (void)snprintf(replica->name, sizeof replica->name, "%s:%d", address->host, address->port);
+    replica->client->kind = CLIENT_REPLICA;
+    replica->acknowledged_ms = clockNow();
+    socketSetNoDelay(replica->client->fd, !repl_settings.repl_disable_tcp_nodelay);
+    linkAppend(&enlisted, &replica->link);
+}
+
+void replicaSetState(Replica *replica, ReplicaState state) {
+    replica->state = state;
+    replica->progressed_ms = clockNow();
+}
+
+void replicaDisconnect(Replica *replica, const char *cause) {
+    serverLog(LEVEL_WARNING, "Disconnecting replica %s: %s", replica->name, cause);
+    clientClose(replica->client);
+}
+
+void replicasDisconnectAll(void) {
+    for (Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
+        clientClose(replica->client);
+    }
+}
+
+static Replica *firstOpenFrom(Link *link) {
+    for (; link != NULL; link = link->next) {
+        Replica *replica = LINK_OWNER(link, Replica, link);
+        if (!(replica->client->flags & CLIENT_CLOSING)) {
+            return replica;
+        }
+    }
+    return NULL;
+}
+
+Replica *replicaFirst(void) {
+    return firstOpenFrom(enlisted.first);
+}
+
+Replica *replicaNext(const Replica *replica) {
+    return firstOpenFrom(replica->link.next);
+}
+
+size_t replicasCount(void) {
+    size_t count = 0;
+    for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
+        count++;
+    }
+    return count;
+}
+
+void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced) {
+    if (!replicaIsOnline(replica)) {
+        return;
+    }
+    replica->received = (Acknowledgement){true, offset};
+    replica->synced = synced;
+    replica->acknowledged_ms = clockNow();
+    if (replica->state == REPLICA_LOADING && !replica->traits.wants_snapshot_only) {
+        replicaSetState(replica, REPLICA_STREAMING);
+    }
+}
+
+bool replicaIsAt(const Replica *replica, Slice host, int64_t port) {
+    return replica->address.port == port && sliceIs(host, replica->address.host);
+}
+
+int64_t replicaLagSeconds(const Replica *replica) {
+    return replicaIsOnline(replica) ? (clockNow() - replica->acknowledged_ms) / 1000 : 0;
+}
+
+bool replicaIsPlainHost(Slice host) {
+    for (size_t i = 0; i < host.length; i++) {
+        if (!isgraph((unsigned char)host.data[i]) || strchr(",=\"'", host.data[i]) != NULL) {
+            return false;
+        }
+    }
+    return host.length > 0 && host.length < REPLICA_HOST_SIZE;
+}
+
+bool replicasAreRequired(void) {
+    return repl_settings.min_replicas_to_write > 0 && repl_settings.min_replicas_max_lag > 0;
+}
+
+size_t replicasHealthyCount(void) {
+    size_t count = 0;
+    for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
+        count += replicaIsOnline(replica) && replicaLagSeconds(replica) <= repl_settings.min_replicas_max_lag;
+    }
+    return count;
+}

@@ -1,0 +1,86 @@
+#include "repl/primary/wait.h"
+
+#include "alloc/alloc.h"
+#include "aof/aof.h"
+#include "aof/flush.h"
+#include "dispatch/blocking.h"
+#include "dispatch/call.h"
+#include "net/reply.h"
+#include "repl/feed.h"
+#include "repl/primary/replicas.h"
+
+typedef struct Waiter {
+    Link link;
+    Client *client;
+    WaitGoal goal;
+    uint64_t ticket;
+    uint64_t offset;
+} Waiter;
+
+static LinkList waiters;
+
+static bool isInOwnLog(const Waiter *waiter) {
+    return aofState() == AOF_ON && aofSyncedTicket() >= waiter->ticket;
+}
+
+static int64_t countReplicas(const Waiter *waiter) {
+    int64_t count = 0;
+    for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
+        Acknowledgement word = waiter->goal.is_for_disks ? replica->synced : replica->received;
+        count += word.is_given && word.offset >= waiter->offset;
+    }
+    return count;
+}
+
+static bool isSatisfied(const Waiter *waiter) {
+    return (!waiter->goal.includes_own_log || isInOwnLog(waiter)) && countReplicas(waiter) >= waiter->goal.replicas;
+}
+
+static void replyCounts(Client *client, void *context) {
+    const Waiter *waiter = context;
+    if (waiter->goal.is_for_disks) {
+        replyArray(client, 2);
+        replyInteger(client, isInOwnLog(waiter));
+    }
+    replyInteger(client, countReplicas(waiter));
+}
+
+static void forgetWaiter(Client *client, void *context) {
+    (void)client;
+    Waiter *waiter = context;
+    linkRemove(&waiters, &waiter->link);
+    memFree(waiter);
+}
+
+void waitBegin(Client *client, WaitGoal goal) {
+    /* A script's writes are its caller's. */
+    const Client *writer = dispatchCurrentClient();
+    Waiter asked = {
+        .client = client, .goal = goal, .ticket = writer->last_write_ticket, .offset = writer->last_write_offset};
+    if (isSatisfied(&asked) || !blockIsAllowed(client)) {
+        replyCounts(client, &asked);
+        return;
+    }
+    Waiter *waiter = memAlloc(sizeof *waiter);
+    *waiter = asked;
+    linkAppend(&waiters, &waiter->link);
+    blockCustom(client, &(CustomWait){goal.deadline_ms, replyCounts, forgetWaiter, waiter});
+    if (goal.includes_own_log) {
+        aofRequestSync();
+    }
+    if (goal.replicas > 0) {
+        feedRequestAcknowledgements();
+    }
+}
+
+void waitServeAll(void) {
+    for (Link *link = waiters.first; link != NULL;) {
+        const Waiter *waiter = LINK_OWNER(link, Waiter, link);
+        link = link->next;
+        if (waiter->goal.includes_own_log && aofState() == AOF_OFF) {
+            blockInterrupt(waiter->client, WAIT_NEEDS_LOG);
+        } else if (isSatisfied(waiter)) {
+            blockInterrupt(waiter->client, NULL);
+        }
+    }
+}

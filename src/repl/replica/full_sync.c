@@ -1,0 +1,165 @@
+#include "repl/replica/full_sync.h"
+
+#include <errno.h>
+#include <inttypes.h>
+
+#include "aof/aof.h"
+#include "config/settings/repl.h"
+#include "dispatch/loading.h"
+#include "os/ae.h"
+#include "os/bio.h"
+#include "os/clock.h"
+#include "os/folder.h"
+#include "os/log.h"
+#include "rdb/snapshot.h"
+#include "repl/sync_files.h"
+#include "store/db.h"
+
+enum {
+    NEWLINE_INTERVAL_MS = 500,
+    SERVE_INTERVAL_MS = 5,
+};
+
+/* --- Receiving --- */
+
+static bool holdsNoKeys(void) {
+    for (int id = 0; id < dbCount(); id++) {
+        if (dbSize(dbAt(id)) > 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void fullSyncBegin(FullSync *sync, Channel *channel, bool is_same_history) {
+    DisklessLoad mode = repl_settings.repl_diskless_load;
+    *sync = (FullSync){.channel = channel, .keeps_serving = mode == DISKLESS_LOAD_SWAPDB && is_same_history, .fd = -1};
+    if (mode == DISKLESS_LOAD_SWAPDB || (mode == DISKLESS_LOAD_ON_EMPTY_DB && holdsNoKeys())) {
+        return;
+    }
+    folderTemporaryPath(sync->path, "sync", rdb_settings.dbfilename);
+    sync->fd = fileOpen(sync->path, FILE_CREATE);
+    if (sync->fd < 0) {
+        channelFail(channel, "cannot create %s: %s", sync->path, strerror(errno));
+    }
+}
+
+bool fullSyncReceive(FullSync *sync) {
+    if (!payloadBegin(&sync->payload, sync->channel) || sync->fd < 0) {
+        return sync->payload.has_begun;
+    }
+    Slice bytes = payloadPeek(&sync->payload, sync->channel);
+    if (!fileWriteAll(sync->fd, bytes.data, bytes.length)) {
+        return channelFail(sync->channel, "cannot write %s: %s", sync->path, strerror(errno));
+    }
+    fileStartWriteBack(sync->fd, sync->payload.taken, bytes.length);
+    payloadTake(&sync->payload, sync->channel, bytes.length);
+    return sync->payload.has_ended;
+}
+
+void fullSyncEnd(FullSync *sync) {
+    if (sync->fd >= 0) {
+        (void)fileRemove(sync->path);
+        bioClose(sync->fd);
+        sync->fd = -1;
+    }
+}
+
+/* --- Loading --- */
+
+static void onProgress(void *context, uint64_t offset) {
+    FullSync *sync = context;
+    loadingProgress(offset);
+    if (clockMonotonicMilliseconds() - sync->newline_sent_ms >= NEWLINE_INTERVAL_MS) {
+        sync->newline_sent_ms = clockMonotonicMilliseconds();
+        channelSendNewline(sync->channel);
+    }
+}
+
+static void awaitInput(Channel *channel) {
+    if (aeWait(channel->fd, AE_READABLE, SERVE_INTERVAL_MS) != 0) {
+        channelReceive(channel);
+    } else {
+        channelCheckTimeout(channel);
+        aeProcessReadyEvents();
+    }
+}
+
+static ssize_t readFromChannel(void *context, void *data, size_t capacity) {
+    FullSync *sync = context;
+    while (!sync->payload.has_ended && !channelHasFailed(sync->channel)) {
+        Slice bytes = slicePrefix(payloadPeek(&sync->payload, sync->channel), capacity);
+        memcpy(data, bytes.data, bytes.length);
+        payloadTake(&sync->payload, sync->channel, bytes.length);
+        if (bytes.length > 0 || sync->payload.has_ended) {
+            return (ssize_t)bytes.length;
+        }
+        awaitInput(sync->channel);
+    }
+    return 0;
+}
+
+/* The loader stops at the snapshot's last byte, which the mark has yet to follow. */
+static void skipToEnd(FullSync *sync) {
+    char rest[PAYLOAD_MARK_LENGTH];
+    while (readFromChannel(sync, rest, sizeof rest) > 0) {
+    }
+}
+
+static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
+    RdbLoadOptions options = {
+        .databases = databases, .fills_input = true, .progress = onProgress, .progress_context = sync};
+    if (sync->fd >= 0) {
+        return rdbLoadFromFile(sync->fd, &options, result);
+    }
+    return rdbLoad((RdbSource){.read = readFromChannel, .context = sync, .size = sync->payload.size}, &options, result);
+}
+
+/* --- Replacing the files --- */
+
+/* If this fails the log says so, keeps its old file whole, and mends itself with a rewrite. */
+static void replaceLog(const FullSync *sync, uint64_t snapshot_size) {
+    if (aofState() != AOF_OFF) {
+        (void)(sync->fd >= 0 ? aofReplaceWithSnapshot(sync->fd, snapshot_size) : aofBuildFromMemory());
+    }
+}
+
+static void replaceSnapshot(const FullSync *sync) {
+    if (sync->fd >= 0 && syncFilesAreKept()) {
+        if (fileCommit(sync->fd, sync->path, rdb_settings.dbfilename)) {
+            snapshotMarkClean();
+            return;
+        }
+        serverLog(LEVEL_WARNING, "Cannot keep the primary's snapshot as %s: %s", rdb_settings.dbfilename,
+                  strerror(errno));
+    }
+    if (rdb_settings.save.count > 0) {
+        snapshotSchedule();
+    }
+}
+
+bool fullSyncLoad(FullSync *sync, int *stream_db) {
+    /* It is saving the old data, and could finish after us. */
+    snapshotCancel();
+    Db *spares = dbCreateSpares();
+    RdbLoadResult result;
+    loadingBegin(sync->fd >= 0 ? sync->payload.taken : sync->payload.size);
+    if (sync->keeps_serving) {
+        loadingAllowReads();
+    }
+    bool is_loaded = loadInto(sync, spares, &result);
+    if (is_loaded) {
+        dbSwapWithLive(spares);
+        replaceLog(sync, result.size);
+        replaceSnapshot(sync);
+        skipToEnd(sync);
+        *stream_db = result.replication.stream_db > 0 ? result.replication.stream_db : 0;
+    } else {
+        channelFail(sync->channel, "the primary's snapshot is refused at offset %" PRIu64 ": %s. The old data stays",
+                    result.error.offset, result.error.message);
+    }
+    dbFreeSpares(spares, repl_settings.replica_lazy_flush);
+    loadingEnd();
+    clockRefresh();
+    return is_loaded;
+}

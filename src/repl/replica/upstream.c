@@ -1,0 +1,234 @@
+#include "repl/replica/upstream.h"
+
+#include <errno.h>
+#include <inttypes.h>
+
+#include "config/settings/repl.h"
+#include "os/ae.h"
+#include "os/clock.h"
+#include "os/log.h"
+#include "os/socket.h"
+#include "repl/backlog.h"
+#include "repl/feed.h"
+#include "repl/primary/replicas.h"
+#include "repl/replica/apply.h"
+#include "repl/replica/full_sync.h"
+#include "repl/replica/handshake.h"
+
+enum {
+    FIRST_RETRY_MS = 20,
+    LONGEST_RETRY_MS = 1000,
+    LONGEST_RETRY_OF_SYNC_MS = 30000, /* each costs the primary a fork */
+    REMINDER_INTERVAL_MS = 10000,
+};
+
+static Channel channel = {.fd = -1};
+static Handshake handshake;
+static FullSync full_sync = {.fd = -1};
+static UpstreamStatus status = {.payload = &full_sync.payload, .channel = &channel};
+
+static AeTimer timer;
+static HandoverListener *handover;
+static int64_t retry_ms;
+static int64_t connected_ms;
+static int64_t complained_ms;
+
+const UpstreamStatus *upstreamStatus(void) {
+    return &status;
+}
+
+/* --- Failures --- */
+
+static void connectNow(void *context);
+
+static void disconnect(UpstreamState next) {
+    if (status.state == UPSTREAM_CONNECTED) {
+        status.down_since_ms = clockNow();
+    }
+    status.state = next;
+    aeTimerStop(&timer);
+    applyEnd();
+    fullSyncEnd(&full_sync);
+    channelClose(&channel);
+}
+
+static void complain(void) {
+    const PrimaryAddress *primary = &repl_settings.replicaof;
+    complained_ms = clockMonotonicMilliseconds();
+    if (status.state == UPSTREAM_STOPPED) {
+        serverLog(LEVEL_WARNING,
+                  "CRITICAL: replication from %s:%d has STOPPED, and the data here is going stale: %s. Remove the "
+                  "cause, then send REPLICAOF again for a full sync.",
+                  primary->host, primary->port, bufferText(&status.last_failure));
+    } else {
+        serverLog(LEVEL_WARNING, "No link to the primary %s:%d: %s. Retrying.", primary->host, primary->port,
+                  bufferText(&status.last_failure));
+    }
+}
+
+static void goDown(UpstreamState next, const char *cause) {
+    bool is_news = !sliceEquals(bufferSlice(&status.last_failure), sliceOf(cause));
+    status.last_failure.length = 0;
+    bufferAppendText(&status.last_failure, cause);
+    disconnect(next);
+    if (is_news) {
+        complain();
+    }
+}
+
+static void answerHandover(bool is_accepted) {
+    HandoverListener *listener = handover;
+    handover = NULL;
+    if (listener != NULL) {
+        listener(is_accepted);
+    }
+}
+
+static void retryLater(const char *cause) {
+    bool was_steady =
+        status.state == UPSTREAM_CONNECTED && clockMonotonicMilliseconds() - connected_ms >= LONGEST_RETRY_MS;
+    int64_t longest = status.state == UPSTREAM_SYNCING ? LONGEST_RETRY_OF_SYNC_MS : LONGEST_RETRY_MS;
+    retry_ms = was_steady || retry_ms == 0 ? FIRST_RETRY_MS : retry_ms * 2;
+    retry_ms = retry_ms < longest ? retry_ms : longest;
+    goDown(UPSTREAM_WAITING, cause);
+    aeTimerStart(&timer, retry_ms * 1000, connectNow, NULL);
+    answerHandover(false);
+}
+
+static void retryIfFailed(void) {
+    if (channelHasFailed(&channel)) {
+        retryLater(channel.failure);
+    }
+}
+
+/* Part of a transaction may have run, so nobody can continue from our place, not even we. */
+static void stop(const char *cause) {
+    goDown(UPSTREAM_STOPPED, cause);
+    replicasDisconnectAll();
+    feedClose();
+}
+
+/* --- Syncing --- */
+
+static void beginStream(void) {
+    if (channelHasFailed(&channel) || !applyBegin(&channel, handshake.kind != SYNC_WITHOUT_OFFSETS)) {
+        return;
+    }
+    channelClose(&channel);
+    bufferFree(&status.last_failure);
+    status.state = UPSTREAM_CONNECTED;
+    connected_ms = clockMonotonicMilliseconds();
+}
+
+static void continueStream(void) {
+    if (handshake.id[0] != '\0' && strcmp(handshake.id, historyInForce()->id) != 0) {
+        historyBranch(handshake.id, backlog_end);
+        /* They reconnect at once, and so learn the new ID. */
+        replicasDisconnectAll();
+    }
+    serverLog(LEVEL_NOTICE, "Successful partial resynchronization with master, at offset %" PRIu64, backlog_end);
+    beginStream();
+}
+
+static void loadSnapshot(void *context) {
+    (void)context;
+    int stream_db = 0;
+    serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Loading DB in memory");
+    if (fullSyncLoad(&full_sync, &stream_db)) {
+        fullSyncEnd(&full_sync);
+        replicasDisconnectAll();
+        historyBegin(handshake.kind == SYNC_FULL ? handshake.id : NULL);
+        feedOpen(handshake.offset, stream_db);
+        serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Finished with success");
+        beginStream();
+    }
+    retryIfFailed();
+}
+
+static void beginFullSync(void) {
+    serverLog(LEVEL_NOTICE, "Full resync from master: %s:%" PRIu64, handshake.id, handshake.offset);
+    status.state = UPSTREAM_SYNCING;
+    fullSyncBegin(&full_sync, &channel, strcmp(handshake.id, historyInForce()->id) == 0);
+}
+
+static void onReadable(int fd, void *context) {
+    channelReceive(&channel);
+    if (status.state == UPSTREAM_HANDSHAKE && handshakeAdvance(&handshake, &channel)) {
+        answerHandover(true);
+        if (handshake.kind == SYNC_PARTIAL) {
+            continueStream();
+        } else {
+            beginFullSync();
+        }
+    }
+    if (status.state == UPSTREAM_SYNCING && !channelHasFailed(&channel) && fullSyncReceive(&full_sync)) {
+        /* This may be the middle of a script, and timers wait for its end. */
+        aeUnwatch(fd, AE_READABLE);
+        aeTimerStart(&timer, 0, loadSnapshot, context);
+    }
+    retryIfFailed();
+}
+
+/* --- Connecting --- */
+
+static void watchChannel(unsigned event, AeFileHandler handler) {
+    if (!channelHasFailed(&channel) && !aeWatch(channel.fd, event, handler, NULL)) {
+        channelFail(&channel, "its socket cannot be watched: %s", strerror(errno));
+    }
+    retryIfFailed();
+}
+
+static void onConnected(int fd, void *context) {
+    (void)context;
+    int error = socketError(fd);
+    aeUnwatch(fd, AE_WRITABLE);
+    if (error != 0) {
+        channelFail(&channel, "cannot connect: %s", strerror(error));
+    } else {
+        status.state = UPSTREAM_HANDSHAKE;
+        handshakeBegin(&handshake, &channel, handover != NULL);
+    }
+    watchChannel(AE_READABLE, onReadable);
+}
+
+static void connectNow(void *context) {
+    (void)context;
+    status.state = UPSTREAM_CONNECTING;
+    channelOpen(&channel, repl_settings.replicaof.host, repl_settings.replicaof.port);
+    watchChannel(AE_WRITABLE, onConnected);
+}
+
+void upstreamInit(void) {
+    applyInit((ApplyListener){.link_lost = retryLater, .command_failed = stop});
+}
+
+void upstreamEnd(void) {
+    disconnect(UPSTREAM_NONE);
+    bufferFree(&status.last_failure);
+    handover = NULL;
+    retry_ms = 0;
+}
+
+void upstreamStart(HandoverListener *listener) {
+    if (status.state == UPSTREAM_NONE) {
+        status.down_since_ms = 0;
+    }
+    upstreamEnd();
+    handover = listener;
+    status.state = UPSTREAM_WAITING;
+    serverLog(LEVEL_NOTICE, "Connecting to MASTER %s:%d", repl_settings.replicaof.host,
+              repl_settings.replicaof.port);
+    aeTimerStart(&timer, 0, connectNow, NULL);
+}
+
+void upstreamCron(void) {
+    applyCron();
+    if (channel.fd >= 0) {
+        channelCheckTimeout(&channel);
+        retryIfFailed();
+    }
+    if (status.last_failure.length > 0 && status.state != UPSTREAM_SYNCING &&
+        clockMonotonicMilliseconds() - complained_ms >= REMINDER_INTERVAL_MS) {
+        complain();
+    }
+}

@@ -1,0 +1,121 @@
+#include "repl/role.h"
+
+#include "config/config.h"
+#include "config/settings/repl.h"
+#include "dispatch/blocking.h"
+#include "dispatch/guard.h"
+#include "os/log.h"
+#include "rdb/snapshot.h"
+#include "repl/backlog.h"
+#include "repl/feed.h"
+#include "repl/history.h"
+#include "repl/primary/replicas.h"
+#include "store/expiry.h"
+
+bool roleIsReplica(void) {
+    return repl_settings.replicaof.host[0] != '\0';
+}
+
+/* --- Guards --- */
+
+static GuardVerdict refuseIf(bool is_refused, Buffer *error, const char *message) {
+    if (!is_refused) {
+        return GUARD_PASS;
+    }
+    bufferAppendText(error, message);
+    return GUARD_REFUSE;
+}
+
+static GuardVerdict refuseWrites(Client *client, unsigned flags, Buffer *error) {
+    (void)client;
+    return refuseIf(flags & CMD_WRITE, error, "READONLY You can't write against a read only replica.");
+}
+
+static GuardVerdict refuseWhileStale(Client *client, unsigned flags, Buffer *error) {
+    (void)client;
+    return refuseIf(!(flags & CMD_STALE) && upstreamStatus()->state != UPSTREAM_CONNECTED, error,
+                    "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
+}
+
+static GuardVerdict refuseWritesWithFewReplicas(Client *client, unsigned flags, Buffer *error) {
+    (void)client;
+    return refuseIf((flags & CMD_WRITE) && replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write,
+                    error, "NOREPLICAS Not enough good replicas to write.");
+}
+
+void roleUpdateGuards(void) {
+    bool is_replica = roleIsReplica();
+    guardSet(GUARD_READ_ONLY, is_replica && repl_settings.replica_read_only ? refuseWrites : NULL);
+    guardSet(GUARD_STALE, is_replica && !repl_settings.replica_serve_stale_data ? refuseWhileStale : NULL);
+    guardSet(GUARD_MIN_REPLICAS, !is_replica && replicasAreRequired() ? refuseWritesWithFewReplicas : NULL);
+}
+
+/* --- Changing the role --- */
+
+static void applyRole(void) {
+    logSetRole(roleIsReplica() ? 'S' : 'M');
+    expirySetHold(EXPIRY_HOLD_REPLICA, roleIsReplica());
+    feedSetOriginating(!roleIsReplica());
+    roleUpdateGuards();
+}
+
+void roleInit(void) {
+    historyBegin(NULL);
+    applyRole();
+}
+
+void roleResume(void) {
+    const RdbLoadResult *loaded = snapshotLastLoad();
+    const RdbReplicationInfo *place = &loaded->replication;
+    /* Replicas would never hear of the keys that were dropped as they were loaded. */
+    if (historyIsId(sliceOf(place->id)) && place->offset >= 0 && place->stream_db >= 0 &&
+        loaded->keys_expired == 0) {
+        historyBegin(place->id);
+        feedOpen((uint64_t)place->offset, place->stream_db);
+    }
+    if (roleIsReplica()) {
+        upstreamStart(NULL);
+    } else if (feedIsOpen()) {
+        /* The last run may have gone on past its snapshot. */
+        historyBranch(NULL, backlog_end);
+    }
+}
+
+/* What they wait for would be a write, or word from replicas of a history that may now be given up. */
+static void dismissBlockedClients(void) {
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if (client->flags & CLIENT_BLOCKED) {
+            blockInterrupt(client, "UNBLOCKED force unblock from blocking operation, instance state changed "
+                                   "(master -> replica?)");
+            clientCloseAfterReply(client);
+        }
+    }
+}
+
+static bool recordPrimary(Slice host, int port) {
+    Buffer address = {0};
+    bufferPrintf(&address, "%.*s %d", SLICE_FORMAT(host), port);
+    bool is_valid = replicaIsPlainHost(host) && configSet("replicaof", bufferText(&address));
+    bufferFree(&address);
+    return is_valid;
+}
+
+bool roleFollow(Slice host, int port, HandoverListener *handover) {
+    if (!recordPrimary(host, port)) {
+        return false;
+    }
+    applyRole();
+    dismissBlockedClients();
+    upstreamStart(handover);
+    return true;
+}
+
+void rolePromote(void) {
+    upstreamEnd();
+    configSet("replicaof", "no one");
+    historyBranch(NULL, backlog_end);
+    /* They reconnect at once, and so learn the new ID. */
+    replicasDisconnectAll();
+    applyRole();
+    serverLog(LEVEL_NOTICE, "MASTER MODE enabled, with the new replication ID %s", historyInForce()->id);
+}

@@ -1,0 +1,3 @@
+#include "repl/stats.h"
+
+ReplStats repl_stats;
