@@ -1,5 +1,5 @@
-// The record is text: a line with its state, then for each file its size, a checksum of its two ends and its
-// name. Times are left out, so that the record still holds after the data folder is copied.
+/* The record is text: a line with its state, then for each file its size, a checksum of its two ends and its
+ * name. Times are left out, so that the record still holds after the data folder is copied. */
 #include "aof/import.h"
 
 #include <errno.h>
@@ -27,8 +27,9 @@ static void recordPath(char path[static FILE_PATH_SIZE]) {
 static bool addSample(int fd, uint64_t offset, uint64_t *checksum) {
     char sample[SAMPLE_SIZE];
     int64_t size = fileReadAt(fd, sample, sizeof sample, offset);
-    if (size > 0)
+    if (size > 0) {
         *checksum = crc64(*checksum, sample, (size_t)size);
+    }
     return size >= 0;
 }
 
@@ -46,18 +47,21 @@ static bool describeFile(RedisLog *log, const char *path) {
     bufferPrintf(&log->description, "%" PRIu64 " %016" PRIx64 " %s\n", status.size, checksum,
                  fileBaseName(path));
     log->size += status.size;
-    if (status.modified_ns > log->modified_ns)
+    if (status.modified_ns > log->modified_ns) {
         log->modified_ns = status.modified_ns;
+    }
     return true;
 }
 
 static bool describeFiles(RedisLog *log) {
     AofManifest manifest;
-    if (!aofManifestRead(log->manifest_path, &manifest, &log->problem))
+    if (!aofManifestRead(log->manifest_path, &manifest, &log->problem)) {
         return false;
+    }
     bool readable = true;
-    for (size_t i = 0; i < manifest.count && readable; i++)
+    for (size_t i = 0; i < manifest.count && readable; i++) {
         readable = describeFile(log, manifest.paths[i]);
+    }
     aofManifestFree(&manifest);
     return readable;
 }
@@ -75,10 +79,11 @@ static RedisLogState compareWithRecord(Slice description) {
     int fd = fileOpen(path, FILE_READ);
     if (fd >= 0 && fileMap(fd, &map)) {
         Slice record = {map.bytes, map.size};
-        if (recordSays(record, SLICE(RECORD_IMPORTING), description))
+        if (recordSays(record, SLICE(RECORD_IMPORTING), description)) {
             state = REDIS_LOG_IMPORTING;
-        else if (recordSays(record, SLICE(RECORD_SUPERSEDED), description))
+        } else if (recordSays(record, SLICE(RECORD_SUPERSEDED), description)) {
             state = REDIS_LOG_SUPERSEDED;
+        }
         fileUnmap(&map);
     }
     fileClose(fd);
@@ -101,11 +106,12 @@ void redisLogInspect(RedisLog *log) {
     snprintf(log->manifest_path, sizeof log->manifest_path, "%s/%s.manifest", aof_settings.appenddirname,
              aof_settings.appendfilename);
     FileStatus status;
-    if (!fileStatusOfPath(log->manifest_path, &status) && (errno == ENOENT || errno == ENOTDIR))
+    if (!fileStatusOfPath(log->manifest_path, &status) && (errno == ENOENT || errno == ENOTDIR)) {
         folderVisitSiblings(log->manifest_path, noticeOrphan, log);
-    else
+    } else {
         log->state =
             describeFiles(log) ? compareWithRecord(bufferSlice(&log->description)) : REDIS_LOG_UNREADABLE;
+    }
 }
 
 void redisLogFree(RedisLog *log) {
@@ -147,9 +153,10 @@ typedef struct ImportProgress {
 
 static void reportProgress(void *context, uint64_t offset) {
     const ImportProgress *progress = context;
-    if (progress->options->progress != NULL)
+    if (progress->options->progress != NULL) {
         progress->options->progress(progress->options->progress_context,
                                     progress->earlier_files_size + offset);
+    }
 }
 
 static bool loadPart(const char *path, bool is_last, ImportProgress *progress) {
@@ -158,14 +165,16 @@ static bool loadPart(const char *path, bool is_last, ImportProgress *progress) {
                               .progress = reportProgress,
                               .progress_context = progress};
     AofLoadResult result;
-    if (!loadAppendOnlyFile(path, &options, &result))
+    if (!loadAppendOnlyFile(path, &options, &result)) {
         return false;
+    }
     progress->earlier_files_size += result.size;
-    if (result.torn_bytes > 0)
+    if (result.torn_bytes > 0) {
         serverLog(LEVEL_WARNING,
                   "%s has a torn tail, as a crash leaves. The %" PRIu64 " bytes from offset %" PRIu64
                   " are not imported.",
                   path, result.torn_bytes, result.size);
+    }
     return true;
 }
 
@@ -173,11 +182,13 @@ static bool loadParts(const char *manifest_path, const AofLoadOptions *options) 
     AofManifest manifest = {0};
     Buffer problem = {0};
     bool loaded = aofManifestRead(manifest_path, &manifest, &problem);
-    if (!loaded)
+    if (!loaded) {
         serverLog(LEVEL_WARNING, "Cannot use %s: %s", manifest_path, bufferText(&problem));
+    }
     ImportProgress progress = {.options = options};
-    for (size_t i = 0; i < manifest.count && loaded; i++)
+    for (size_t i = 0; i < manifest.count && loaded; i++) {
         loaded = loadPart(manifest.paths[i], i + 1 == manifest.count, &progress);
+    }
     aofManifestFree(&manifest);
     bufferFree(&problem);
     return loaded;
@@ -185,8 +196,9 @@ static bool loadParts(const char *manifest_path, const AofLoadOptions *options) 
 
 bool redisLogImport(const RedisLog *log, const AofLoadOptions *options) {
     if (!loadParts(log->manifest_path, options) || !writeRecord(log, SLICE(RECORD_IMPORTING)) ||
-        !aofBuildFromMemory() || !redisLogSupersede(log))
+        !aofBuildFromMemory() || !redisLogSupersede(log)) {
         return false;
+    }
     serverLog(LEVEL_NOTICE,
               "Imported Redis's log in %s into %s. That folder is unchanged and no longer written.",
               aof_settings.appenddirname, aof_settings.appendfilename);

@@ -1,5 +1,5 @@
-// Each line is a comment or pairs of words, in any order: file NAME seq NUMBER type b|i|h. Other pairs are
-// passed over, as are files of type h, which only await deletion.
+/* Each line is a comment or pairs of words, in any order: file NAME seq NUMBER type b|i|h. Other pairs are
+ * passed over, as are files of type h, which only await deletion. */
 #include "aof/manifest.h"
 
 #include <errno.h>
@@ -16,14 +16,15 @@ enum {
 
 typedef struct ManifestParser {
     AofManifest *manifest;
-    Slice folder; // with its slash, or empty
+    Slice folder; /* with its slash, or empty */
     int64_t last_sequence;
 } ManifestParser;
 
 static Slice valueOf(const Words *words, const char *name) {
     for (size_t i = 0; i + 1 < words->count; i += 2) {
-        if (sliceIs(words->items[i], name))
+        if (sliceIs(words->items[i], name)) {
             return words->items[i + 1];
+        }
     }
     return SLICE("");
 }
@@ -45,25 +46,29 @@ static void insertPath(ManifestParser *parser, size_t index, Slice name) {
     bufferFree(&path);
 }
 
-// These return NULL, or what is wrong with the line.
+/* These return NULL, or what is wrong with the line. */
 static const char *parseEntry(ManifestParser *parser, const Words *words) {
     Slice name = valueOf(words, "file");
     Slice type = valueOf(words, "type");
     int64_t sequence;
-    if (words->count % 2 != 0 || !parseInt64(valueOf(words, "seq"), &sequence) || type.length != 1)
+    if (words->count % 2 != 0 || !parseInt64(valueOf(words, "seq"), &sequence) || type.length != 1) {
         return "is not of the form \"file NAME seq NUMBER type LETTER\"";
-    if (!isPlainFileName(name))
+    }
+    if (!isPlainFileName(name)) {
         return "does not name a file of the manifest's own folder";
+    }
     switch (type.data[0]) {
     case 'b':
-        if (parser->manifest->has_base)
+        if (parser->manifest->has_base) {
             return "names a second base file";
+        }
         parser->manifest->has_base = true;
         insertPath(parser, 0, name);
         return NULL;
     case 'i':
-        if (sequence <= parser->last_sequence)
+        if (sequence <= parser->last_sequence) {
             return "is out of sequence";
+        }
         parser->last_sequence = sequence;
         insertPath(parser, parser->manifest->count, name);
         return NULL;
@@ -75,14 +80,16 @@ static const char *parseEntry(ManifestParser *parser, const Words *words) {
 }
 
 static const char *parseLine(ManifestParser *parser, Slice line) {
-    if (line.length > 0 && line.data[0] == '#')
+    if (line.length > 0 && line.data[0] == '#') {
         return NULL;
+    }
     Words words = {0};
     const char *problem = NULL;
-    if (!wordsSplit(&line, (SplitRules){0}, &words))
+    if (!wordsSplit(&line, (SplitRules){0}, &words)) {
         problem = "has an unclosed quote";
-    else if (words.count > 0)
+    } else if (words.count > 0) {
         problem = parseEntry(parser, &words);
+    }
     wordsFree(&words);
     return problem;
 }
@@ -101,8 +108,9 @@ bool aofManifestParse(Slice text, const char *path, AofManifest *manifest, Buffe
         }
         text = (Slice){end + 1, text.length - length - 1};
     }
-    if (manifest->count == 0)
+    if (manifest->count == 0) {
         bufferAppendText(error, "it names no files");
+    }
     return manifest->count > 0;
 }
 
@@ -115,18 +123,20 @@ bool aofManifestRead(const char *path, AofManifest *manifest, Buffer *error) {
         return false;
     }
     bool parsed = false;
-    if (map.size > MANIFEST_SIZE_LIMIT)
+    if (map.size > MANIFEST_SIZE_LIMIT) {
         bufferAppendText(error, "it is larger than the 1 MB that a manifest may have");
-    else
+    } else {
         parsed = aofManifestParse((Slice){map.bytes, map.size}, path, manifest, error);
+    }
     fileUnmap(&map);
     fileClose(fd);
     return parsed;
 }
 
 void aofManifestFree(AofManifest *manifest) {
-    for (size_t i = 0; i < manifest->count; i++)
+    for (size_t i = 0; i < manifest->count; i++) {
         memFree(manifest->paths[i]);
+    }
     memFree(manifest->paths);
     *manifest = (AofManifest){0};
 }

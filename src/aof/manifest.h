@@ -1,18 +1,18 @@
-// Reads the manifest of a Redis 7 log: a folder with a base file and the incremental files that follow it.
+/* Reads the manifest of a Redis 7 log: a folder with a base file and the incremental files that follow it. */
 #pragma once
 
 #include "base/buffer.h"
 
 typedef struct AofManifest {
-    char **paths; // in loading order, each starting with the manifest's own folder
-    size_t count; // at least 1
+    char **paths; /* in loading order, each starting with the manifest's own folder */
+    size_t count; /* at least 1 */
     bool has_base;
 } AofManifest;
 
-// On failure the cause is appended to `error`, and there is nothing to free.
+/* On failure the cause is appended to `error`, and there is nothing to free. */
 bool aofManifestRead(const char *path, AofManifest *manifest, Buffer *error);
 
-// The same for text that was read from `path`.
+/* The same for text that was read from `path`. */
 bool aofManifestParse(Slice text, const char *path, AofManifest *manifest, Buffer *error);
 
 void aofManifestFree(AofManifest *manifest);

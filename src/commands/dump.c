@@ -1,4 +1,4 @@
-// DUMP and RESTORE.
+/* DUMP and RESTORE. */
 #include "rdb/dump.h"
 #include "commands/arguments.h"
 #include "config/settings/memory.h"
@@ -22,7 +22,7 @@ enum {
 typedef struct RestoreOptions {
     bool replaces;
     bool ttl_is_absolute;
-    int64_t idle_seconds; // these two are -1 when not given
+    int64_t idle_seconds; /* these two are -1 when not given */
     int64_t frequency;
 } RestoreOptions;
 
@@ -38,12 +38,14 @@ static void dumpCommand(Client *client) {
     bufferFree(&payload);
 }
 
-// Unlike argumentInRange, this keeps the usual error for text that is no integer.
+/* Unlike argumentInRange, this keeps the usual error for text that is no integer. */
 static bool parseUpTo(Client *client, Slice text, int64_t most, int64_t *value, const char *error) {
-    if (!argumentInt64(client, text, value, NULL))
+    if (!argumentInt64(client, text, value, NULL)) {
         return false;
-    if (*value >= 0 && *value <= most)
+    }
+    if (*value >= 0 && *value <= most) {
         return true;
+    }
     replyError(client, "%s", error);
     return false;
 }
@@ -74,8 +76,10 @@ static bool parseRestoreOptions(Client *client, RestoreOptions *options) {
 
 static bool parseDeadline(Client *client, const RestoreOptions *options, int64_t *deadline) {
     int64_t ttl;
-    if (!parseUpTo(client, client->argv[RESTORE_TTL], INT64_MAX, &ttl, "ERR Invalid TTL value, must be >= 0"))
+    if (!parseUpTo(client, client->argv[RESTORE_TTL], INT64_MAX, &ttl,
+                   "ERR Invalid TTL value, must be >= 0")) {
         return false;
+    }
     *deadline = ttl == 0 ? NO_DEADLINE : ttl;
     if (ttl > 0 && !options->ttl_is_absolute && __builtin_add_overflow(ttl, clockNow(), deadline)) {
         replyError(client, "ERR invalid expire time in 'restore' command");
@@ -91,12 +95,13 @@ static Object *parsePayload(Client *client) {
         return NULL;
     }
     Object *value = rdbRestoreValue(body);
-    if (value == NULL)
+    if (value == NULL) {
         replyError(client, "ERR Bad data format");
+    }
     return value;
 }
 
-// The deadline becomes absolute, and a newer payload becomes one that every reader of our log can load.
+/* The deadline becomes absolute, and a newer payload becomes one that every reader of our log can load. */
 static void propagateRestore(Client *client, const Object *object, const RestoreOptions *options) {
     char deadline[INT64_TEXT_SIZE];
     char usage[INT64_TEXT_SIZE];
@@ -107,8 +112,9 @@ static void propagateRestore(Client *client, const Object *object, const Restore
         rdbDumpValue(object, &payload);
         argv[RESTORE_PAYLOAD] = bufferSlice(&payload);
     }
-    if (options->replaces)
+    if (options->replaces) {
         argv[argc++] = SLICE("REPLACE");
+    }
     if (objectDeadline(object) != NO_DEADLINE) {
         argv[RESTORE_TTL] = (Slice){deadline, formatInt64(deadline, objectDeadline(object))};
         argv[argc++] = SLICE("ABSTTL");
@@ -136,26 +142,30 @@ static void storeRestored(Client *client, Object *value, int64_t deadline, const
         return;
     }
     Object *object = dbSet(client->db, key, value, deadline);
-    if (options->idle_seconds >= 0)
+    if (options->idle_seconds >= 0) {
         accessSetIdleSeconds(object, options->idle_seconds);
-    if (options->frequency >= 0)
+    }
+    if (options->frequency >= 0) {
         accessSetFrequency(object, (unsigned)options->frequency);
+    }
     dbKeyChanged(client->db, key, NOTIFY_GENERIC, "restore");
     propagateRestore(client, object, options);
 }
 
 static void restoreCommand(Client *client) {
     RestoreOptions options;
-    if (!parseRestoreOptions(client, &options))
+    if (!parseRestoreOptions(client, &options)) {
         return;
+    }
     if (dbLookupWrite(client->db, client->argv[RESTORE_KEY]) != NULL && !options.replaces) {
         replyError(client, "BUSYKEY Target key name already exists.");
         return;
     }
     int64_t deadline;
     Object *value = parseDeadline(client, &options, &deadline) ? parsePayload(client) : NULL;
-    if (value == NULL)
+    if (value == NULL) {
         return;
+    }
     storeRestored(client, value, deadline, &options);
     replyOk(client);
 }

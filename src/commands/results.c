@@ -17,8 +17,9 @@ bool storeCollection(Client *client, Slice key, Object *result, size_t length, N
         return true;
     }
     objectFree(result);
-    if (!dbLookupWrite(client->db, key))
+    if (!dbLookupWrite(client->db, key)) {
         return false;
+    }
     dbDelete(client->db, key);
     dbKeyChanged(client->db, key, NOTIFY_GENERIC, "del");
     return true;

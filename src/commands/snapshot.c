@@ -1,4 +1,4 @@
-// SAVE, BGSAVE, LASTSAVE and DEBUG RELOAD.
+/* SAVE, BGSAVE, LASTSAVE and DEBUG RELOAD. */
 #include <errno.h>
 
 #include "config/settings/rdb.h"
@@ -11,22 +11,25 @@
 #include "rdb/snapshot.h"
 
 static bool checkNoSaveIsRunning(Client *client) {
-    if (childKind() != CHILD_SNAPSHOT)
+    if (childKind() != CHILD_SNAPSHOT) {
         return true;
+    }
     replyError(client, "ERR Background save already in progress");
     return false;
 }
 
 static bool saveOrExplain(Client *client) {
-    if (snapshotSave())
+    if (snapshotSave()) {
         return true;
+    }
     replyError(client, "ERR cannot save the snapshot: %s", strerror(errno));
     return false;
 }
 
 static void saveCommand(Client *client) {
-    if (checkNoSaveIsRunning(client) && saveOrExplain(client))
+    if (checkNoSaveIsRunning(client) && saveOrExplain(client)) {
         replyOk(client);
+    }
 }
 
 static void bgsaveCommand(Client *client) {
@@ -35,9 +38,10 @@ static void bgsaveCommand(Client *client) {
         replySyntaxError(client);
         return;
     }
-    if (!checkNoSaveIsRunning(client))
+    if (!checkNoSaveIsRunning(client)) {
         return;
-    // A fork inside a transaction would save half of it.
+    }
+    /* A fork inside a transaction would save half of it. */
     if (dispatchIsNested() || (childIsActive() && may_wait)) {
         snapshotSchedule();
         replyStatus(client, "Background saving scheduled");
@@ -83,7 +87,7 @@ static void reportProgress(void *context, uint64_t offset) {
     loadingProgress(offset);
 }
 
-// Keys that are due are loaded too: they must leave through expiry, which tells the log and the replicas.
+/* Keys that are due are loaded too: they must leave through expiry, which tells the log and the replicas. */
 static bool reload(const ReloadOptions *options) {
     FileStatus status = {0};
     fileStatusOfPath(rdb_settings.dbfilename, &status);
@@ -104,13 +108,15 @@ static bool reload(const ReloadOptions *options) {
 
 static void debugReloadCommand(Client *client) {
     ReloadOptions options;
-    if (!parseReloadOptions(client, &options) || (options.saves && !saveOrExplain(client)))
+    if (!parseReloadOptions(client, &options) || (options.saves && !saveOrExplain(client))) {
         return;
+    }
     propagateNothing();
-    if (reload(&options))
+    if (reload(&options)) {
         replyOk(client);
-    else
+    } else {
         replyError(client, "ERR Error trying to load the RDB dump, check server logs.");
+    }
 }
 
 enum {

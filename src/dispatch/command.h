@@ -91,7 +91,7 @@ typedef struct KeySpec {
     bool is_counted; /* the argument at `index` is the number of keys, which follow it */
 } KeySpec;
 
-// clang-format off
+/* clang-format off */
 #define KEY_AT(position, key_flags) {.flags = (key_flags), .index = (position), .step = 1}
 #define KEYS_FROM(position, last_key, key_step, key_flags) \
     {.flags = (key_flags), .index = (position), .last = (last_key), .step = (key_step)}
@@ -100,7 +100,7 @@ typedef struct KeySpec {
 #define KEY_AFTER(word, search_from, key_flags) \
     {.flags = (key_flags), .index = (search_from), .keyword = (word), .step = 1}
 #define KEYS_UNKNOWN(key_flags) {.flags = (key_flags)}
-// clang-format on
+/* clang-format on */
 
 /* Durations in nanoseconds, in buckets that are exact below 16 and then 16 to each doubling. */
 enum {

@@ -1,4 +1,4 @@
-// Integers of 1 to 8 bytes at any alignment.
+/* Integers of 1 to 8 bytes at any alignment. */
 #pragma once
 
 #include <stddef.h>
@@ -6,8 +6,9 @@
 
 static inline uint64_t loadLittleEndian(const uint8_t *bytes, size_t size) {
     uint64_t value = 0;
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size; i++) {
         value |= (uint64_t)bytes[i] << (8 * i);
+    }
     return value;
 }
 
@@ -18,17 +19,20 @@ static inline int64_t loadSignedLittleEndian(const uint8_t *bytes, size_t size) 
 
 static inline uint64_t loadBigEndian(const uint8_t *bytes, size_t size) {
     uint64_t value = 0;
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size; i++) {
         value = value << 8 | bytes[i];
+    }
     return value;
 }
 
 static inline void storeLittleEndian(uint8_t *bytes, uint64_t value, size_t size) {
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size; i++) {
         bytes[i] = (uint8_t)(value >> (8 * i));
+    }
 }
 
 static inline void storeBigEndian(uint8_t *bytes, uint64_t value, size_t size) {
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < size; i++) {
         bytes[i] = (uint8_t)(value >> (8 * (size - 1 - i)));
+    }
 }

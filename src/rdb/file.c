@@ -8,7 +8,7 @@
 #include "os/file.h"
 #include "os/log.h"
 
-// With rdb-save-incremental-fsync, no burst larger than this can hold up the log's syncs.
+/* With rdb-save-incremental-fsync, no burst larger than this can hold up the log's syncs. */
 enum {
     SYNC_INTERVAL = 4 * 1024 * 1024
 };
@@ -21,11 +21,13 @@ typedef struct FileSink {
 
 static bool writeToFile(void *context, const void *data, size_t size) {
     FileSink *file = context;
-    if (!fileWriteAll(file->fd, data, size))
+    if (!fileWriteAll(file->fd, data, size)) {
         return false;
+    }
     file->size += size;
-    if (!rdb_settings.rdb_save_incremental_fsync)
+    if (!rdb_settings.rdb_save_incremental_fsync) {
         return true;
+    }
     if (file->size - file->synced < SYNC_INTERVAL) {
         fileStartWriteBack(file->fd, file->size - size, size);
         return true;
@@ -56,17 +58,20 @@ static void logLoaded(const char *path, uint64_t file_size, int64_t milliseconds
               "DB loaded from disk: %s, RDB version %d, %" PRIu64 " keys (and %" PRIu64
               " that had expired) in %.3f seconds",
               path, result->version, result->keys_loaded, result->keys_expired, (double)milliseconds / 1000);
-    if (!result->checksum_verified)
+    if (!result->checksum_verified) {
         serverLog(LEVEL_NOTICE, "No checksum vouches for %s.", path);
-    if (result->keys_empty > 0)
+    }
+    if (result->keys_empty > 0) {
         serverLog(LEVEL_WARNING, "Passed over %" PRIu64 " keys without elements in %s.", result->keys_empty,
                   path);
-    if (result->size < file_size)
+    }
+    if (result->size < file_size) {
         serverLog(LEVEL_WARNING,
                   "The last %" PRIu64
                   " bytes of %s follow the end of the snapshot and were not loaded. If it is "
                   "a log, name it in appendfilename instead.",
                   file_size - result->size, path);
+    }
 }
 
 bool rdbLoadFile(const char *path, const RdbLoadOptions *options, RdbLoadResult *result) {
@@ -82,10 +87,11 @@ bool rdbLoadFile(const char *path, const RdbLoadOptions *options, RdbLoadResult 
     whole_file.fills_input = true;
     bool loaded = rdbLoadFromFile(fd, &whole_file, result);
     fileClose(fd);
-    if (loaded)
+    if (loaded) {
         logLoaded(path, status.size, clockMonotonicMilliseconds() - started, result);
-    else
+    } else {
         serverLog(LEVEL_WARNING, "Cannot load %s: refused at offset %" PRIu64 ": %s. The file is untouched.",
                   path, result->error.offset, result->error.message);
+    }
     return loaded;
 }

@@ -1,18 +1,18 @@
-// The constants of the RDB format.
-//
-//   snapshot  "REDIS" | version as 4 digits | item ... | EOF | CRC64 (LE; from version 5; 0 means none)
-//   item      an opcode and its operands, or: type | key | value
-//   payload   type | value | version (u16 LE) | CRC64 (LE)
-//
-//   length    00xxxxxx                 6 bits
-//             01xxxxxx xxxxxxxx        14 bits
-//             10000000 + u32 BE
-//             10000001 + u64 BE
-//   string    length | bytes
-//             0xC0, 0xC1 or 0xC2 | an integer of 1, 2 or 4 bytes (LE), standing for its digits
-//             0xC3 | compressed length | length | LZF bytes
-//
-// The deadline, idle time and frequency opcodes describe the key that follows them.
+/* The constants of the RDB format.
+ *
+ *   snapshot  "REDIS" | version as 4 digits | item ... | EOF | CRC64 (LE; from version 5; 0 means none)
+ *   item      an opcode and its operands, or: type | key | value
+ *   payload   type | value | version (u16 LE) | CRC64 (LE)
+ *
+ *   length    00xxxxxx                 6 bits
+ *             01xxxxxx xxxxxxxx        14 bits
+ *             10000000 + u32 BE
+ *             10000001 + u64 BE
+ *   string    length | bytes
+ *             0xC0, 0xC1 or 0xC2 | an integer of 1, 2 or 4 bytes (LE), standing for its digits
+ *             0xC3 | compressed length | length | LZF bytes
+ *
+ * The deadline, idle time and frequency opcodes describe the key that follows them. */
 #pragma once
 
 #define RDB_SIGNATURE "REDIS"
@@ -67,7 +67,7 @@ typedef enum RdbOpcode {
     RDB_OPCODE_EOF = 255,
 } RdbOpcode;
 
-// The first byte of a length or a string.
+/* The first byte of a length or a string. */
 enum {
     RDB_LENGTH_14_BITS = 0x40,
     RDB_LENGTH_32_BITS = 0x80,
@@ -78,7 +78,7 @@ enum {
     RDB_STRING_LZF = 0xC3,
 };
 
-// What a node of RDB_TYPE_LIST_LISTPACK_NODES holds.
+/* What a node of RDB_TYPE_LIST_LISTPACK_NODES holds. */
 enum {
     RDB_NODE_PLAIN = 1,
     RDB_NODE_PACKED = 2,

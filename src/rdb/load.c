@@ -14,13 +14,13 @@
 #include "types/string.h"
 
 enum {
-    // A key waits behind this many others while its bucket is fetched from memory.
+    /* A key waits behind this many others while its bucket is fetched from memory. */
     QUEUE_SIZE = 16,
     SMALLEST_KEY_AND_VALUE = 4,
     KEY_BYTES_SHOWN = 64,
 };
 
-// What the opcodes before a key said about it. Each is negative when absent.
+/* What the opcodes before a key said about it. Each is negative when absent. */
 typedef struct KeyAttributes {
     int64_t deadline;
     int64_t idle_seconds;
@@ -30,7 +30,7 @@ typedef struct KeyAttributes {
 static const KeyAttributes NO_ATTRIBUTES = {NO_DEADLINE, -1, -1};
 
 typedef struct QueuedKey {
-    Object *object; // NULL in a free slot
+    Object *object; /* NULL in a free slot */
     uint64_t hash;
     uint64_t offset;
 } QueuedKey;
@@ -78,14 +78,16 @@ static void insertDuplicate(Loader *loader, const QueuedKey *queued) {
 }
 
 static void insertQueued(Loader *loader, QueuedKey *queued) {
-    if (queued->object != NULL && !dbInsertLoaded(loader->db, queued->object, queued->hash))
+    if (queued->object != NULL && !dbInsertLoaded(loader->db, queued->object, queued->hash)) {
         insertDuplicate(loader, queued);
+    }
     queued->object = NULL;
 }
 
 static void drainQueue(Loader *loader) {
-    for (size_t i = 0; i < QUEUE_SIZE; i++)
+    for (size_t i = 0; i < QUEUE_SIZE; i++) {
         insertQueued(loader, &loader->queue[(loader->queued_total + i) % QUEUE_SIZE]);
+    }
 }
 
 static void enqueue(Loader *loader, Object *object, uint64_t offset) {
@@ -96,7 +98,7 @@ static void enqueue(Loader *loader, Object *object, uint64_t offset) {
     *slot = (QueuedKey){object, hash, offset};
 }
 
-// Returns the value bound to the key and its deadline, or NULL with the reader failed.
+/* Returns the value bound to the key and its deadline, or NULL with the reader failed. */
 static Object *readBoundValue(Loader *loader, unsigned type) {
     Slice key = bufferSlice(&loader->key);
     int64_t deadline = loader->attributes.deadline;
@@ -122,10 +124,12 @@ static void keepOrDrop(Loader *loader, Object *object, uint64_t offset) {
         return;
     }
     accessInit(object);
-    if (attributes->idle_seconds >= 0)
+    if (attributes->idle_seconds >= 0) {
         accessSetIdleSeconds(object, attributes->idle_seconds);
-    if (attributes->frequency >= 0)
+    }
+    if (attributes->frequency >= 0) {
         accessSetFrequency(object, (unsigned)attributes->frequency);
+    }
     loader->result->keys_loaded++;
     loader->result->keys_with_deadline += has_deadline;
     enqueue(loader, object, offset);
@@ -135,55 +139,60 @@ static void readKey(Loader *loader, unsigned type) {
     uint64_t offset = rdbReaderOffset(&loader->reader) - 1;
     loader->key.length = 0;
     bufferAppendSlice(&loader->key, rdbReadString(&loader->reader));
-    if (loader->reader.failed)
+    if (loader->reader.failed) {
         return;
+    }
     Object *object = readBoundValue(loader, type);
-    if (object != NULL)
+    if (object != NULL) {
         keepOrDrop(loader, object, offset);
-    else
+    } else {
         nameKeyInError(&loader->result->error, bufferSlice(&loader->key));
+    }
     loader->attributes = NO_ATTRIBUTES;
 }
 
 static void selectDatabase(Loader *loader, uint64_t id) {
     drainQueue(loader);
-    if (id >= (uint64_t)dbCount())
+    if (id >= (uint64_t)dbCount()) {
         rdbFail(&loader->reader, "it uses database %" PRIu64 ", and the directive 'databases' is only %d", id,
                 dbCount());
-    else
+    } else {
         loader->db = loader->options->databases != NULL ? &loader->options->databases[id] : dbAt((int)id);
+    }
 }
 
 static void readResizeHint(Loader *loader) {
     uint64_t keys = rdbReadLength(&loader->reader);
-    rdbReadLength(&loader->reader); // the keys with a deadline, which need no table of their own
+    rdbReadLength(&loader->reader); /* the keys with a deadline, which need no table of their own */
     hashtableReserve(&loader->db->keys, rdbPlausibleCount(&loader->reader, keys, SMALLEST_KEY_AND_VALUE));
 }
 
 static void readReplicationField(RdbReplicationInfo *info, Slice name, Slice value) {
     int64_t number = -1;
     parseInt64(value, &number);
-    if (sliceIs(name, "repl-id") && value.length == RDB_REPLICATION_ID_LENGTH)
+    if (sliceIs(name, "repl-id") && value.length == RDB_REPLICATION_ID_LENGTH) {
         memcpy(info->id, value.data, value.length);
-    else if (sliceIs(name, "repl-offset") && number >= 0)
+    } else if (sliceIs(name, "repl-offset") && number >= 0) {
         info->offset = number;
-    else if (sliceIs(name, "repl-stream-db") && number >= 0 && number < dbCount())
+    } else if (sliceIs(name, "repl-stream-db") && number >= 0 && number < dbCount()) {
         info->stream_db = (int)number;
-    else
+    } else {
         return;
+    }
     info->present = true;
 }
 
-// The format requires that unknown fields are passed over.
+/* The format requires that unknown fields are passed over. */
 static void readAuxField(Loader *loader) {
     Slice name = rdbReadHeldString(&loader->reader);
     Slice value = rdbReadString(&loader->reader);
-    if (sliceIs(name, "lua"))
+    if (sliceIs(name, "lua")) {
         rdbTextsAdd(&loader->scripts, value);
-    else if (sliceIs(name, "ctime"))
+    } else if (sliceIs(name, "ctime")) {
         parseInt64(value, &loader->result->created_at);
-    else
+    } else {
         readReplicationField(&loader->result->replication, name, value);
+    }
 }
 
 static void setDeadline(Loader *loader, int64_t deadline) {
@@ -211,9 +220,10 @@ static void readItem(Loader *loader, unsigned first_byte) {
     case RDB_OPCODE_RESIZE_DB:
         readResizeHint(loader);
         break;
-    case RDB_OPCODE_SLOT_INFO: // a cluster node's sizing hint: a slot and two counts
-        for (int i = 0; i < 3; i++)
+    case RDB_OPCODE_SLOT_INFO: /* a cluster node's sizing hint: a slot and two counts */
+        for (int i = 0; i < 3; i++) {
             rdbReadLength(reader);
+        }
         break;
     case RDB_OPCODE_AUX:
         readAuxField(loader);
@@ -236,39 +246,45 @@ static void readItem(Loader *loader, unsigned first_byte) {
 static void readHeader(Loader *loader) {
     RdbReader *reader = &loader->reader;
     const char *header = (const char *)rdbReadBytes(reader, RDB_HEADER_SIZE);
-    if (header == NULL)
+    if (header == NULL) {
         return;
+    }
     uint64_t version;
     Slice digits = {header + RDB_SIGNATURE_SIZE, RDB_HEADER_SIZE - RDB_SIGNATURE_SIZE};
-    if (!rdbHasSignature((Slice){header, RDB_HEADER_SIZE}) || !parseUint64(digits, &version))
+    if (!rdbHasSignature((Slice){header, RDB_HEADER_SIZE}) || !parseUint64(digits, &version)) {
         rdbFail(reader, "it does not begin with \"" RDB_SIGNATURE "\" and a version, as a snapshot does");
-    else if (version < 1 || version > RDB_VERSION_NEWEST)
+    } else if (version < 1 || version > RDB_VERSION_NEWEST) {
         rdbFail(reader, "it is of RDB version %d, and Redoubt reads 1 to %d", (int)version,
                 RDB_VERSION_NEWEST);
-    else
+    } else {
         loader->result->version = (int)version;
-    if (reader->failed)
+    }
+    if (reader->failed) {
         loader->result->error.offset = 0;
+    }
 }
 
 static void readChecksum(Loader *loader) {
     RdbReader *reader = &loader->reader;
-    if (loader->result->version < RDB_VERSION_FIRST_CHECKSUM)
+    if (loader->result->version < RDB_VERSION_FIRST_CHECKSUM) {
         return;
+    }
     uint64_t actual = rdbReaderChecksum(reader);
     uint64_t stored = (uint64_t)rdbReadFixed(reader, RDB_CHECKSUM_SIZE);
     loader->result->checksum_verified = stored == actual;
-    if (stored != actual && stored != 0 && rdb_settings.rdbchecksum)
+    if (stored != actual && stored != 0 && rdb_settings.rdbchecksum) {
         rdbFail(reader, "the checksum does not match: some byte before this offset has changed");
+    }
 }
 
-// Damage can look like an early end with no checksum, and only the bytes after it give that away.
+/* Damage can look like an early end with no checksum, and only the bytes after it give that away. */
 static void checkEnding(Loader *loader) {
     uint64_t size = loader->reader.source.size;
     loader->result->size = rdbReaderOffset(&loader->reader);
-    if (loader->options->fills_input && !loader->result->checksum_verified && loader->result->size < size)
+    if (loader->options->fills_input && !loader->result->checksum_verified && loader->result->size < size) {
         rdbFail(&loader->reader, "it ends here without a checksum, yet %" PRIu64 " more bytes follow",
                 size - loader->result->size);
+    }
 }
 
 static void installCode(Loader *loader) {
@@ -295,8 +311,9 @@ static void readSnapshot(Loader *loader) {
     drainQueue(loader);
     readChecksum(loader);
     checkEnding(loader);
-    if (!reader->failed)
+    if (!reader->failed) {
         installCode(loader);
+    }
 }
 
 bool rdbLoad(RdbSource source, const RdbLoadOptions *options, RdbLoadResult *result) {

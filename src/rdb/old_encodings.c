@@ -1,9 +1,9 @@
-//   ziplist   total bytes (u32 LE) | offset of the last entry (u32 LE) | count (u16 LE) | entry ... | 0xFF
-//   entry     size of the entry before | tag | payload
-//   zipmap    count (u8) | { size | field | size | padding (u8) | value | padding bytes } ... | 0xFF
-//   size      one byte below 254, or 254 and a u32 LE
-//
-// A ziplist count of 65535, or a zipmap count from 254 up, means "count them".
+/*   ziplist   total bytes (u32 LE) | offset of the last entry (u32 LE) | count (u16 LE) | entry ... | 0xFF
+ *   entry     size of the entry before | tag | payload
+ *   zipmap    count (u8) | { size | field | size | padding (u8) | value | padding bytes } ... | 0xFF
+ *   size      one byte below 254, or 254 and a u32 LE
+ *
+ * A ziplist count of 65535, or a zipmap count from 254 up, means "count them". */
 #include "rdb/old_encodings.h"
 
 #include "base/buffer.h"
@@ -24,25 +24,26 @@ enum {
     TAG_INT32 = 0xD0,
     TAG_INT64 = 0xE0,
     TAG_INT24 = 0xF0,
-    TAG_SMALL_FIRST = 0xF1, // to TAG_SMALL_LAST: the integers 0 to 12
+    TAG_SMALL_FIRST = 0xF1, /* to TAG_SMALL_LAST: the integers 0 to 12 */
     TAG_SMALL_LAST = 0xFD,
     TAG_INT8 = 0xFE,
 };
 
-// Walks the bytes before the end mark and gathers their values. Failure sticks.
+/* Walks the bytes before the end mark and gathers their values. Failure sticks. */
 typedef struct Decoder {
     const uint8_t *next;
     const uint8_t *end;
     bool failed;
-    Buffer values; // an array of ListpackValue
+    Buffer values; /* an array of ListpackValue */
     size_t count;
     size_t listpack_bytes;
 } Decoder;
 
 static Decoder decoderFor(Slice blob) {
     const uint8_t *bytes = (const uint8_t *)blob.data;
-    if (blob.length == 0 || bytes[blob.length - 1] != END_MARK)
+    if (blob.length == 0 || bytes[blob.length - 1] != END_MARK) {
         return (Decoder){.next = bytes, .end = bytes, .failed = true};
+    }
     return (Decoder){.next = bytes, .end = bytes + blob.length - 1, .listpack_bytes = LISTPACK_EMPTY_BYTES};
 }
 
@@ -54,11 +55,12 @@ static void require(Decoder *decoder, bool condition) {
     decoder->failed |= !condition;
 }
 
-// Returns NULL on failure.
+/* Returns NULL on failure. */
 static const uint8_t *take(Decoder *decoder, uint64_t size) {
     require(decoder, size <= (uint64_t)(decoder->end - decoder->next));
-    if (decoder->failed)
+    if (decoder->failed) {
         return NULL;
+    }
     decoder->next += size;
     return decoder->next - size;
 }
@@ -83,25 +85,28 @@ static void addValue(Decoder *decoder, ListpackValue value) {
 
 static void addString(Decoder *decoder, uint64_t size) {
     const uint8_t *bytes = take(decoder, size);
-    if (bytes != NULL)
+    if (bytes != NULL) {
         addValue(decoder, listpackText((Slice){(const char *)bytes, size}));
+    }
 }
 
 static void addInteger(Decoder *decoder, size_t size) {
     const uint8_t *bytes = take(decoder, size);
-    if (bytes != NULL)
+    if (bytes != NULL) {
         addValue(decoder, listpackInteger(loadSignedLittleEndian(bytes, size)));
+    }
 }
 
 static Listpack *finish(Decoder *decoder) {
     Listpack *pack = decoder->failed ? NULL : listpackNew();
-    if (pack != NULL && decoder->count > 0)
+    if (pack != NULL && decoder->count > 0) {
         pack = listpackSplice(pack, LISTPACK_END, 0, (const void *)decoder->values.data, decoder->count);
+    }
     bufferFree(&decoder->values);
     return pack;
 }
 
-// Returns 0 for a tag that is not followed by an integer.
+/* Returns 0 for a tag that is not followed by an integer. */
 static size_t integerSize(uint8_t tag) {
     switch (tag) {
     case TAG_INT8:

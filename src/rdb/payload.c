@@ -20,8 +20,9 @@ void rdbPayloadSeal(Buffer *buffer, size_t start) {
 }
 
 bool rdbPayloadOpen(Slice payload, Slice *body) {
-    if (payload.length < FOOTER_SIZE)
+    if (payload.length < FOOTER_SIZE) {
         return false;
+    }
     *body = slicePrefix(payload, payload.length - FOOTER_SIZE);
     const uint8_t *footer = (const uint8_t *)payload.data + body->length;
     uint64_t version = loadLittleEndian(footer, VERSION_SIZE);

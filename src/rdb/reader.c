@@ -10,20 +10,21 @@
 #include "rdb/format.h"
 
 enum {
-    // Small enough that the bytes are still in the cache when they are parsed and summed.
+    /* Small enough that the bytes are still in the cache when they are parsed and summed. */
     WINDOW_SIZE = 128 * 1024,
     PROGRESS_INTERVAL = 1024 * 1024,
-    // What a count may claim when the input's size is unknown.
+    /* What a count may claim when the input's size is unknown. */
     UNSIZED_INPUT_ALLOWANCE = 4 * 1024 * 1024,
 };
 
 void rdbReaderInit(RdbReader *reader, RdbSource source, RdbError *error) {
     *reader = (RdbReader){.source = source, .error = error};
     const char *start = source.memory.data != NULL ? source.memory.data : "";
-    if (source.read == NULL)
+    if (source.read == NULL) {
         reader->source.size = source.memory.length;
-    else
+    } else {
         start = bufferReserve(&reader->window, WINDOW_SIZE);
+    }
     reader->next = (const uint8_t *)start;
     reader->end = reader->next;
     reader->summed = reader->next;
@@ -36,15 +37,16 @@ void rdbReaderFree(RdbReader *reader) {
 }
 
 void rdbFail(RdbReader *reader, const char *format, ...) {
-    if (reader->failed)
+    if (reader->failed) {
         return;
+    }
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(reader->error->message, sizeof reader->error->message, format, arguments);
     va_end(arguments);
     reader->error->offset = rdbReaderOffset(reader);
     reader->failed = true;
-    // An empty window sends every later read to rdbReaderFill, which refuses it.
+    /* An empty window sends every later read to rdbReaderFill, which refuses it. */
     reader->end_offset = reader->error->offset;
     reader->end = reader->next;
 }
@@ -82,7 +84,7 @@ static void slideOverMemory(RdbReader *reader, uint64_t size) {
     reader->end = reader->next + taken;
 }
 
-// The window grows only when real bytes have filled it, so a false length cannot allocate much.
+/* The window grows only when real bytes have filled it, so a false length cannot allocate much. */
 static void fillFromSource(RdbReader *reader, uint64_t size) {
     Buffer *window = &reader->window;
     window->length = (size_t)(reader->end - reader->next);
@@ -100,31 +102,36 @@ static void fillFromSource(RdbReader *reader, uint64_t size) {
     reader->next = (const uint8_t *)window->data;
     reader->summed = reader->next;
     reader->end = reader->next + window->length;
-    if (count < 0)
+    if (count < 0) {
         rdbFail(reader, "reading failed: %s", strerror(errno));
-    else if (count == 0)
+    } else if (count == 0) {
         failTruncated(reader, size, window->length);
+    }
 }
 
 static void reportProgress(RdbReader *reader) {
     uint64_t offset = rdbReaderOffset(reader);
-    if (reader->progress == NULL || offset - reader->reported_offset < PROGRESS_INTERVAL)
+    if (reader->progress == NULL || offset - reader->reported_offset < PROGRESS_INTERVAL) {
         return;
+    }
     reader->reported_offset = offset;
     reader->progress(reader->progress_context, offset);
 }
 
 bool rdbReaderFill(RdbReader *reader, uint64_t size) {
-    if (sizeIsKnown(reader) && size > bytesLeft(reader))
+    if (sizeIsKnown(reader) && size > bytesLeft(reader)) {
         failTruncated(reader, size, bytesLeft(reader));
-    if (reader->failed)
+    }
+    if (reader->failed) {
         return false;
+    }
     rdbReaderChecksum(reader);
     reportProgress(reader);
-    if (reader->source.read == NULL)
+    if (reader->source.read == NULL) {
         slideOverMemory(reader, size);
-    else
+    } else {
         fillFromSource(reader, size);
+    }
     return !reader->failed;
 }
 
@@ -134,10 +141,12 @@ int64_t rdbReadFixed(RdbReader *reader, size_t size) {
 }
 
 static uint64_t readRestOfLength(RdbReader *reader, uint8_t first) {
-    if (first < RDB_LENGTH_14_BITS)
+    if (first < RDB_LENGTH_14_BITS) {
         return first;
-    if (first < RDB_LENGTH_32_BITS)
+    }
+    if (first < RDB_LENGTH_32_BITS) {
         return (uint64_t)(first - RDB_LENGTH_14_BITS) << 8 | rdbReadByte(reader);
+    }
     if (first > RDB_LENGTH_64_BITS) {
         rdbFail(reader, "0x%02x does not begin a length", first);
         return 0;
@@ -160,12 +169,14 @@ static Slice readCompressedString(RdbReader *reader) {
     uint64_t compressed_size = rdbReadLength(reader);
     uint64_t size = rdbReadLength(reader);
     const uint8_t *compressed = rdbReadBytes(reader, compressed_size);
-    if (reader->failed)
+    if (reader->failed) {
         return SLICE("");
+    }
     if (size <= compressed_size * LZF_MAX_EXPANSION) {
         char *text = bufferReserve(&reader->expanded, size);
-        if (lzfDecompress(compressed, compressed_size, text, size))
+        if (lzfDecompress(compressed, compressed_size, text, size)) {
             return (Slice){text, size};
+        }
     }
     rdbFail(reader, "a compressed string does not expand to its stated %" PRIu64 " bytes", size);
     return SLICE("");
@@ -173,10 +184,12 @@ static Slice readCompressedString(RdbReader *reader) {
 
 Slice rdbReadString(RdbReader *reader) {
     uint8_t first = rdbReadByte(reader);
-    if (first >= RDB_STRING_INT8 && first <= RDB_STRING_INT32)
+    if (first >= RDB_STRING_INT8 && first <= RDB_STRING_INT32) {
         return readIntegerString(reader, (size_t)1 << (first - RDB_STRING_INT8));
-    if (first == RDB_STRING_LZF)
+    }
+    if (first == RDB_STRING_LZF) {
         return readCompressedString(reader);
+    }
     uint64_t size = readRestOfLength(reader, first);
     const uint8_t *bytes = rdbReadBytes(reader, size);
     return bytes != NULL ? (Slice){(const char *)bytes, size} : SLICE("");

@@ -16,7 +16,7 @@
 #include "store/access.h"
 #include "store/db.h"
 
-// Objects are fetched from memory this many at a time, so that their cache misses overlap.
+/* Objects are fetched from memory this many at a time, so that their cache misses overlap. */
 enum {
     BATCH_SIZE = 64
 };
@@ -80,11 +80,13 @@ static void writeKey(RdbWriter *writer, const Object *object) {
 
 static size_t fetchBatch(HashtableIterator *iterator, const Object *batch[static BATCH_SIZE]) {
     size_t count = 0;
-    while (count < BATCH_SIZE && (batch[count] = hashtableNext(iterator)) != NULL)
+    while (count < BATCH_SIZE && (batch[count] = hashtableNext(iterator)) != NULL) {
         prefetch(batch[count++]);
+    }
     for (size_t i = 0; i < count; i++) {
-        if (objectEncoding(batch[i]) != ENCODING_INLINE)
+        if (objectEncoding(batch[i]) != ENCODING_INLINE) {
             prefetch(objectPayload(batch[i]));
+        }
     }
     return count;
 }
@@ -101,8 +103,9 @@ static void writeDatabase(RdbWriter *writer, const Db *db, uint64_t *keys_done) 
     size_t count = BATCH_SIZE;
     while (count == BATCH_SIZE && writer->error == 0) {
         count = fetchBatch(&iterator, batch);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
             writeKey(writer, batch[i]);
+        }
         *keys_done += count;
         childReportProgress(*keys_done);
     }
@@ -115,8 +118,9 @@ bool rdbSave(RdbSink sink, const RdbSaveOptions *options) {
     writeLibraries(&writer);
     uint64_t keys_done = 0;
     for (int id = 0; id < dbCount() && !options->libraries_only; id++) {
-        if (dbSize(dbAt(id)) > 0)
+        if (dbSize(dbAt(id)) > 0) {
             writeDatabase(&writer, dbAt(id), &keys_done);
+        }
     }
     rdbWriteByte(&writer, RDB_OPCODE_EOF);
     rdbWriterFlush(&writer);

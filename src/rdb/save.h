@@ -1,4 +1,4 @@
-// Writes the live databases and function libraries as an RDB version 10 snapshot.
+/* Writes the live databases and function libraries as an RDB version 10 snapshot. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,10 +7,10 @@
 #include "rdb/sink.h"
 
 typedef struct RdbSaveOptions {
-    bool aof_preamble;   // marks the snapshot as the start of a log
-    bool libraries_only; // leaves out the keys
+    bool aof_preamble;   /* marks the snapshot as the start of a log */
+    bool libraries_only; /* leaves out the keys */
     RdbReplicationInfo replication;
 } RdbSaveOptions;
 
-// Changes no data, so it is safe in a forked child. Returns false, with errno set, if the sink failed.
+/* Changes no data, so it is safe in a forked child. Returns false, with errno set, if the sink failed. */
 bool rdbSave(RdbSink sink, const RdbSaveOptions *options);

@@ -17,8 +17,9 @@ void rdbTextsAdd(RdbTexts *texts, Slice text) {
 }
 
 void rdbTextsFree(RdbTexts *texts) {
-    for (size_t i = 0; i < texts->count; i++)
+    for (size_t i = 0; i < texts->count; i++) {
         sliceFree(texts->items[i]);
+    }
     memFree(texts->items);
     *texts = (RdbTexts){0};
 }
@@ -28,21 +29,24 @@ void rdbSetScriptHooks(RdbScriptHooks hooks) {
 }
 
 void rdbListLibraries(RdbTexts *libraries) {
-    if (script_hooks.list_libraries != NULL)
+    if (script_hooks.list_libraries != NULL) {
         script_hooks.list_libraries(libraries);
+    }
 }
 
 bool rdbInstallCode(const RdbTexts *libraries, const RdbTexts *scripts, Buffer *error) {
     if (script_hooks.replace_libraries == NULL) {
-        if (libraries->count + scripts->count == 0)
+        if (libraries->count + scripts->count == 0) {
             return true;
+        }
         bufferAppendText(error, "scripting is not available");
         return false;
     }
-    // Scripts go first: one more cached script is harmless if the libraries are then refused.
+    /* Scripts go first: one more cached script is harmless if the libraries are then refused. */
     for (size_t i = 0; i < scripts->count; i++) {
-        if (!script_hooks.load_script(scripts->items[i], error))
+        if (!script_hooks.load_script(scripts->items[i], error)) {
             return false;
+        }
     }
     return script_hooks.replace_libraries(libraries, error);
 }
@@ -60,24 +64,28 @@ void rdbDumpLibraries(const RdbTexts *libraries, Buffer *payload) {
 
 static const char *parseLibrary(RdbReader *reader, RdbTexts *libraries) {
     uint8_t opcode = rdbReadByte(reader);
-    if (opcode == RDB_OPCODE_FUNCTION_DRAFT)
+    if (opcode == RDB_OPCODE_FUNCTION_DRAFT) {
         return "Pre-GA function format not supported";
-    if (opcode != RDB_OPCODE_FUNCTION)
+    }
+    if (opcode != RDB_OPCODE_FUNCTION) {
         return "given type is not a function";
+    }
     rdbTextsAdd(libraries, rdbReadString(reader));
     return reader->failed ? "Failed loading library payload" : NULL;
 }
 
 const char *rdbParseLibraries(Slice payload, RdbTexts *libraries) {
     Slice body;
-    if (!rdbPayloadOpen(payload, &body))
+    if (!rdbPayloadOpen(payload, &body)) {
         return "payload version or checksum are wrong";
+    }
     RdbError error;
     RdbReader reader;
     rdbReaderInit(&reader, (RdbSource){.memory = body}, &error);
     const char *problem = NULL;
-    while (problem == NULL && rdbReaderOffset(&reader) < body.length)
+    while (problem == NULL && rdbReaderOffset(&reader) < body.length) {
         problem = parseLibrary(&reader, libraries);
+    }
     rdbReaderFree(&reader);
     return problem;
 }

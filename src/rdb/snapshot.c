@@ -12,7 +12,7 @@
 #include "rdb/file.h"
 #include "store/events.h"
 
-// After a failed save, the wait before the next automatic one doubles from the first to the longest.
+/* After a failed save, the wait before the next automatic one doubles from the first to the longest. */
 enum {
     FIRST_RETRY_MS = 1000,
     LONGEST_RETRY_MS = 8000,
@@ -22,17 +22,17 @@ typedef struct BackgroundSave {
     bool is_running;
     RdbSaveOptions options;
     char temporary[FILE_PATH_SIZE];
-    uint64_t change_count; // at the fork
+    uint64_t change_count; /* at the fork */
     int64_t started_ms;
     void (*ended)(bool saved);
 } BackgroundSave;
 
-// Times are monotonic, except `saved_at`.
+/* Times are monotonic, except `saved_at`. */
 typedef struct SaveHistory {
-    uint64_t change_count; // of the data in the last snapshot
-    int64_t saved_at;      // Unix seconds
+    uint64_t change_count; /* of the data in the last snapshot */
+    int64_t saved_at;      /* Unix seconds */
     int64_t saved_ms;
-    int64_t retry_wait_ms; // 0 unless saves are failing
+    int64_t retry_wait_ms; /* 0 unless saves are failing */
     int64_t failed_ms;
     int64_t last_duration_seconds;
     uint64_t last_cow_bytes;
@@ -57,8 +57,9 @@ int64_t snapshotLastSaveTime(void) {
 static void setRetryWait(int64_t milliseconds) {
     bool was_failing = snapshotIsFailing();
     history.retry_wait_ms = milliseconds;
-    if (was_failing != snapshotIsFailing() && snapshot_hooks.health_changed != NULL)
+    if (was_failing != snapshotIsFailing() && snapshot_hooks.health_changed != NULL) {
         snapshot_hooks.health_changed();
+    }
 }
 
 static void recordSuccess(uint64_t change_count) {
@@ -80,8 +81,9 @@ void snapshotMarkClean(void) {
 
 static RdbSaveOptions usualOptions(void) {
     RdbSaveOptions options = {0};
-    if (snapshot_hooks.replication_info != NULL)
+    if (snapshot_hooks.replication_info != NULL) {
         options.replication = snapshot_hooks.replication_info();
+    }
     return options;
 }
 
@@ -91,8 +93,9 @@ bool snapshotSave(void) {
     folderTemporaryPath(temporary, "save", rdb_settings.dbfilename);
     RdbSaveOptions options = usualOptions();
     history.saves++;
-    if (!rdbSaveFile(temporary, rdb_settings.dbfilename, &options))
+    if (!rdbSaveFile(temporary, rdb_settings.dbfilename, &options)) {
         return false;
+    }
     recordSuccess(db_change_count);
     return true;
 }
@@ -120,16 +123,19 @@ static void childEnded(const ChildResult *result, void *context) {
         serverLog(LEVEL_WARNING, "Background saving error: %s", strerror(result->error));
         recordFailure();
     }
-    if (!saved)
+    if (!saved) {
         bioRemoveFile(background.temporary);
-    if (background.ended != NULL)
+    }
+    if (background.ended != NULL) {
         background.ended(saved);
+    }
 }
 
 static uint64_t countKeys(void) {
     uint64_t keys = 0;
-    for (int id = 0; id < dbCount(); id++)
+    for (int id = 0; id < dbCount(); id++) {
         keys += dbSize(dbAt(id));
+    }
     return keys;
 }
 
@@ -167,19 +173,21 @@ void snapshotSchedule(void) {
 }
 
 void snapshotCancel(void) {
-    if (background.is_running)
+    if (background.is_running) {
         childCancel();
+    }
 }
 
 static uint64_t unsavedChanges(void) {
     return db_change_count - history.change_count;
 }
 
-// Failing saves may be refusing writes, so they are retried without waiting for changes that cannot come.
+/* Failing saves may be refusing writes, so they are retried without waiting for changes that cannot come. */
 static bool saveIsDue(int64_t now_ms) {
-    if (snapshotIsFailing())
+    if (snapshotIsFailing()) {
         return now_ms - history.failed_ms >= history.retry_wait_ms &&
                (is_scheduled || rdb_settings.save.count > 0);
+    }
     int64_t seconds = (now_ms - history.saved_ms) / 1000;
     for (size_t i = 0; i < rdb_settings.save.count; i++) {
         SavePoint point = rdb_settings.save.points[i];
@@ -193,14 +201,16 @@ static bool saveIsDue(int64_t now_ms) {
 }
 
 void snapshotCron(void) {
-    if (!childIsActive() && saveIsDue(clockMonotonicMilliseconds()))
+    if (!childIsActive() && saveIsDue(clockMonotonicMilliseconds())) {
         snapshotSaveInBackground(NULL, NULL);
+    }
 }
 
 bool snapshotLoad(const RdbLoadOptions *options) {
     RdbLoadResult result;
-    if (!rdbLoadFile(rdb_settings.dbfilename, options, &result))
+    if (!rdbLoadFile(rdb_settings.dbfilename, options, &result)) {
         return false;
+    }
     last_load = result;
     return true;
 }

@@ -1,12 +1,12 @@
-//   stream    node count | { raw ID as a string | listpack } ... | length | last ID
-//             | from RDB 10: first ID | greatest deleted ID | entries added
-//             | group count | group ...
-//   group     name | last ID | from RDB 10: entries read
-//             | pending count | { raw ID | delivery time | delivery count } ... | consumer count | consumer
-//             ...
-//   consumer  name | seen time | from RDB 11: active time | pending count | raw ID ...
-//
-// An ID is two lengths, a raw ID is 16 big-endian bytes, and a time is 8 little-endian bytes.
+/*   stream    node count | { raw ID as a string | listpack } ... | length | last ID
+ *             | from RDB 10: first ID | greatest deleted ID | entries added
+ *             | group count | group ...
+ *   group     name | last ID | from RDB 10: entries read
+ *             | pending count | { raw ID | delivery time | delivery count } ... | consumer count | consumer
+ *             ...
+ *   consumer  name | seen time | from RDB 11: active time | pending count | raw ID ...
+ *
+ * An ID is two lengths, a raw ID is 16 big-endian bytes, and a time is 8 little-endian bytes. */
 #include "rdb/stream_format.h"
 
 #include "types/stream_group.h"
@@ -30,8 +30,9 @@ static void writeConsumer(RdbWriter *writer, const StreamConsumer *consumer) {
     rdbWriteString(writer, consumer->node.name);
     rdbWriteFixed(writer, (uint64_t)consumer->seen_time, TIME_SIZE);
     rdbWriteLength(writer, consumer->pending.count);
-    for (IdCursor at = idIndexFirst(&consumer->pending); at.value != NULL; idCursorNext(&at))
+    for (IdCursor at = idIndexFirst(&consumer->pending); at.value != NULL; idCursorNext(&at)) {
         writeRawId(writer, at.id);
+    }
 }
 
 static void writeGroup(RdbWriter *writer, const StreamGroup *group) {
@@ -47,8 +48,9 @@ static void writeGroup(RdbWriter *writer, const StreamGroup *group) {
     }
     rdbWriteLength(writer, group->consumers.count);
     const StreamConsumer *consumer = NULL;
-    while ((consumer = streamConsumerNext(group, consumer)) != NULL)
+    while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
         writeConsumer(writer, consumer);
+    }
 }
 
 void rdbWriteStream(RdbWriter *writer, const Stream *stream) {
@@ -65,8 +67,9 @@ void rdbWriteStream(RdbWriter *writer, const Stream *stream) {
     rdbWriteLength(writer, stream->entries_added);
     rdbWriteLength(writer, stream->groups.count);
     const StreamGroup *group = NULL;
-    while ((group = streamGroupNext(stream, group)) != NULL)
+    while ((group = streamGroupNext(stream, group)) != NULL) {
         writeGroup(writer, group);
+    }
 }
 
 static StreamId readId(RdbReader *reader) {
@@ -82,8 +85,9 @@ static StreamId readRawId(RdbReader *reader) {
 }
 
 static void failIfWrong(RdbReader *reader, const char *problem) {
-    if (problem != NULL)
+    if (problem != NULL) {
         rdbFail(reader, "the stream is damaged: %s", problem);
+    }
 }
 
 static void readNode(RdbReader *reader, Stream *stream) {
@@ -97,12 +101,13 @@ static void readNode(RdbReader *reader, Stream *stream) {
 }
 
 static void readCounters(RdbReader *reader, RdbType type, Stream *stream) {
-    if (rdbReadLength(reader) != stream->length)
+    if (rdbReadLength(reader) != stream->length) {
         failIfWrong(reader, "its length is not the number of its entries");
+    }
     stream->last_id = readId(reader);
     stream->entries_added = stream->length;
     if (type >= RDB_TYPE_STREAM_WITH_COUNTERS) {
-        readId(reader); // the first ID, which the nodes have given already
+        readId(reader); /* the first ID, which the nodes have given already */
         stream->max_deleted_id = readId(reader);
         stream->entries_added = rdbReadLength(reader);
     }
@@ -112,8 +117,9 @@ static void readPendingEntry(RdbReader *reader, StreamGroup *group) {
     StreamId id = readRawId(reader);
     int64_t delivery_time = rdbReadFixed(reader, TIME_SIZE);
     uint64_t delivery_count = rdbReadLength(reader);
-    if (streamPendingCreate(group, id, delivery_time, delivery_count) == NULL)
+    if (streamPendingCreate(group, id, delivery_time, delivery_count) == NULL) {
         failIfWrong(reader, "an entry is pending twice in one group");
+    }
 }
 
 static void readConsumer(RdbReader *reader, RdbType type, StreamGroup *group) {
@@ -128,10 +134,11 @@ static void readConsumer(RdbReader *reader, RdbType type, StreamGroup *group) {
     for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         StreamId id = readRawId(reader);
         PendingEntry *entry = streamPendingFind(group, id);
-        if (entry == NULL || entry->consumer != NULL)
+        if (entry == NULL || entry->consumer != NULL) {
             failIfWrong(reader, "a consumer holds an entry that is not pending, or that is held already");
-        else
+        } else {
             streamPendingAssign(entry, id, consumer);
+        }
     }
 }
 
@@ -145,18 +152,23 @@ static void readGroup(RdbReader *reader, RdbType type, Stream *stream) {
         failIfWrong(reader, "two groups have the same name");
         return;
     }
-    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--)
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readPendingEntry(reader, group);
-    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--)
+    }
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readConsumer(reader, type, group);
+    }
 }
 
 void rdbReadStream(RdbReader *reader, RdbType type, Stream *stream) {
-    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--)
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readNode(reader, stream);
+    }
     readCounters(reader, type, stream);
-    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--)
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readGroup(reader, type, stream);
-    if (!reader->failed)
+    }
+    if (!reader->failed) {
         failIfWrong(reader, streamVerify(stream));
+    }
 }

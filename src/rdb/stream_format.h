@@ -1,4 +1,4 @@
-// Streams in snapshots: written in the layout of RDB 10, read in those of RDB 9, 10 and 11.
+/* Streams in snapshots: written in the layout of RDB 10, read in those of RDB 9, 10 and 11. */
 #pragma once
 
 #include "rdb/format.h"
@@ -8,5 +8,5 @@
 
 void rdbWriteStream(RdbWriter *writer, const Stream *stream);
 
-// Fills an empty stream, which is only fit to be freed if the reader fails.
+/* Fills an empty stream, which is only fit to be freed if the reader fails. */
 void rdbReadStream(RdbReader *reader, RdbType type, Stream *stream);

@@ -1,4 +1,4 @@
-// The functions here return what they have built even when the reader has failed; rdbReadValue frees it.
+/* The functions here return what they have built even when the reader has failed; rdbReadValue frees it. */
 #include <math.h>
 
 #include "rdb/old_encodings.h"
@@ -10,12 +10,12 @@
 #include "types/string.h"
 #include "types/zset.h"
 
-// The least that an element takes in the input, but for the one empty string that a collection may hold.
+/* The least that an element takes in the input, but for the one empty string that a collection may hold. */
 enum {
     SMALLEST_ELEMENT = 2
 };
 
-// In place of the length of a score that is written as text.
+/* In place of the length of a score that is written as text. */
 enum {
     TEXT_SCORE_NAN = 253,
     TEXT_SCORE_INFINITY = 254,
@@ -34,69 +34,78 @@ static Listpack *readPack(RdbReader *reader, PackFormat format) {
     Listpack *pack = format == PACK_LISTPACK  ? listpackFromBytes(bytes.data, bytes.length)
                      : format == PACK_ZIPLIST ? listpackFromZiplist(bytes)
                                               : listpackFromZipmap(bytes);
-    if (pack == NULL)
+    if (pack == NULL) {
         rdbFail(reader, "a %s is malformed", names[format]);
+    }
     return pack;
 }
 
 static Object *readPacked(RdbReader *reader, PackFormat format, Object *(*adopt)(Listpack *pack)) {
     Listpack *pack = readPack(reader, format);
     Object *object = pack != NULL ? adopt(pack) : NULL;
-    if (object == NULL)
+    if (object == NULL) {
         rdbFail(reader, "the elements of a compact value repeat, are out of order, or lack a value or score");
+    }
     return object;
 }
 
 static void readListElement(RdbReader *reader, Object *list) {
     Slice element = rdbReadString(reader);
-    if (element.length > LIST_MAX_ELEMENT_BYTES)
+    if (element.length > LIST_MAX_ELEMENT_BYTES) {
         rdbFail(reader, "a list element of %zu bytes is above the limit of 2 GB", element.length);
-    else
+    } else {
         listPush(list, LIST_TAIL, element);
+    }
 }
 
 static void readListPack(RdbReader *reader, PackFormat format, Object *list) {
     Listpack *pack = readPack(reader, format);
-    if (pack != NULL)
+    if (pack != NULL) {
         listAdoptListpack(list, pack);
+    }
 }
 
 static void readListNode(RdbReader *reader, Object *list) {
     uint64_t kind = rdbReadLength(reader);
-    if (kind == RDB_NODE_PLAIN)
+    if (kind == RDB_NODE_PLAIN) {
         readListElement(reader, list);
-    else if (kind == RDB_NODE_PACKED)
+    } else if (kind == RDB_NODE_PACKED) {
         readListPack(reader, PACK_LISTPACK, list);
-    else
+    } else {
         rdbFail(reader, "a list node is of an unknown kind");
+    }
 }
 
 static Object *readList(RdbReader *reader, RdbType type) {
     Object *list = listCreate();
     uint64_t parts = type == RDB_TYPE_LIST_ZIPLIST ? 1 : rdbReadLength(reader);
     for (; parts > 0 && !reader->failed; parts--) {
-        if (type == RDB_TYPE_LIST)
+        if (type == RDB_TYPE_LIST) {
             readListElement(reader, list);
-        else if (type == RDB_TYPE_LIST_LISTPACK_NODES)
+        } else if (type == RDB_TYPE_LIST_LISTPACK_NODES) {
             readListNode(reader, list);
-        else
+        } else {
             readListPack(reader, PACK_ZIPLIST, list);
+        }
     }
     return list;
 }
 
 static Object *readSet(RdbReader *reader) {
     uint64_t left = rdbReadLength(reader);
-    if (left == 0)
+    if (left == 0) {
         return setCreate();
+    }
     size_t expected = rdbPlausibleCount(reader, left, SMALLEST_ELEMENT);
     Object *set = NULL;
     for (; left > 0 && !reader->failed; left--) {
         Slice member = rdbReadString(reader);
-        if (set == NULL)
+        if (set == NULL) {
             set = setCreateFor(member, expected);
-        if (!setAdd(set, member))
+        }
+        if (!setAdd(set, member)) {
             rdbFail(reader, "a member of a set repeats");
+        }
     }
     return set;
 }
@@ -117,17 +126,19 @@ static Object *readHash(RdbReader *reader) {
     hashReserve(hash, rdbPlausibleCount(reader, left, SMALLEST_ELEMENT));
     for (; left > 0 && !reader->failed; left--) {
         Slice field = rdbReadHeldString(reader);
-        if (!hashSet(hash, field, rdbReadString(reader)))
+        if (!hashSet(hash, field, rdbReadString(reader))) {
             rdbFail(reader, "a field of a hash repeats");
+        }
     }
     return hash;
 }
 
-// Both forms give NaN for a score that is not a number.
+/* Both forms give NaN for a score that is not a number. */
 static double readTextScore(RdbReader *reader) {
     uint8_t size = rdbReadByte(reader);
-    if (size >= TEXT_SCORE_NAN)
+    if (size >= TEXT_SCORE_NAN) {
         return size == TEXT_SCORE_INFINITY ? INFINITY : size == TEXT_SCORE_MINUS_INFINITY ? -INFINITY : NAN;
+    }
     const uint8_t *text = rdbReadBytes(reader, size);
     double score;
     return text != NULL && parseDouble((Slice){(const char *)text, size}, &score) ? score : NAN;
@@ -146,10 +157,11 @@ static Object *readZset(RdbReader *reader, double (*read_score)(RdbReader *reade
     for (; left > 0 && !reader->failed; left--) {
         Slice member = rdbReadHeldString(reader);
         double score = read_score(reader);
-        if (isnan(score))
+        if (isnan(score)) {
             rdbFail(reader, "a score is not a number");
-        else if (!zsetAdd(zset, member, score))
+        } else if (!zsetAdd(zset, member, score)) {
             rdbFail(reader, "a member of a sorted set repeats");
+        }
     }
     return zset;
 }
@@ -160,24 +172,26 @@ static Object *readStream(RdbReader *reader, RdbType type) {
     return objectCreate(OBJECT_STREAM, ENCODING_STREAM, stream);
 }
 
-// A module's ID is its name, as nine characters of six bits, and ten bits of version.
+/* A module's ID is its name, as nine characters of six bits, and ten bits of version. */
 static void refuseModuleValue(RdbReader *reader) {
     static const char alphabet[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
     uint64_t id = rdbReadLength(reader);
     char name[10] = "";
-    for (unsigned i = 0; i < 9; i++)
+    for (unsigned i = 0; i < 9; i++) {
         name[i] = alphabet[(id >> (58 - 6 * i)) & 63];
+    }
     rdbFail(reader, "the value is of the module type %s, and Redoubt has no modules", name);
 }
 
 static void refuseType(RdbReader *reader, unsigned type) {
-    if (type == RDB_TYPE_MODULE || type == RDB_TYPE_MODULE_DRAFT)
+    if (type == RDB_TYPE_MODULE || type == RDB_TYPE_MODULE_DRAFT) {
         refuseModuleValue(reader);
-    else if (type >= RDB_TYPE_HASH_FIELD_DEADLINES_FIRST && type <= RDB_TYPE_HASH_FIELD_DEADLINES_LAST)
+    } else if (type >= RDB_TYPE_HASH_FIELD_DEADLINES_FIRST && type <= RDB_TYPE_HASH_FIELD_DEADLINES_LAST) {
         rdbFail(reader,
                 "the hash has deadlines on its fields (HEXPIRE, from Redis 7.4), which Redoubt lacks");
-    else
+    } else {
         rdbFail(reader, "%u is not a known value type", type);
+    }
 }
 
 static Object *readAnyType(RdbReader *reader, unsigned type) {

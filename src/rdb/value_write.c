@@ -11,7 +11,7 @@ RdbType rdbTypeOf(const Object *object) {
     switch (objectType(object)) {
     case OBJECT_LIST:
         return RDB_TYPE_LIST_LISTPACK_NODES;
-    case OBJECT_SET: // sets in a listpack came only with RDB 11
+    case OBJECT_SET: /* sets in a listpack came only with RDB 11 */
         return encoding == ENCODING_INTSET ? RDB_TYPE_SET_INTSET : RDB_TYPE_SET;
     case OBJECT_ZSET:
         return encoding == ENCODING_LISTPACK ? RDB_TYPE_ZSET_LISTPACK : RDB_TYPE_ZSET;
@@ -38,12 +38,13 @@ static void writeMembers(RdbWriter *writer, const Object *object) {
     MemberIterator iterator = membersIterate(object);
     for (Member member; membersNext(&iterator, &member);) {
         rdbWriteString(writer, member.name);
-        if (objectType(object) == OBJECT_HASH)
+        if (objectType(object) == OBJECT_HASH) {
             rdbWriteString(writer, member.value);
+        }
     }
 }
 
-// Highest score first, as Redis writes them: it loads that order fastest.
+/* Highest score first, as Redis writes them: it loads that order fastest. */
 static void writeScoredMembers(RdbWriter *writer, const Object *zset) {
     size_t length = zsetLength(zset);
     rdbWriteLength(writer, length);

@@ -12,7 +12,7 @@
 enum {
     LONGEST_INT32_TEXT = 11,
     SHORTEST_COMPRESSED = 21,
-    COMPRESSION_OVERHEAD = 4, // what compression must save to pay for its longer header
+    COMPRESSION_OVERHEAD = 4, /* what compression must save to pay for its longer header */
 };
 
 RdbWriter rdbWriterForBuffer(Buffer *output) {
@@ -32,8 +32,9 @@ void rdbWriterFlush(RdbWriter *writer) {
     Buffer *pending = writer->pending;
     if (writer->error == 0 && pending->length > 0) {
         writer->checksum = crc64(writer->checksum, pending->data, pending->length);
-        if (!writer->sink.write(writer->sink.context, pending->data, pending->length))
+        if (!writer->sink.write(writer->sink.context, pending->data, pending->length)) {
             writer->error = errno != 0 ? errno : EIO;
+        }
     }
     pending->length = 0;
 }
@@ -46,8 +47,9 @@ void rdbWriteAcrossChunks(RdbWriter *writer, const void *bytes, size_t size) {
         bufferAppend(writer->pending, next, part);
         next += part;
         size -= part;
-        if (size > 0)
+        if (size > 0) {
             rdbWriterFlush(writer);
+        }
     }
 }
 
@@ -74,8 +76,9 @@ void rdbWriteLength(RdbWriter *writer, uint64_t length) {
 
 static bool writeAsInteger(RdbWriter *writer, Slice text) {
     int64_t value;
-    if (text.length > LONGEST_INT32_TEXT || !parseInt64(text, &value) || value != (int32_t)value)
+    if (text.length > LONGEST_INT32_TEXT || !parseInt64(text, &value) || value != (int32_t)value) {
         return false;
+    }
     unsigned width_code = value == (int8_t)value ? 0 : value == (int16_t)value ? 1 : 2;
     rdbWriteByte(writer, (uint8_t)(RDB_STRING_INT8 + width_code));
     rdbWriteFixed(writer, (uint64_t)value, (size_t)1 << width_code);
@@ -83,13 +86,15 @@ static bool writeAsInteger(RdbWriter *writer, Slice text) {
 }
 
 static bool writeCompressed(RdbWriter *writer, Slice text) {
-    if (text.length < SHORTEST_COMPRESSED || !rdb_settings.rdbcompression)
+    if (text.length < SHORTEST_COMPRESSED || !rdb_settings.rdbcompression) {
         return false;
+    }
     size_t capacity = text.length - COMPRESSION_OVERHEAD;
     char *compressed = bufferReserve(&writer->compressed, capacity);
     size_t size = lzfCompress(text.data, text.length, compressed, capacity);
-    if (size == 0)
+    if (size == 0) {
         return false;
+    }
     rdbWriteByte(writer, RDB_STRING_LZF);
     rdbWriteLength(writer, size);
     rdbWriteLength(writer, text.length);
@@ -98,8 +103,9 @@ static bool writeCompressed(RdbWriter *writer, Slice text) {
 }
 
 void rdbWriteString(RdbWriter *writer, Slice text) {
-    if (writeAsInteger(writer, text) || writeCompressed(writer, text))
+    if (writeAsInteger(writer, text) || writeCompressed(writer, text)) {
         return;
+    }
     rdbWriteLength(writer, text.length);
     rdbWriteBytes(writer, text.data, text.length);
 }

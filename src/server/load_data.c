@@ -1,5 +1,5 @@
-// With the log on, the first of these that exists is loaded: our own log, Redis 7's folder, the snapshot.
-// With the log off, only the snapshot is.
+/* With the log on, the first of these that exists is loaded: our own log, Redis 7's folder, the snapshot.
+ * With the log off, only the snapshot is. */
 #include "server/load_data.h"
 
 #include <errno.h>
@@ -17,7 +17,7 @@
 
 typedef struct DataFile {
     bool exists;
-    FileStatus status; // all zeroes if it does not
+    FileStatus status; /* all zeroes if it does not */
 } DataFile;
 
 typedef struct DataFiles {
@@ -26,12 +26,13 @@ typedef struct DataFiles {
     RedisLog redis_log;
 } DataFiles;
 
-// A file that cannot be examined may still hold data, so it is not taken for a missing one.
+/* A file that cannot be examined may still hold data, so it is not taken for a missing one. */
 static bool examine(const char *path, DataFile *file) {
     *file = (DataFile){0};
     file->exists = fileStatusOfPath(path, &file->status);
-    if (file->exists || errno == ENOENT)
+    if (file->exists || errno == ENOENT) {
         return true;
+    }
     serverLog(LEVEL_WARNING, "Cannot read %s: %s", path, strerror(errno));
     return false;
 }
@@ -56,16 +57,18 @@ static bool loadOwnLog(const DataFiles *files) {
     bool loaded = loadAppendOnlyFile(aof_settings.appendfilename,
                                      &(AofLoadOptions){.progress = reportProgress}, &result);
     loadingEnd();
-    if (loaded)
+    if (loaded) {
         serverLog(LEVEL_NOTICE, "DB loaded from append only file: %.3f seconds",
                   (double)(clockMonotonicMilliseconds() - started) / 1000);
+    }
     return loaded && aofOpen(&result);
 }
 
 static bool importRedisLog(const DataFiles *files) {
-    if (files->redis_log.state == REDIS_LOG_SUPERSEDED)
+    if (files->redis_log.state == REDIS_LOG_SUPERSEDED) {
         serverLog(LEVEL_WARNING, "WARNING: %s is gone. Falling back on Redis's older log in %s.",
                   aof_settings.appendfilename, aof_settings.appenddirname);
+    }
     loadingBegin(files->redis_log.size);
     bool imported = redisLogImport(&files->redis_log, &(AofLoadOptions){.progress = reportProgress});
     loadingEnd();
@@ -78,19 +81,21 @@ static bool buildLogFromSnapshot(const DataFiles *files) {
     return loadSnapshot(files) && aofBuildFromMemory();
 }
 
-// An empty file is what Redis leaves when it is started beside a snapshot with the log newly turned on. Only
-// when we write classic logs can it also be our record of an emptied data set.
+/* An empty file is what Redis leaves when it is started beside a snapshot with the log newly turned on. Only
+ * when we write classic logs can it also be our record of an emptied data set. */
 static bool ownLogCounts(const DataFiles *files) {
-    if (!files->log.exists || files->log.status.size > 0)
+    if (!files->log.exists || files->log.status.size > 0) {
         return files->log.exists;
+    }
     bool may_write_empty_logs = !aof_settings.aof_checksum && !aof_settings.aof_use_rdb_preamble;
     return may_write_empty_logs && files->redis_log.state != REDIS_LOG_UNSEEN &&
            files->log.status.modified_ns >= files->snapshot.status.modified_ns;
 }
 
 static bool redisLogCounts(const DataFiles *files) {
-    if (files->redis_log.state == REDIS_LOG_SUPERSEDED)
+    if (files->redis_log.state == REDIS_LOG_SUPERSEDED) {
         return files->redis_log.modified_ns > files->snapshot.status.modified_ns;
+    }
     return files->redis_log.state != REDIS_LOG_ABSENT;
 }
 
@@ -121,8 +126,9 @@ static bool loadWithLogOn(DataFiles *files) {
         }
         return (redis_log->state != REDIS_LOG_IMPORTING || redisLogSupersede(redis_log)) && loadOwnLog(files);
     }
-    if (redisLogCounts(files))
+    if (redisLogCounts(files)) {
         return importRedisLog(files);
+    }
     return files->snapshot.exists ? buildLogFromSnapshot(files) : aofOpen(NULL);
 }
 
@@ -136,18 +142,20 @@ static void warnOfIgnoredLog(const char *name, const DataFiles *files) {
 
 static bool loadWithLogOff(const DataFiles *files) {
     int64_t snapshot_time = files->snapshot.status.modified_ns;
-    if (files->log.status.size > 0 && files->log.status.modified_ns > snapshot_time)
+    if (files->log.status.size > 0 && files->log.status.modified_ns > snapshot_time) {
         warnOfIgnoredLog(aof_settings.appendfilename, files);
-    else if (files->redis_log.size > 0 && files->redis_log.modified_ns > snapshot_time)
+    } else if (files->redis_log.size > 0 && files->redis_log.modified_ns > snapshot_time) {
         warnOfIgnoredLog(aof_settings.appenddirname, files);
+    }
     return !files->snapshot.exists || loadSnapshot(files);
 }
 
 bool loadDataFromDisk(void) {
     DataFiles files;
     if (!aofPrepare(rdb_settings.dbfilename) || !examine(rdb_settings.dbfilename, &files.snapshot) ||
-        !examine(aof_settings.appendfilename, &files.log))
+        !examine(aof_settings.appendfilename, &files.log)) {
         return false;
+    }
     folderRemoveLeftovers(rdb_settings.dbfilename, false);
     redisLogRemoveLeftovers();
     redisLogInspect(&files.redis_log);

@@ -1,4 +1,4 @@
-// Ages and reports the connections that MIGRATE keeps open.
+/* Ages and reports the connections that MIGRATE keeps open. */
 #include "commands/migrate/target.h"
 #include "server/subsystem.h"
 

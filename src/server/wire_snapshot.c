@@ -1,4 +1,4 @@
-// Joins snapshots to the dispatcher, the loop, the configuration and the shutdown.
+/* Joins snapshots to the dispatcher, the loop, the configuration and the shutdown. */
 #include "aof/import.h"
 #include "commands/flush.h"
 #include "config/config.h"
@@ -12,10 +12,11 @@
 
 static bool is_ready;
 
-// PING is refused too, as in Redis, so that monitors notice.
+/* PING is refused too, as in Redis, so that monitors notice. */
 static GuardVerdict refuseWrites(Client *client, unsigned flags, Buffer *error) {
-    if (!(flags & CMD_WRITE) && strcmp(client->command->name, "ping") != 0)
+    if (!(flags & CMD_WRITE) && strcmp(client->command->name, "ping") != 0) {
         return GUARD_PASS;
+    }
     bufferAppendText(error,
                      "MISCONF Redis is configured to save RDB snapshots, but it's currently unable to "
                      "persist to disk. Commands that may modify the data set are disabled, because this "
@@ -37,10 +38,11 @@ static bool applyGuardSettings(ConfigError *error) {
     return true;
 }
 
-// A log that is turned on starts from the data in memory, and so replaces whatever log Redis left here.
+/* A log that is turned on starts from the data in memory, and so replaces whatever log Redis left here. */
 static bool supersedeRedisLog(ConfigError *error) {
-    if (!is_ready || !aof_settings.appendonly)
+    if (!is_ready || !aof_settings.appendonly) {
         return true;
+    }
     RedisLog log;
     redisLogInspect(&log);
     bool needs_record = log.state == REDIS_LOG_UNSEEN || log.state == REDIS_LOG_IMPORTING;
@@ -49,11 +51,12 @@ static bool supersedeRedisLog(ConfigError *error) {
     return recorded || configFail(error, "Unable to turn on AOF. Check server logs.");
 }
 
-// Otherwise a restart would bring the flushed keys back.
+/* Otherwise a restart would bring the flushed keys back. */
 static void followFlushAll(void) {
     snapshotCancel();
-    if (rdb_settings.save.count > 0)
+    if (rdb_settings.save.count > 0) {
         snapshotSave();
+    }
 }
 
 static bool start(void) {
@@ -74,9 +77,10 @@ static void ready(void) {
 static bool prepareShutdown(const ShutdownOptions *options) {
     snapshotCancel();
     bool wants_snapshot = options->save || (rdb_settings.save.count > 0 && !options->nosave);
-    // Half-loaded data must never replace the file that it came from.
-    if (!wants_snapshot || !is_ready || loadingIsActive())
+    /* Half-loaded data must never replace the file that it came from. */
+    if (!wants_snapshot || !is_ready || loadingIsActive()) {
         return true;
+    }
     serverLog(LEVEL_NOTICE, "Saving the final RDB snapshot before exiting.");
     return snapshotSave();
 }

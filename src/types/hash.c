@@ -8,8 +8,9 @@ Object *hashCreate(void) {
 }
 
 void hashReserve(Object *hash, size_t expected) {
-    if (expected > encoding_settings.hash_max_listpack_entries)
+    if (expected > encoding_settings.hash_max_listpack_entries) {
         membersUseTable(hash, expected);
+    }
 }
 
 Object *hashAdoptListpack(Listpack *pack) {
@@ -18,10 +19,11 @@ Object *hashAdoptListpack(Listpack *pack) {
         return NULL;
     }
     Object *hash = objectCreate(OBJECT_HASH, ENCODING_LISTPACK, pack);
-    if (membersFitListpack(pack, SIZE_MAX, encoding_settings.hash_max_listpack_value))
+    if (membersFitListpack(pack, SIZE_MAX, encoding_settings.hash_max_listpack_value)) {
         hashReserve(hash, membersCount(hash));
-    else
+    } else {
         membersUseTable(hash, 0);
+    }
     return hash;
 }
 
@@ -33,13 +35,15 @@ static ListpackPos findValue(const Listpack *pack, Slice field) {
 bool hashGet(const Object *hash, Slice field, Slice *value, ListpackDigits *digits) {
     if (objectEncoding(hash) == ENCODING_HASHTABLE) {
         const void *entry = hashtableFind(objectPayload(hash), field);
-        if (entry)
+        if (entry) {
             *value = entryValue(entry);
+        }
         return entry != NULL;
     }
     ListpackPos pos = findValue(objectPayload(hash), field);
-    if (pos)
+    if (pos) {
         *value = listpackGetText(objectPayload(hash), pos, digits);
+    }
     return pos != LISTPACK_END;
 }
 
@@ -78,8 +82,9 @@ bool hashSet(Object *hash, Slice field, Slice value) {
     if (objectEncoding(hash) == ENCODING_LISTPACK) {
         size_t longest = encoding_settings.hash_max_listpack_value;
         if (field.length <= longest && value.length <= longest &&
-            listpackHasRoom(objectPayload(hash), field.length + value.length))
+            listpackHasRoom(objectPayload(hash), field.length + value.length)) {
             return setInListpack(hash, field, value);
+        }
         membersUseTable(hash, 0);
     }
     return setInTable(objectPayload(hash), field, value);
@@ -88,8 +93,9 @@ bool hashSet(Object *hash, Slice field, Slice value) {
 size_t hashSetPairs(Object *hash, const Slice *pairs, size_t pair_count) {
     hashReserve(hash, pair_count);
     size_t added = 0;
-    for (size_t i = 0; i < pair_count; i++)
+    for (size_t i = 0; i < pair_count; i++) {
         added += hashSet(hash, pairs[2 * i], pairs[2 * i + 1]);
+    }
     return added;
 }
 

@@ -11,27 +11,31 @@ static inline void setPack(Object *list, Listpack *pack) {
 }
 
 static void useChain(Object *list) {
-    if (isChain(list))
+    if (isChain(list)) {
         return;
+    }
     ListChain *chain = chainNew();
     chainAppendListpack(chain, objectPayload(list));
     objectSetPayload(list, ENCODING_QUICKLIST, chain);
 }
 
 static void convertBeforeGrowth(Object *list, size_t bytes, size_t count) {
-    if (isChain(list))
+    if (isChain(list)) {
         return;
+    }
     const Listpack *pack = objectPayload(list);
-    if (!chainNodeMayHold(listpackBytes(pack) + bytes, listpackCount(pack) + count))
+    if (!chainNodeMayHold(listpackBytes(pack) + bytes, listpackCount(pack) + count)) {
         useChain(list);
+    }
 }
 
 /* Waiting for half the limit keeps a list that hovers around it from converting at every change. */
 static void convertAfterShrinking(Object *list) {
     ListChain *chain = objectPayload(list);
     if (chain->node_count == 1 &&
-        chainNodeMayHold(2 * listpackBytes(chain->ends[LIST_HEAD]->pack), 2 * chain->count))
+        chainNodeMayHold(2 * listpackBytes(chain->ends[LIST_HEAD]->pack), 2 * chain->count)) {
         setPack(list, chainUnwrap(chain));
+    }
 }
 
 Object *listCreate(void) {
@@ -40,8 +44,9 @@ Object *listCreate(void) {
 
 /* Cuts up a listpack that is over the limit, which keeps the cost of later changes bounded. */
 static void pushEntries(ListChain *chain, Listpack *pack) {
-    for (ListpackPos pos = listpackFirst(pack); pos;)
+    for (ListpackPos pos = listpackFirst(pack); pos;) {
         chainPush(chain, LIST_TAIL, listpackRead(pack, &pos));
+    }
     listpackFree(pack);
 }
 
@@ -55,23 +60,26 @@ void listAdoptListpack(Object *list, Listpack *pack) {
         setPack(list, pack);
     } else {
         useChain(list);
-        if (fits || count == 1)
+        if (fits || count == 1) {
             chainAppendListpack(objectPayload(list), pack);
-        else
+        } else {
             pushEntries(objectPayload(list), pack);
+        }
     }
 }
 
 size_t listLength(const Object *list) {
-    if (!isChain(list))
+    if (!isChain(list)) {
         return listpackCount(objectPayload(list));
+    }
     const ListChain *chain = objectPayload(list);
     return chain->count;
 }
 
 ListIterator listIterateFrom(const Object *list, size_t index, ListEnd toward) {
-    if (index >= listLength(list))
+    if (index >= listLength(list)) {
         return (ListIterator){.pos = LISTPACK_END};
+    }
     if (!isChain(list)) {
         const Listpack *pack = objectPayload(list);
         return (ListIterator){.pack = pack, .pos = listpackSeek(pack, (int64_t)index), .toward = toward};
@@ -85,8 +93,9 @@ ListIterator listIterate(const Object *list) {
 }
 
 static bool enterNextNode(ListIterator *iterator) {
-    if (!iterator->node || !iterator->node->toward[iterator->toward])
+    if (!iterator->node || !iterator->node->toward[iterator->toward]) {
         return false;
+    }
     iterator->node = iterator->node->toward[iterator->toward];
     iterator->pack = iterator->node->pack;
     iterator->pos =
@@ -95,8 +104,9 @@ static bool enterNextNode(ListIterator *iterator) {
 }
 
 bool listNext(ListIterator *iterator, Slice *element) {
-    if (!iterator->pos && !enterNextNode(iterator))
+    if (!iterator->pos && !enterNextNode(iterator)) {
         return false;
+    }
     if (iterator->toward == LIST_TAIL) {
         *element = listpackValueText(listpackRead(iterator->pack, &iterator->pos), &iterator->digits);
     } else {
@@ -117,8 +127,9 @@ void listVisitPacks(const Object *list, void (*visit)(const Listpack *pack, void
         return;
     }
     const ListChain *chain = objectPayload(list);
-    for (const ChainNode *node = chain->ends[LIST_HEAD]; node; node = node->toward[LIST_TAIL])
+    for (const ChainNode *node = chain->ends[LIST_HEAD]; node; node = node->toward[LIST_TAIL]) {
         visit(node->pack, context);
+    }
 }
 
 void listPush(Object *list, ListEnd end, Slice element) {
@@ -133,8 +144,9 @@ void listPush(Object *list, ListEnd end, Slice element) {
 }
 
 void listDrop(Object *list, ListEnd end, size_t count) {
-    if (count == 0)
+    if (count == 0) {
         return;
+    }
     if (isChain(list)) {
         chainDrop(objectPayload(list), end, count);
         convertAfterShrinking(list);
@@ -165,8 +177,9 @@ bool listInsert(Object *list, Slice pivot, ListEnd side, Slice element) {
     convertBeforeGrowth(list, element.length, 1);
     ListpackPos pos;
     if (!isChain(list)) {
-        if (!findBeside(objectPayload(list), pivot, side, &pos))
+        if (!findBeside(objectPayload(list), pivot, side, &pos)) {
             return false;
+        }
         setPack(list, listpackInsert(objectPayload(list), pos, listpackText(element)));
         return true;
     }
@@ -183,8 +196,9 @@ bool listInsert(Object *list, Slice pivot, ListEnd side, Slice element) {
 size_t listRemove(Object *list, ListEnd from, Slice element, size_t limit) {
     if (isChain(list)) {
         size_t removed = chainRemoveMatches(objectPayload(list), from, element, limit);
-        if (removed > 0)
+        if (removed > 0) {
             convertAfterShrinking(list);
+        }
         return removed;
     }
     Listpack *pack = objectPayload(list);
@@ -194,22 +208,25 @@ size_t listRemove(Object *list, ListEnd from, Slice element, size_t limit) {
 }
 
 static void freePayload(Object *list) {
-    if (isChain(list))
+    if (isChain(list)) {
         chainFree(objectPayload(list));
-    else
+    } else {
         listpackFree(objectPayload(list));
+    }
 }
 
 static void *copyPayload(const Object *list) {
-    if (isChain(list))
+    if (isChain(list)) {
         return chainCopy(objectPayload(list));
+    }
     return listpackCopy(objectPayload(list));
 }
 
 static size_t payloadMemory(const Object *list, size_t samples) {
     size_t bytes = memUsableSize(objectPayload(list));
-    if (!isChain(list))
+    if (!isChain(list)) {
         return bytes;
+    }
     const ListChain *chain = objectPayload(list);
     size_t sampled = 0;
     size_t sampled_bytes = 0;
@@ -218,8 +235,9 @@ static size_t payloadMemory(const Object *list, size_t samples) {
         sampled_bytes += memUsableSize(node) + memUsableSize(node->pack);
         sampled++;
     }
-    if (sampled > 0)
+    if (sampled > 0) {
         bytes += (size_t)((double)sampled_bytes / (double)sampled * (double)chain->node_count);
+    }
     return bytes;
 }
 

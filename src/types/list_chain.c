@@ -11,8 +11,9 @@ enum {
 
 bool chainNodeMayHold(size_t bytes, size_t count) {
     int limit = encoding_settings.list_max_listpack_size;
-    if (limit >= 0)
+    if (limit >= 0) {
         return bytes <= COUNTED_NODE_MAX_BYTES && count <= (size_t)(limit ? limit : 1);
+    }
     int step = limit < -NODE_LIMIT_STEPS ? NODE_LIMIT_STEPS : -limit;
     return bytes <= (size_t)SMALLEST_NODE_LIMIT << (step - 1);
 }
@@ -47,11 +48,13 @@ static void removeNode(ListChain *chain, ChainNode *node) {
 /* Moves the next node's entries into this one, if both exist and the result is within the limit. */
 static void absorbNext(ListChain *chain, ChainNode *node) {
     ChainNode *next = node ? node->toward[LIST_TAIL] : NULL;
-    if (!next)
+    if (!next) {
         return;
+    }
     size_t bytes = listpackBytes(node->pack) + listpackBytes(next->pack) - LISTPACK_EMPTY_BYTES;
-    if (!chainNodeMayHold(bytes, node->count + next->count))
+    if (!chainNodeMayHold(bytes, node->count + next->count)) {
         return;
+    }
     node->pack = listpackAppendFrom(node->pack, next->pack, listpackFirst(next->pack));
     node->count += next->count;
     removeNode(chain, next);
@@ -65,14 +68,16 @@ ListChain *chainNew(void) {
 
 ListChain *chainCopy(const ListChain *chain) {
     ListChain *copy = chainNew();
-    for (const ChainNode *node = chain->ends[LIST_HEAD]; node; node = node->toward[LIST_TAIL])
+    for (const ChainNode *node = chain->ends[LIST_HEAD]; node; node = node->toward[LIST_TAIL]) {
         chainAppendListpack(copy, listpackCopy(node->pack));
+    }
     return copy;
 }
 
 void chainFree(ListChain *chain) {
-    while (chain->ends[LIST_HEAD])
+    while (chain->ends[LIST_HEAD]) {
         removeNode(chain, chain->ends[LIST_HEAD]);
+    }
     memFree(chain);
 }
 
@@ -111,12 +116,13 @@ static void insertInNode(ChainNode *node, ListpackPos pos, ListpackValue value) 
 
 /* Puts the value on the boundary between two neighbours, either of which may be missing. */
 static void insertBetween(ListChain *chain, ChainNode *left, ChainNode *right, ListpackValue value) {
-    if (nodeHasRoom(left, value))
+    if (nodeHasRoom(left, value)) {
         insertInNode(left, LISTPACK_END, value);
-    else if (nodeHasRoom(right, value))
+    } else if (nodeHasRoom(right, value)) {
         insertInNode(right, listpackFirst(right->pack), value);
-    else
+    } else {
         addNode(chain, left, listpackAppend(listpackNew(), value));
+    }
 }
 
 void chainPush(ListChain *chain, ListEnd end, ListpackValue value) {
@@ -135,8 +141,9 @@ void chainDrop(ListChain *chain, ListEnd end, size_t count) {
         count -= chain->ends[end]->count;
         removeNode(chain, chain->ends[end]);
     }
-    if (count == 0)
+    if (count == 0) {
         return;
+    }
     ChainNode *node = chain->ends[end];
     node->pack = packDrop(node->pack, end, count);
     node->count -= count;
@@ -185,8 +192,9 @@ void chainReplace(ListChain *chain, ChainPlace place, ListpackValue value) {
 static size_t countMatches(const Listpack *pack, Slice text) {
     size_t matches = 0;
     ListpackPos pos = listpackFirst(pack);
-    for (; (pos = listpackFind(pack, pos, text, 1)); pos = listpackNext(pack, pos))
+    for (; (pos = listpackFind(pack, pos, text, 1)); pos = listpackNext(pack, pos)) {
         matches++;
+    }
     return matches;
 }
 
@@ -194,8 +202,9 @@ size_t packRemoveMatches(Listpack **pack, ListEnd from, Slice text, size_t limit
     size_t spared = 0; /* searching only runs forward, so from the tail it passes over the first matches */
     if (from == LIST_TAIL) {
         size_t matches = countMatches(*pack, text);
-        if (matches == 0)
+        if (matches == 0) {
             return 0;
+        }
         spared = matches > limit ? matches - limit : 0;
     }
     size_t removed = 0;
@@ -222,10 +231,11 @@ size_t chainRemoveMatches(ListChain *chain, ListEnd from, Slice text, size_t lim
         node->count -= removed;
         total += removed;
         /* Merge only with the side that has been searched, so that `upcoming` stays as it is. */
-        if (node->count == 0)
+        if (node->count == 0) {
             removeNode(chain, node);
-        else if (removed > 0)
+        } else if (removed > 0) {
             absorbNext(chain, from == LIST_HEAD ? node->toward[LIST_HEAD] : node);
+        }
         node = upcoming;
     }
     chain->count -= total;

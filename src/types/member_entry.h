@@ -22,15 +22,17 @@ static inline char *entryWriteText(char *out, Slice text) {
         memcpy(out, &text.length, sizeof text.length);
         out += sizeof text.length;
     }
-    if (text.length > 0)
+    if (text.length > 0) {
         memcpy(out, text.data, text.length);
+    }
     return out + text.length;
 }
 
 static inline Slice entryReadText(const char *bytes) {
     size_t length = (uint8_t)bytes[0];
-    if (length != ENTRY_LONG_TEXT)
+    if (length != ENTRY_LONG_TEXT) {
         return (Slice){bytes + 1, length};
+    }
     memcpy(&length, bytes + 1, sizeof length);
     return (Slice){bytes + 1 + sizeof length, length};
 }

@@ -31,8 +31,9 @@ static Member intsetMember(const Object *object, size_t index, MemberDigits *dig
 static Member readPackMember(const Object *object, const Listpack *pack, ListpackPos *pos,
                              MemberDigits *digits) {
     Member member = {listpackValueText(listpackRead(pack, pos), &digits->name), SLICE("")};
-    if (hasValues(object))
+    if (hasValues(object)) {
         member.value = listpackValueText(listpackRead(pack, pos), &digits->value);
+    }
     return member;
 }
 
@@ -42,10 +43,11 @@ static inline Member tableMember(const Object *object, const void *entry) {
 
 MemberIterator membersIterate(const Object *object) {
     MemberIterator iterator = {.object = object, .index = 0};
-    if (objectEncoding(object) == ENCODING_LISTPACK)
+    if (objectEncoding(object) == ENCODING_LISTPACK) {
         iterator.pos = listpackFirst(objectPayload(object));
-    else if (objectEncoding(object) == ENCODING_HASHTABLE)
+    } else if (objectEncoding(object) == ENCODING_HASHTABLE) {
         iterator.entries = hashtableIterate(objectPayload(object));
+    }
     return iterator;
 }
 
@@ -53,27 +55,32 @@ bool membersNext(MemberIterator *iterator, Member *member) {
     const Object *object = iterator->object;
     if (objectEncoding(object) == ENCODING_HASHTABLE) {
         const void *entry = hashtableNext(&iterator->entries);
-        if (!entry)
+        if (!entry) {
             return false;
+        }
         *member = tableMember(object, entry);
     } else if (objectEncoding(object) == ENCODING_LISTPACK) {
-        if (!iterator->pos)
+        if (!iterator->pos) {
             return false;
+        }
         *member = readPackMember(object, objectPayload(object), &iterator->pos, &iterator->digits);
     } else {
-        if (iterator->index == intsetCount(objectPayload(object)))
+        if (iterator->index == intsetCount(objectPayload(object))) {
             return false;
+        }
         *member = intsetMember(object, iterator->index++, &iterator->digits);
     }
     return true;
 }
 
 Member membersRandom(const Object *object, MemberDigits *digits) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE)
+    if (objectEncoding(object) == ENCODING_HASHTABLE) {
         return tableMember(object, hashtableRandom(objectPayload(object)));
+    }
     size_t index = randomBelow(membersCount(object));
-    if (objectEncoding(object) == ENCODING_INTSET)
+    if (objectEncoding(object) == ENCODING_INTSET) {
         return intsetMember(object, index, digits);
+    }
     ListpackPos pos = listpackSeek(objectPayload(object), (int64_t)(index * entriesPerMember(object)));
     return readPackMember(object, objectPayload(object), &pos, digits);
 }
@@ -99,19 +106,22 @@ MemberArray membersAll(const Object *object) {
     MemberArray array = arrayWithRoom(count);
     if (objectEncoding(object) == ENCODING_HASHTABLE) {
         MemberIterator iterator = membersIterate(object);
-        for (Member member; membersNext(&iterator, &member);)
+        for (Member member; membersNext(&iterator, &member);) {
             arrayAppend(&array, member);
+        }
         return array;
     }
     array.digits = memAlloc(count * sizeof(MemberDigits));
     if (objectEncoding(object) == ENCODING_INTSET) {
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
             arrayAppend(&array, intsetMember(object, i, &array.digits[i]));
+        }
         return array;
     }
     array.pack_copy = listpackCopy(objectPayload(object));
-    for (ListpackPos pos = listpackFirst(array.pack_copy); pos;)
+    for (ListpackPos pos = listpackFirst(array.pack_copy); pos;) {
         arrayAppend(&array, readPackMember(object, array.pack_copy, &pos, &array.digits[array.count]));
+    }
     return array;
 }
 
@@ -133,13 +143,15 @@ static MemberArray pickFewFromTable(const Object *object, size_t count) {
 
 MemberArray membersPick(const Object *object, size_t count) {
     /* Below a quarter of the members, most random picks are new ones. */
-    if (objectEncoding(object) == ENCODING_HASHTABLE && count < membersCount(object) / 4)
+    if (objectEncoding(object) == ENCODING_HASHTABLE && count < membersCount(object) / 4) {
         return pickFewFromTable(object, count);
+    }
     MemberArray array = membersAll(object);
     if (count > array.count / 2) {
         /* Dropping the few others takes fewer steps, and keeps most picks in the order they lie in memory. */
-        for (; array.count > count; array.count--)
+        for (; array.count > count; array.count--) {
             array.items[randomBelow(array.count)] = array.items[array.count - 1];
+        }
         return array;
     }
     for (size_t i = 0; i < count; i++) {
@@ -153,8 +165,9 @@ MemberArray membersPick(const Object *object, size_t count) {
 }
 
 bool membersPrefetch(const Object *object, Slice name, unsigned step) {
-    if (objectEncoding(object) != ENCODING_HASHTABLE)
+    if (objectEncoding(object) != ENCODING_HASHTABLE) {
         return false;
+    }
     return !hashtablePrefetch(objectPayload(object), hashBytes(name), step) &&
            step + 1 < HASHTABLE_PREFETCH_STEPS;
 }
@@ -167,21 +180,24 @@ static Hashtable *copyIntoTable(const Object *object, size_t expected) {
     size_t count = membersCount(object);
     hashtableReserve(table, expected > count ? expected : count);
     MemberIterator iterator = membersIterate(object);
-    for (Member member; membersNext(&iterator, &member);)
+    for (Member member; membersNext(&iterator, &member);) {
         hashtableAdd(table,
                      hasValues(object) ? entryOfPair(member.name, member.value) : entryOfName(member.name));
+    }
     return table;
 }
 
 static void freePayload(Object *object) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE)
+    if (objectEncoding(object) == ENCODING_HASHTABLE) {
         hashtableClear(objectPayload(object), memFree);
+    }
     memFree(objectPayload(object));
 }
 
 void membersUseTable(Object *object, size_t expected) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE)
+    if (objectEncoding(object) == ENCODING_HASHTABLE) {
         return;
+    }
     Hashtable *table = copyIntoTable(object, expected);
     freePayload(object);
     objectSetPayload(object, ENCODING_HASHTABLE, table);
@@ -196,20 +212,24 @@ bool membersRemove(Object *object, Slice name) {
     }
     Listpack *pack = objectPayload(object);
     ListpackPos pos = listpackFind(pack, listpackFirst(pack), name, entriesPerMember(object));
-    if (pos)
+    if (pos) {
         objectSetPayload(object, ENCODING_LISTPACK, listpackDelete(pack, pos, entriesPerMember(object)));
+    }
     return pos != LISTPACK_END;
 }
 
 bool membersFitListpack(const Listpack *pack, size_t max_entries, size_t max_length) {
-    if (listpackCount(pack) > max_entries || !listpackHasRoom(pack, 0))
+    if (listpackCount(pack) > max_entries || !listpackHasRoom(pack, 0)) {
         return false;
-    if (listpackBytes(pack) <= max_length)
+    }
+    if (listpackBytes(pack) <= max_length) {
         return true;
+    }
     for (ListpackPos pos = listpackFirst(pack); pos;) {
         ListpackValue value = listpackRead(pack, &pos);
-        if (value.data && value.length > max_length)
+        if (value.data && value.length > max_length) {
             return false;
+        }
     }
     return true;
 }
@@ -229,16 +249,19 @@ static void *copyPayload(const Object *object) {
 
 static size_t payloadMemory(const Object *object, size_t samples) {
     size_t bytes = memUsableSize(objectPayload(object));
-    if (objectEncoding(object) != ENCODING_HASHTABLE)
+    if (objectEncoding(object) != ENCODING_HASHTABLE) {
         return bytes;
+    }
     const Hashtable *table = objectPayload(object);
     HashtableIterator iterator = hashtableIterate(table);
     size_t sampled = 0;
     size_t sampled_bytes = 0;
-    for (void *entry; (samples == 0 || sampled < samples) && (entry = hashtableNext(&iterator)); sampled++)
+    for (void *entry; (samples == 0 || sampled < samples) && (entry = hashtableNext(&iterator)); sampled++) {
         sampled_bytes += memUsableSize(entry);
-    if (sampled > 0)
+    }
+    if (sampled > 0) {
         bytes += (size_t)((double)sampled_bytes / (double)sampled * (double)hashtableSize(table));
+    }
     return bytes + hashtableMemory(table);
 }
 

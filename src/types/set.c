@@ -15,8 +15,9 @@ Object *setCreate(void) {
 
 Object *setCreateFor(Slice sample, size_t expected) {
     int64_t integer;
-    if (expected <= intsetLimit() && parseInt64(sample, &integer))
+    if (expected <= intsetLimit() && parseInt64(sample, &integer)) {
         return setCreate();
+    }
     Object *set = objectCreate(OBJECT_SET, ENCODING_LISTPACK, listpackNew());
     setReserve(set, expected);
     return set;
@@ -24,8 +25,9 @@ Object *setCreateFor(Slice sample, size_t expected) {
 
 void setReserve(Object *set, size_t expected) {
     bool is_intset = objectEncoding(set) == ENCODING_INTSET;
-    if (expected > (is_intset ? intsetLimit() : encoding_settings.set_max_listpack_entries))
+    if (expected > (is_intset ? intsetLimit() : encoding_settings.set_max_listpack_entries)) {
         membersUseTable(set, expected);
+    }
 }
 
 Object *setAdoptIntset(Intset *integers) {
@@ -41,8 +43,9 @@ Object *setAdoptListpack(Listpack *pack) {
     }
     Object *set = objectCreate(OBJECT_SET, ENCODING_LISTPACK, pack);
     if (!membersFitListpack(pack, encoding_settings.set_max_listpack_entries,
-                            encoding_settings.set_max_listpack_value))
+                            encoding_settings.set_max_listpack_value)) {
         membersUseTable(set, 0);
+    }
     return set;
 }
 
@@ -63,8 +66,9 @@ static bool addToTable(Object *set, Slice member) {
     Hashtable *table = objectPayload(set);
     uint64_t hash = hashBytes(member);
     HashtableSlot slot;
-    if (hashtableLocate(table, member, hash, &slot))
+    if (hashtableLocate(table, member, hash, &slot)) {
         return false;
+    }
     hashtableInsert(table, hash, entryOfName(member));
     return true;
 }
@@ -75,8 +79,9 @@ static bool listpackMayTake(size_t present, size_t member_length) {
 }
 
 static bool addToListpack(Object *set, Slice member) {
-    if (setContains(set, member))
+    if (setContains(set, member)) {
         return false;
+    }
     Listpack *pack = objectPayload(set);
     if (!listpackMayTake(listpackCount(pack), member.length) || !listpackHasRoom(pack, member.length)) {
         membersUseTable(set, 0);
@@ -89,8 +94,9 @@ static bool addToListpack(Object *set, Slice member) {
 /* The longest spelling in an intset is at one of its ends. */
 static size_t longestSpelling(const Intset *integers) {
     size_t count = intsetCount(integers);
-    if (count == 0)
+    if (count == 0) {
         return 0;
+    }
     char text[INT64_TEXT_SIZE];
     size_t lowest = formatInt64(text, intsetGet(integers, 0));
     size_t highest = formatInt64(text, intsetGet(integers, count - 1));
@@ -106,8 +112,9 @@ static void leaveIntset(Object *set) {
         return;
     }
     Listpack *pack = listpackNew();
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         pack = listpackAppend(pack, listpackInteger(intsetGet(integers, i)));
+    }
     intsetFree(integers);
     objectSetPayload(set, ENCODING_LISTPACK, pack);
 }
@@ -118,8 +125,9 @@ bool setAdd(Object *set, Slice member) {
         if (parseInt64(member, &integer)) {
             bool added;
             objectSetPayload(set, ENCODING_INTSET, intsetAdd(objectPayload(set), integer, &added));
-            if (added)
+            if (added) {
                 setReserve(set, membersCount(set));
+            }
             return added;
         }
         leaveIntset(set);
@@ -128,11 +136,13 @@ bool setAdd(Object *set, Slice member) {
 }
 
 bool setRemove(Object *set, Slice member) {
-    if (objectEncoding(set) != ENCODING_INTSET)
+    if (objectEncoding(set) != ENCODING_INTSET) {
         return membersRemove(set, member);
+    }
     int64_t integer;
     bool removed = false;
-    if (parseInt64(member, &integer))
+    if (parseInt64(member, &integer)) {
         objectSetPayload(set, ENCODING_INTSET, intsetRemove(objectPayload(set), integer, &removed));
+    }
     return removed;
 }

@@ -1,10 +1,10 @@
-// The input is a config file. It loads, or is refused with a reason.
+/* The input is a config file. It loads, or is refused with a reason. */
 #include "config/config.h"
 #include "config/line.h"
 #include "config/text_file.h"
 #include "fuzz.h"
 
-// `include` and `dir` would send the fuzzer to whatever path it made up.
+/* `include` and `dir` would send the fuzzer to whatever path it made up. */
 static bool touchesFiles(Slice input) {
     Buffer decoded = {0};
     Words words = {0};
@@ -22,8 +22,9 @@ static bool touchesFiles(Slice input) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Slice input = {(const char *)data, size};
-    if (touchesFiles(input))
+    if (touchesFiles(input)) {
         return 0;
+    }
     ConfigError error = {""};
     configSetDefaults();
     REQUIRE(configLoadText(input, "input", &error) || error.text[0] != '\0');

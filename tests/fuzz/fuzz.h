@@ -1,4 +1,4 @@
-// What fuzz targets share.
+/* What fuzz targets share. */
 #pragma once
 
 #include <stddef.h>
@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-// Each target defines this, and returns 0.
+/* Each target defines this, and returns 0. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-// A property that holds for every input.
+/* A property that holds for every input. */
 #define REQUIRE(condition)                                                                                   \
     ((condition) ? (void)0                                                                                   \
                  : (fprintf(stderr, "%s:%d: %s is false\n", __FILE__, __LINE__, #condition), abort()))

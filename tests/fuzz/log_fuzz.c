@@ -1,4 +1,4 @@
-// The input is a log without a preamble. A torn tail, once cut off, must leave a sound log.
+/* The input is a log without a preamble. A torn tail, once cut off, must leave a sound log. */
 #include "aof/reader.h"
 #include "base/buffer.h"
 #include "fuzz.h"
@@ -22,11 +22,12 @@ static void checkLog(Slice file) {
         return;
     }
     REQUIRE(reader.problem != NULL && reader.problem_offset <= file.length);
-    if (reader.verdict == AOF_TORN)
+    if (reader.verdict == AOF_TORN) {
         REQUIRE(readAll(slicePrefix(file, reader.offset)).verdict == AOF_SOUND);
+    }
 }
 
-// A fuzzer cannot forge checksums, so the input is also put between batches that have good ones.
+/* A fuzzer cannot forge checksums, so the input is also put between batches that have good ones. */
 static void checkBetweenBatches(Slice input) {
     const AofFormat format = {.salt = 1, .next_sequence = 1};
     const Slice body = SLICE("*2\r\n$3\r\nDEL\r\n$1\r\nk\r\n");

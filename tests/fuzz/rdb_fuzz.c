@@ -1,5 +1,5 @@
-// The input is a snapshot, or else the body of a RESTORE payload. Whatever is accepted must be safe to walk,
-// and must be accepted again once we have written it.
+/* The input is a snapshot, or else the body of a RESTORE payload. Whatever is accepted must be safe to walk,
+ * and must be accepted again once we have written it. */
 #include "config/config.h"
 #include "config/settings/encoding.h"
 #include "config/settings/rdb.h"
@@ -16,21 +16,24 @@
 static void copyCommand(void *context, size_t argc, const Slice *argv) {
     Buffer *scratch = context;
     scratch->length = 0;
-    for (size_t i = 0; i < argc; i++)
+    for (size_t i = 0; i < argc; i++) {
         bufferAppendSlice(scratch, argv[i]);
+    }
 }
 
 static void walk(const Object *object) {
     size_t count = 0;
     if (objectType(object) == OBJECT_LIST) {
         ListIterator iterator = listIterateFrom(object, listLength(object) - 1, LIST_HEAD);
-        for (Slice element; listNext(&iterator, &element);)
+        for (Slice element; listNext(&iterator, &element);) {
             count++;
+        }
         REQUIRE(count == listLength(object));
     } else if (objectType(object) == OBJECT_SET || objectType(object) == OBJECT_HASH) {
         MemberIterator iterator = membersIterate(object);
-        for (Member member; membersNext(&iterator, &member);)
+        for (Member member; membersNext(&iterator, &member);) {
             count++;
+        }
         REQUIRE(count == membersCount(object));
     } else if (objectType(object) == OBJECT_ZSET) {
         ZsetIterator iterator = zsetIterate(object);
@@ -65,13 +68,14 @@ static void checkSnapshot(Slice input) {
     for (int id = 0; id < dbCount() && loaded; id++) {
         HashtableIterator iterator = hashtableIterate(&spares[id].keys);
         for (const Object *object = hashtableNext(&iterator); object != NULL;
-             object = hashtableNext(&iterator))
+             object = hashtableNext(&iterator)) {
             checkValue(object);
+        }
     }
     dbFreeSpares(spares, false);
 }
 
-// Low limits let short inputs reach the conversions, and no checksum stands in the fuzzer's way.
+/* Low limits let short inputs reach the conversions, and no checksum stands in the fuzzer's way. */
 static void prepare(void) {
     configSetDefaults();
     rdb_settings.rdbchecksum = false;
@@ -84,8 +88,9 @@ static void prepare(void) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    if (dbCount() == 0)
+    if (dbCount() == 0) {
         prepare();
+    }
     Slice input = {(const char *)data, size};
     if (rdbHasSignature(input)) {
         checkSnapshot(input);

@@ -1,4 +1,4 @@
-// Stands in for libFuzzer: gives each file that the arguments name to the target, once.
+/* Stands in for libFuzzer: gives each file that the arguments name to the target, once. */
 #include "fuzz.h"
 
 static void replayFile(const char *path) {

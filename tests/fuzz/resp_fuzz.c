@@ -1,4 +1,4 @@
-// The input is what a client sends. A request must parse alike whether it arrives whole or in pieces.
+/* The input is what a client sends. A request must parse alike whether it arrives whole or in pieces. */
 #include "alloc/alloc.h"
 #include "fuzz.h"
 #include "resp/encode.h"
@@ -9,7 +9,7 @@ static const RespLimits LIMITS = {.bulk_length = 1 << 20, .argument_count = 1 <<
 typedef struct Parse {
     RespStatus status;
     RespRequest request;
-    Buffer encoded; // the arguments, written out again
+    Buffer encoded; /* the arguments, written out again */
 } Parse;
 
 static Parse parseInPieces(Slice input, size_t piece_size) {
@@ -30,7 +30,7 @@ static Parse parseInPieces(Slice input, size_t piece_size) {
     return parse;
 }
 
-// Returns the length of the first request, or 0 if there is none.
+/* Returns the length of the first request, or 0 if there is none. */
 static size_t checkRequest(Slice input) {
     Parse whole = parseInPieces(input, input.length);
     Parse pieces = parseInPieces(input, 1 + input.length % 7);
@@ -49,7 +49,8 @@ static size_t checkRequest(Slice input) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    for (size_t done = 0, length = 1; done < size && length > 0; done += length)
+    for (size_t done = 0, length = 1; done < size && length > 0; done += length) {
         length = checkRequest((Slice){(const char *)data + done, size - done});
+    }
     return 0;
 }

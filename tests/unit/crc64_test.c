@@ -9,13 +9,15 @@ static void givesTheStandardCheckValue(void) {
 
 static void everyLengthAlignmentAndSplitAgrees(void) {
     unsigned char bytes[1100];
-    for (size_t i = 0; i < sizeof bytes; i++)
+    for (size_t i = 0; i < sizeof bytes; i++) {
         bytes[i] = (unsigned char)checkRandom();
+    }
     for (size_t size = 0; size <= 1024; size++) {
         const unsigned char *start = bytes + checkRandomBelow(64);
         uint64_t bytewise = 0;
-        for (size_t i = 0; i < size; i++)
+        for (size_t i = 0; i < size; i++) {
             bytewise = crc64Portable(bytewise, start + i, 1);
+        }
         size_t split = checkRandomBelow(size + 1);
         CHECK(crc64Portable(0, start, size) == bytewise);
         CHECK(crc64(0, start, size) == bytewise);

@@ -29,8 +29,9 @@ static void randomChangesMatchFlags(void) {
             size_t count = 0;
             for (size_t i = 0; i < VALUE_COUNT; i++) {
                 CHECK_EQUAL(intsetContains(set, values[i]), present[i]);
-                if (present[i])
+                if (present[i]) {
                     CHECK_EQUAL(intsetGet(set, count++), values[i]);
+                }
             }
             CHECK_EQUAL(intsetCount(set), count);
             CHECK(intsetValidate(set, intsetBytes(set)));

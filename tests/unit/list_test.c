@@ -34,11 +34,13 @@ static void modelErase(size_t index, size_t count) {
 static void insertAtRandomPivot(Object *list, ListEnd side, Slice element) {
     Slice pivot = randomElement();
     size_t index = 0;
-    while (index < model.count && !sliceEquals(model.items[index], pivot))
+    while (index < model.count && !sliceEquals(model.items[index], pivot)) {
         index++;
+    }
     CHECK_EQUAL(listInsert(list, pivot, side, element), index < model.count);
-    if (index < model.count)
+    if (index < model.count) {
         modelInsert(index + (side == LIST_TAIL), element);
+    }
 }
 
 static void removeSomeMatches(Object *list, ListEnd from, Slice element) {
@@ -82,8 +84,9 @@ static void checkPack(const Listpack *pack, void *context) {
     const Object *list = context;
     size_t count = listpackCount(pack);
     CHECK(listpackValidate(pack, listpackBytes(pack)));
-    if (objectEncoding(list) == ENCODING_QUICKLIST)
+    if (objectEncoding(list) == ENCODING_QUICKLIST) {
         CHECK(count > 0);
+    }
     /* A lone listpack is judged by its elements' text, so one entry's framing may exceed the limit. */
     CHECK(count <= 1 || chainNodeMayHold(listpackBytes(pack) - 8, count));
 }
@@ -91,16 +94,19 @@ static void checkPack(const Listpack *pack, void *context) {
 static void checkAgainstModel(Object *list) {
     CHECK_EQUAL(listLength(list), model.count);
     listVisitPacks(list, checkPack, list);
-    if (model.count == 0)
+    if (model.count == 0) {
         return;
+    }
     size_t start = checkRandomBelow(model.count);
     Slice element;
     ListIterator forward = listIterateFrom(list, start, LIST_TAIL);
-    for (size_t i = start; i < model.count; i++)
+    for (size_t i = start; i < model.count; i++) {
         CHECK(listNext(&forward, &element) && sliceEquals(element, model.items[i]));
+    }
     ListIterator backward = listIterateFrom(list, start, LIST_HEAD);
-    for (size_t i = start + 1; i-- > 0;)
+    for (size_t i = start + 1; i-- > 0;) {
         CHECK(listNext(&backward, &element) && sliceEquals(element, model.items[i]));
+    }
     CHECK(!listNext(&forward, &element) && !listNext(&backward, &element));
 }
 
@@ -144,8 +150,9 @@ static void removalsMergeTheNodesTheyThinOut(void) {
     encoding_settings.list_max_listpack_size = 10;
     for (ListEnd from = LIST_HEAD; from <= LIST_TAIL; from++) {
         Object *list = listCreate();
-        for (int i = 0; i < 1000; i++)
+        for (int i = 0; i < 1000; i++) {
             listPush(list, LIST_TAIL, i % 10 ? SLICE("gone") : SLICE("kept"));
+        }
         CHECK_EQUAL(listRemove(list, from, SLICE("gone"), SIZE_MAX), 900);
         CHECK_EQUAL(listPackCount(list), 10);
         objectFree(list);

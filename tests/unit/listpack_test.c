@@ -12,8 +12,9 @@ static Slice textOf(const char *text) {
 
 static Listpack *packOf(const char *const *texts, size_t count) {
     Listpack *pack = listpackNew();
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         pack = listpackAppend(pack, listpackText(textOf(texts[i])));
+    }
     return pack;
 }
 
@@ -38,8 +39,9 @@ static void everyEncodingHasItsKnownBytes(void) {
 static void onlyCanonicalNumbersBecomeIntegers(void) {
     const char *strings[] = {
         "", "-", "-0", "+1", "01", " 1", "1 ", "1.0", "9223372036854775808", "-9223372036854775809"};
-    for (size_t i = 0; i < sizeof strings / sizeof *strings; i++)
+    for (size_t i = 0; i < sizeof strings / sizeof *strings; i++) {
         CHECK(listpackText(textOf(strings[i])).data != NULL);
+    }
     CHECK(listpackText(textOf("0")).data == NULL);
     CHECK_EQUAL(listpackText(textOf("9223372036854775807")).integer, INT64_MAX);
 }
@@ -47,19 +49,22 @@ static void onlyCanonicalNumbersBecomeIntegers(void) {
 static ListpackValue randomValue(void) {
     static char letters[LONGEST_TEXT + 8];
     if (!letters[0]) {
-        for (size_t i = 0; i < sizeof letters; i++)
+        for (size_t i = 0; i < sizeof letters; i++) {
             letters[i] = (char)('a' + i % 23);
+        }
     }
-    if (checkRandomBelow(2))
+    if (checkRandomBelow(2)) {
         return listpackInteger((int64_t)checkRandom() >> checkRandomBelow(64));
+    }
     static const size_t edges[] = {0, 0, 0, 4, 60, 122, 4092, 16374};
     size_t length = edges[checkRandomBelow(8)] + checkRandomBelow(8);
     return (ListpackValue){.data = letters + checkRandomBelow(8), .length = length};
 }
 
 static bool sameValue(ListpackValue a, ListpackValue b) {
-    if (!a.data || !b.data)
+    if (!a.data || !b.data) {
         return a.data == b.data && a.integer == b.integer;
+    }
     return a.length == b.length && memcmp(a.data, b.data, a.length) == 0;
 }
 
@@ -79,8 +84,9 @@ static void checkAgainstModel(const Listpack *pack, const ListpackValue *model, 
     ListpackValue wanted = count && checkRandomBelow(2) ? model[checkRandomBelow(count)] : randomValue();
     size_t stride = 1 + checkRandomBelow(2);
     size_t index = 0;
-    while (index < count && !sameValue(model[index], wanted))
+    while (index < count && !sameValue(model[index], wanted)) {
         index += stride;
+    }
     ListpackDigits digits;
     CHECK_EQUAL(listpackFind(pack, listpackFirst(pack), listpackValueText(wanted, &digits), stride),
                 listpackSeek(pack, (int64_t)index));
@@ -96,8 +102,9 @@ static void randomSplicesMatchAnArray(void) {
         size_t removed = asked < count - at ? asked : count - at;
         size_t added = count < MODEL_CAPACITY ? checkRandomBelow(4) : 0;
         memmove(model + at + added, model + at + removed, (count - at - removed) * sizeof *model);
-        for (size_t i = 0; i < added; i++)
+        for (size_t i = 0; i < added; i++) {
             model[at + i] = randomValue();
+        }
         pack = listpackSplice(pack, listpackSeek(pack, (int64_t)at), asked, model + at, added);
         count = count - removed + added;
         checkAgainstModel(pack, model, count);
@@ -134,11 +141,13 @@ static void damagedBytesAreRefusedOrStillWalkable(void) {
         Listpack *loaded = listpackFromBytes(bytes, size);
         free(bytes);
         refused += !loaded;
-        if (!loaded)
+        if (!loaded) {
             continue;
+        }
         size_t count = 0;
-        for (ListpackPos pos = listpackLast(loaded); pos; pos = listpackPrev(loaded, pos))
+        for (ListpackPos pos = listpackLast(loaded); pos; pos = listpackPrev(loaded, pos)) {
             count++;
+        }
         CHECK_EQUAL(count, listpackCount(loaded));
         listpackFree(loaded);
     }
@@ -149,8 +158,9 @@ static void damagedBytesAreRefusedOrStillWalkable(void) {
 static void aNumberStoredAsTextEqualsTheNumber(void) {
     for (int64_t count = 4; count <= 40; count += 36) {
         Listpack *pack = listpackAppend(listpackNew(), (ListpackValue){.data = "1", .length = 1});
-        for (int64_t i = 2; i < count; i++)
+        for (int64_t i = 2; i < count; i++) {
             pack = listpackAppend(pack, listpackInteger(i));
+        }
         CHECK(listpackIsUnique(pack, 1));
         CHECK(!listpackIsUnique(pack, 2));
         pack = listpackAppend(pack, listpackInteger(1));

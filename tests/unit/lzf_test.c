@@ -9,7 +9,7 @@ enum {
 static unsigned char original[LARGEST];
 static unsigned char compressed[LARGEST + LARGEST / 16];
 
-// Literals from a small or large alphabet, mixed with copies from near and far.
+/* Literals from a small or large alphabet, mixed with copies from near and far. */
 static void fillWithRepeats(size_t size) {
     uint64_t alphabet = 1 + checkRandomBelow(256);
     for (size_t done = 0; done < size;) {
@@ -23,7 +23,7 @@ static void fillWithRepeats(size_t size) {
     }
 }
 
-// The output is allocated at its exact size, so that the sanitizer sees any overrun.
+/* The output is allocated at its exact size, so that the sanitizer sees any overrun. */
 static bool expandsToOriginal(size_t compressed_size, size_t size) {
     unsigned char *output = malloc(size);
     bool same =

@@ -36,16 +36,18 @@ static void prepare(void) {
 
 static size_t indexOf(Slice name) {
     size_t index = 0;
-    for (size_t i = 0; i < name.length && name.data[i] != ' '; i++)
+    for (size_t i = 0; i < name.length && name.data[i] != ' '; i++) {
         index = index * 10 + (size_t)(name.data[i] - '0');
+    }
     CHECK(index < NAME_COUNT && sliceEquals(name, sliceOf(names[index])));
     return index;
 }
 
 static size_t modelCount(void) {
     size_t count = 0;
-    for (size_t i = 0; i < NAME_COUNT; i++)
+    for (size_t i = 0; i < NAME_COUNT; i++) {
         count += model[i] != ABSENT;
+    }
     return count;
 }
 
@@ -60,8 +62,9 @@ static bool checkMember(Member member, bool *seen) {
 
 static size_t countNew(MemberArray array, bool *seen) {
     size_t count = 0;
-    for (size_t i = 0; i < array.count; i++)
+    for (size_t i = 0; i < array.count; i++) {
         count += checkMember(array.items[i], seen);
+    }
     memberArrayFree(&array);
     return count;
 }
@@ -73,11 +76,13 @@ static void checkAgainstModel(const Object *object) {
     bool iterated[NAME_COUNT] = {false};
     Member member;
     MemberIterator iterator = membersIterate(object);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         CHECK(membersNext(&iterator, &member) && checkMember(member, iterated));
+    }
     CHECK(!membersNext(&iterator, &member));
-    if (count > 0)
+    if (count > 0) {
         checkMember(membersRandom(object, &iterator.digits), iterated);
+    }
 
     size_t wanted = checkRandomBelow(count + 3);
     CHECK_EQUAL(countNew(membersPick(object, wanted), (bool[NAME_COUNT]){false}),
@@ -136,8 +141,9 @@ static void randomHashChangesMatchAModel(void) {
 
 static Listpack *packOfRange(int64_t count, int64_t modulus) {
     Listpack *pack = listpackNew();
-    for (int64_t i = 0; i < count; i++)
+    for (int64_t i = 0; i < count; i++) {
         pack = listpackAppend(pack, listpackInteger(i % modulus));
+    }
     return pack;
 }
 

@@ -33,15 +33,16 @@ static void takeSnapshot(const RdbSaveOptions *options) {
 
 static Object *smallStream(void) {
     Stream *stream = streamCreate();
-    for (uint64_t ms = 1; ms <= 2; ms++)
+    for (uint64_t ms = 1; ms <= 2; ms++) {
         streamAppend(stream, (StreamId){ms, 1}, (Slice[]){SLICE("f"), SLICE("v")}, 1, (StreamNodeLimits){0});
+    }
     StreamGroup *group = streamGroupCreate(stream, SLICE("g"), (StreamId){1, 1}, 1);
     PendingEntry *entry = streamPendingCreate(group, (StreamId){1, 1}, 1000, 2);
     streamPendingAssign(entry, (StreamId){1, 1}, streamConsumerCreate(group, SLICE("c"), 2000));
     return objectCreate(OBJECT_STREAM, ENCODING_STREAM, stream);
 }
 
-// Every type byte that we write. A table has one member, so that its order cannot vary.
+/* Every type byte that we write. A table has one member, so that its order cannot vary. */
 static void fillWithEveryEncoding(void) {
     static const char long_text[] = "0123456789012345678901234567890123456789012345678901234567890123456789";
     const Slice members[] = {SLICE("7"), sliceOf(long_text)};
@@ -71,14 +72,16 @@ static bool sameValue(const Object *a, const Object *b) {
 
 static bool sameAsLive(const Db *databases) {
     for (int id = 0; id < DATABASES; id++) {
-        if (dbSize(&databases[id]) != dbSize(dbAt(id)))
+        if (dbSize(&databases[id]) != dbSize(dbAt(id))) {
             return false;
+        }
         HashtableIterator iterator = hashtableIterate(&databases[id].keys);
         for (const Object *object = hashtableNext(&iterator); object != NULL;
              object = hashtableNext(&iterator)) {
             const Object *live = dbPeek(dbAt(id), objectKey(object));
-            if (live == NULL || !sameValue(live, object))
+            if (live == NULL || !sameValue(live, object)) {
                 return false;
+            }
         }
     }
     return true;
@@ -105,7 +108,7 @@ static Outcome load(RdbSource source) {
     return outcome;
 }
 
-// From a copy of the exact size, so that the sanitizer sees any overrun.
+/* From a copy of the exact size, so that the sanitizer sees any overrun. */
 static Outcome loadBytes(Slice bytes) {
     char *copy = malloc(bytes.length + (bytes.length == 0));
     memcpy(copy, bytes.data, bytes.length);
@@ -150,7 +153,7 @@ static void everyChangedByteIsRefusedOrHarmless(void) {
     }
 }
 
-// The first byte was the type of a key with no name and a value of zeroes.
+/* The first byte was the type of a key with no name and a value of zeroes. */
 static void aFalseEndBeforeZeroesIsRefused(void) {
     CHECK_EQUAL(loadBytes(SLICE("REDIS0010\xff\0\0\0\0\0\0\0\0\xff\1\2\3\4\5\6\7\1")), REFUSED);
 }
@@ -175,8 +178,9 @@ static void valuesLargerThanAWindowComeBack(void) {
     dbFlush(NULL, false);
     Buffer value = {0};
     for (int key = 0; key < 12; key++) {
-        for (size_t more = checkRandomBelow(100000); more > 0; more--)
+        for (size_t more = checkRandomBelow(100000); more > 0; more--) {
             bufferAppendByte(&value, (char)(key < 4 ? 'x' : checkRandom()));
+        }
         dbSetString(dbAt(0), slicePrefix(bufferSlice(&value), 1 + 100 * (size_t)key), bufferSlice(&value),
                     NO_DEADLINE);
     }

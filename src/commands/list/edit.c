@@ -8,20 +8,24 @@
 static void push(Client *client, ListEnd end, bool may_create) {
     Slice key = client->argv[1];
     Object *list;
-    if (!lookupForWrite(client, key, OBJECT_LIST, &list))
+    if (!lookupForWrite(client, key, OBJECT_LIST, &list)) {
         return;
+    }
     if (!list && !may_create) {
         replyInteger(client, 0);
         return;
     }
     for (size_t i = 2; i < client->argc; i++) {
-        if (!checkListElement(client, client->argv[i]))
+        if (!checkListElement(client, client->argv[i])) {
             return;
+        }
     }
-    if (!list)
+    if (!list) {
         list = dbAdd(client->db, key, listCreate());
-    for (size_t i = 2; i < client->argc; i++)
+    }
+    for (size_t i = 2; i < client->argc; i++) {
         listPush(list, end, client->argv[i]);
+    }
     replyInteger(client, (int64_t)listLength(list));
     dbKeyChanged(client->db, key, NOTIFY_LIST, listPushEvent(end));
 }
@@ -44,15 +48,17 @@ static void rpushxCommand(Client *client) {
 
 static void llenCommand(Client *client) {
     Object *list;
-    if (lookupForRead(client, client->argv[1], OBJECT_LIST, &list))
+    if (lookupForRead(client, client->argv[1], OBJECT_LIST, &list)) {
         replyInteger(client, list ? (int64_t)listLength(list) : 0);
+    }
 }
 
 /* A negative index counts from the tail. Returns false if there is no such element. */
 static bool resolveIndex(const Object *list, int64_t *index) {
     int64_t length = (int64_t)listLength(list);
-    if (*index < 0)
+    if (*index < 0) {
         *index += length;
+    }
     return *index >= 0 && *index < length;
 }
 
@@ -60,25 +66,29 @@ static void lindexCommand(Client *client) {
     Object *list;
     int64_t index;
     if (!lookupForRead(client, client->argv[1], OBJECT_LIST, &list) ||
-        (list && !argumentInt64(client, client->argv[2], &index, NULL)))
+        (list && !argumentInt64(client, client->argv[2], &index, NULL))) {
         return;
-    if (list && resolveIndex(list, &index))
+    }
+    if (list && resolveIndex(list, &index)) {
         replyListElements(client, listIterateFrom(list, (size_t)index, LIST_TAIL), 1);
-    else
+    } else {
         replyNull(client);
+    }
 }
 
 static void lsetCommand(Client *client) {
     Object *list;
     int64_t index;
-    if (!lookupForWrite(client, client->argv[1], OBJECT_LIST, &list))
+    if (!lookupForWrite(client, client->argv[1], OBJECT_LIST, &list)) {
         return;
+    }
     if (!list) {
         replyError(client, "ERR no such key");
         return;
     }
-    if (!argumentInt64(client, client->argv[2], &index, NULL) || !checkListElement(client, client->argv[3]))
+    if (!argumentInt64(client, client->argv[2], &index, NULL) || !checkListElement(client, client->argv[3])) {
         return;
+    }
     if (!resolveIndex(list, &index)) {
         replyError(client, "ERR index out of range");
         return;
@@ -108,12 +118,14 @@ static void lrangeCommand(Client *client) {
     Object *list;
     if (!argumentInt64(client, client->argv[2], &start, NULL) ||
         !argumentInt64(client, client->argv[3], &stop, NULL) ||
-        !lookupForRead(client, client->argv[1], OBJECT_LIST, &list))
+        !lookupForRead(client, client->argv[1], OBJECT_LIST, &list)) {
         return;
+    }
     Span span = resolveRange(list, start, stop);
     replyArray(client, span.count);
-    if (span.count > 0)
+    if (span.count > 0) {
         replyListElements(client, listIterateFrom(list, span.first, LIST_TAIL), span.count);
+    }
 }
 
 static void ltrimCommand(Client *client) {
@@ -123,11 +135,13 @@ static void ltrimCommand(Client *client) {
     Object *list;
     if (!argumentInt64(client, client->argv[2], &start, NULL) ||
         !argumentInt64(client, client->argv[3], &stop, NULL) ||
-        !lookupForWrite(client, key, OBJECT_LIST, &list))
+        !lookupForWrite(client, key, OBJECT_LIST, &list)) {
         return;
+    }
     replyOk(client);
-    if (!list)
+    if (!list) {
         return;
+    }
     Span kept = resolveRange(list, start, stop);
     if (kept.count == listLength(list)) {
         dbNotify(client->db, key, NOTIFY_LIST, "ltrim");
@@ -142,13 +156,15 @@ static void lremCommand(Client *client) {
     int64_t count;
     Object *list;
     if (!argumentInt64(client, client->argv[2], &count, NULL) ||
-        !lookupForWrite(client, client->argv[1], OBJECT_LIST, &list))
+        !lookupForWrite(client, client->argv[1], OBJECT_LIST, &list)) {
         return;
+    }
     size_t magnitude = count < 0 ? 0 - (size_t)count : (size_t)count;
     size_t limit = count == 0 ? SIZE_MAX : magnitude;
     size_t removed = list ? listRemove(list, count < 0 ? LIST_TAIL : LIST_HEAD, client->argv[3], limit) : 0;
-    if (removed > 0)
+    if (removed > 0) {
         listShrank(client->db, client->argv[1], list, "lrem");
+    }
     replyInteger(client, (int64_t)removed);
 }
 
@@ -160,8 +176,9 @@ static void linsertCommand(Client *client) {
     }
     Object *list;
     if (!lookupForWrite(client, client->argv[1], OBJECT_LIST, &list) ||
-        !checkListElement(client, client->argv[4]))
+        !checkListElement(client, client->argv[4])) {
         return;
+    }
     if (!list || !listInsert(list, client->argv[3], is_after ? LIST_TAIL : LIST_HEAD, client->argv[4])) {
         replyInteger(client, list ? -1 : 0);
         return;
@@ -177,12 +194,14 @@ typedef struct {
 } PositionQuery;
 
 static bool parseRank(Client *client, Slice text, int64_t *rank) {
-    if (!argumentInRange(client, text, -INT64_MAX, INT64_MAX, rank, NULL))
+    if (!argumentInRange(client, text, -INT64_MAX, INT64_MAX, rank, NULL)) {
         return false;
-    if (*rank == 0)
+    }
+    if (*rank == 0) {
         replyError(client,
                    "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... "
                    "or use negative to start from the end of the list");
+    }
     return *rank != 0;
 }
 
@@ -190,12 +209,15 @@ static bool parsePositionOption(Client *client, size_t at, PositionQuery *query)
     if (at + 1 < client->argc) {
         Slice option = client->argv[at];
         Slice value = client->argv[at + 1];
-        if (sliceIs(option, "rank"))
+        if (sliceIs(option, "rank")) {
             return parseRank(client, value, &query->rank);
-        if (sliceIs(option, "count"))
+        }
+        if (sliceIs(option, "count")) {
             return argumentNonNegative(client, value, &query->count, "ERR COUNT can't be negative");
-        if (sliceIs(option, "maxlen"))
+        }
+        if (sliceIs(option, "maxlen")) {
             return argumentNonNegative(client, value, &query->max_length, "ERR MAXLEN can't be negative");
+        }
     }
     replySyntaxError(client);
     return false;
@@ -212,11 +234,13 @@ static size_t replyPositions(Client *client, const Object *list, Slice wanted, P
     size_t found = 0;
     Slice element;
     for (size_t step = 0; step < reach && listNext(&iterator, &element); step++) {
-        if (!sliceEquals(element, wanted) || to_skip-- > 0)
+        if (!sliceEquals(element, wanted) || to_skip-- > 0) {
             continue;
+        }
         replyInteger(client, (int64_t)(is_backward ? length - 1 - step : step));
-        if (++found == most)
+        if (++found == most) {
             break;
+        }
     }
     return found;
 }
@@ -224,18 +248,21 @@ static size_t replyPositions(Client *client, const Object *list, Slice wanted, P
 static void lposCommand(Client *client) {
     PositionQuery query = {.rank = 1, .count = -1};
     for (size_t i = 3; i < client->argc; i += 2) {
-        if (!parsePositionOption(client, i, &query))
+        if (!parsePositionOption(client, i, &query)) {
             return;
+        }
     }
     Object *list;
-    if (!lookupForRead(client, client->argv[1], OBJECT_LIST, &list))
+    if (!lookupForRead(client, client->argv[1], OBJECT_LIST, &list)) {
         return;
+    }
     ReplyMark mark = replyMark(client);
     size_t found = list ? replyPositions(client, list, client->argv[2], query) : 0;
-    if (query.count >= 0)
+    if (query.count >= 0) {
         replyArrayAt(client, mark, found);
-    else if (found == 0)
+    } else if (found == 0) {
         replyNull(client);
+    }
 }
 
 enum {

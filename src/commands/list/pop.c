@@ -33,17 +33,20 @@ static void pop(Client *client, ListEnd end) {
     int64_t wanted = 1;
     Object *list;
     if ((has_count && !argumentNonNegative(client, client->argv[2], &wanted, NULL)) ||
-        !lookupForWrite(client, client->argv[1], OBJECT_LIST, &list))
+        !lookupForWrite(client, client->argv[1], OBJECT_LIST, &list)) {
         return;
+    }
     if (!list) {
         (has_count ? replyNullArray : replyNull)(client);
         return;
     }
     size_t count = (size_t)wanted < listLength(list) ? (size_t)wanted : listLength(list);
-    if (has_count)
+    if (has_count) {
         replyArray(client, count);
-    if (count > 0)
+    }
+    if (count > 0) {
         popAndReply(client, client->argv[1], list, end, count);
+    }
 }
 
 static void lpopCommand(Client *client) {
@@ -59,8 +62,9 @@ static void rpopCommand(Client *client) {
 static void servePop(Client *client, Slice key, Object *list, Pop request) {
     replyArray(client, 2);
     replyBulk(client, key);
-    if (request.has_count)
+    if (request.has_count) {
         replyArray(client, request.count);
+    }
     popAndReply(client, key, list, (ListEnd)request.end, request.count);
 }
 
@@ -109,14 +113,18 @@ typedef enum {
 static MoveOutcome tryMove(Client *client, ListEnd from, ListEnd to) {
     Object *source;
     Object *destination;
-    if (!lookupForWrite(client, client->argv[1], OBJECT_LIST, &source))
+    if (!lookupForWrite(client, client->argv[1], OBJECT_LIST, &source)) {
         return MOVE_REFUSED;
-    if (!source)
+    }
+    if (!source) {
         return MOVE_NO_SOURCE;
-    if (!lookupForWrite(client, client->argv[2], OBJECT_LIST, &destination))
+    }
+    if (!lookupForWrite(client, client->argv[2], OBJECT_LIST, &destination)) {
         return MOVE_REFUSED;
-    if (!destination)
+    }
+    if (!destination) {
         destination = dbAdd(client->db, client->argv[2], listCreate());
+    }
     transfer(client, source, from, destination, to);
     dbKeyChanged(client->db, client->argv[2], NOTIFY_LIST, listPushEvent(to));
     listShrank(client->db, client->argv[1], source, popEvent(from));
@@ -126,8 +134,9 @@ static MoveOutcome tryMove(Client *client, ListEnd from, ListEnd to) {
 /* The timeout is the last argument, and the others are those of the plain command. */
 static void moveOrWait(Client *client, ListEnd from, ListEnd to, Slice plain_name) {
     KeyWait wait = {.keys = client->argv + 1, .key_count = 1, .type = OBJECT_LIST};
-    if (!argumentTimeoutSeconds(client, client->argv[client->argc - 1], &wait.deadline_ms))
+    if (!argumentTimeoutSeconds(client, client->argv[client->argc - 1], &wait.deadline_ms)) {
         return;
+    }
     MoveOutcome outcome = tryMove(client, from, to);
     if (outcome == MOVE_DONE) {
         Slice plain[5] = {plain_name};
@@ -147,20 +156,23 @@ static bool parseMoveEnds(Client *client, ListEnd *from, ListEnd *to) {
 static void lmoveCommand(Client *client) {
     ListEnd from;
     ListEnd to;
-    if (parseMoveEnds(client, &from, &to) && tryMove(client, from, to) == MOVE_NO_SOURCE)
+    if (parseMoveEnds(client, &from, &to) && tryMove(client, from, to) == MOVE_NO_SOURCE) {
         replyNull(client);
+    }
 }
 
 static void rpoplpushCommand(Client *client) {
-    if (tryMove(client, LIST_TAIL, LIST_HEAD) == MOVE_NO_SOURCE)
+    if (tryMove(client, LIST_TAIL, LIST_HEAD) == MOVE_NO_SOURCE) {
         replyNull(client);
+    }
 }
 
 static void blmoveCommand(Client *client) {
     ListEnd from;
     ListEnd to;
-    if (parseMoveEnds(client, &from, &to))
+    if (parseMoveEnds(client, &from, &to)) {
         moveOrWait(client, from, to, SLICE("LMOVE"));
+    }
 }
 
 static void brpoplpushCommand(Client *client) {

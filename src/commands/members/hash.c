@@ -22,8 +22,9 @@ static bool setPairs(Client *client, size_t *added) {
         return false;
     }
     Object *hash;
-    if (!lookupForWrite(client, client->argv[1], OBJECT_HASH, &hash))
+    if (!lookupForWrite(client, client->argv[1], OBJECT_HASH, &hash)) {
         return false;
+    }
     *added = hashSetPairs(createIfMissing(client, hash), client->argv + 2, client->argc / 2 - 1);
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, "hset");
     return true;
@@ -31,14 +32,16 @@ static bool setPairs(Client *client, size_t *added) {
 
 static void hsetCommand(Client *client) {
     size_t added;
-    if (setPairs(client, &added))
+    if (setPairs(client, &added)) {
         replyInteger(client, (int64_t)added);
+    }
 }
 
 static void hmsetCommand(Client *client) {
     size_t added;
-    if (setPairs(client, &added))
+    if (setPairs(client, &added)) {
         replyOk(client);
+    }
 }
 
 /* The field in argument 2 of the hash in argument 1, either of which may be missing. */
@@ -51,8 +54,9 @@ typedef struct {
 
 static bool lookupField(Client *client, bool (*lookup)(Client *, Slice, ObjectType, Object **),
                         Field *field) {
-    if (!lookup(client, client->argv[1], OBJECT_HASH, &field->hash))
+    if (!lookup(client, client->argv[1], OBJECT_HASH, &field->hash)) {
         return false;
+    }
     field->exists = field->hash && hashGet(field->hash, client->argv[2], &field->value, &field->digits);
     return true;
 }
@@ -64,10 +68,12 @@ static void storeField(Client *client, const Field *field, Slice value, const ch
 
 static void hsetnxCommand(Client *client) {
     Field field;
-    if (!lookupField(client, lookupForWrite, &field))
+    if (!lookupField(client, lookupForWrite, &field)) {
         return;
-    if (!field.exists)
+    }
+    if (!field.exists) {
         storeField(client, &field, client->argv[3], "hset");
+    }
     replyInteger(client, !field.exists);
 }
 
@@ -77,8 +83,9 @@ static void hincrbyCommand(Client *client) {
     Field field;
     if (!argumentInt64(client, client->argv[3], &increment, NULL) ||
         !lookupField(client, lookupForWrite, &field) ||
-        (field.exists && !argumentInt64(client, field.value, &value, "ERR hash value is not an integer")))
+        (field.exists && !argumentInt64(client, field.value, &value, "ERR hash value is not an integer"))) {
         return;
+    }
     if (__builtin_add_overflow(value, increment, &value)) {
         replyError(client, "ERR increment or decrement would overflow");
         return;
@@ -90,8 +97,9 @@ static void hincrbyCommand(Client *client) {
 
 static void hincrbyfloatCommand(Client *client) {
     long double increment;
-    if (!argumentLongDouble(client, client->argv[3], &increment, NULL))
+    if (!argumentLongDouble(client, client->argv[3], &increment, NULL)) {
         return;
+    }
     if (!isfinite(increment)) {
         replyError(client, "ERR value is NaN or Infinity");
         return;
@@ -99,8 +107,9 @@ static void hincrbyfloatCommand(Client *client) {
     long double value = 0;
     Field field;
     if (!lookupField(client, lookupForWrite, &field) ||
-        (field.exists && !argumentLongDouble(client, field.value, &value, "ERR hash value is not a float")))
+        (field.exists && !argumentLongDouble(client, field.value, &value, "ERR hash value is not a float"))) {
         return;
+    }
     value += increment;
     if (!isfinite(value)) {
         replyError(client, "ERR increment would produce NaN or Infinity");
@@ -121,37 +130,43 @@ static void hdelCommand(Client *client) {
 static void replyValue(Client *client, const Object *hash, Slice field) {
     Slice value;
     ListpackDigits digits;
-    if (hash && hashGet(hash, field, &value, &digits))
+    if (hash && hashGet(hash, field, &value, &digits)) {
         replyBulk(client, value);
-    else
+    } else {
         replyNull(client);
+    }
 }
 
 static void hgetCommand(Client *client) {
     Object *hash;
-    if (lookupForRead(client, client->argv[1], OBJECT_HASH, &hash))
+    if (lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
         replyValue(client, hash, client->argv[2]);
+    }
 }
 
 static void hmgetCommand(Client *client) {
     Object *hash;
-    if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash))
+    if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
         return;
+    }
     replyArray(client, client->argc - 2);
-    for (size_t i = 2; i < client->argc; i++)
+    for (size_t i = 2; i < client->argc; i++) {
         replyValue(client, hash, client->argv[i]);
+    }
 }
 
 static void hexistsCommand(Client *client) {
     Field field;
-    if (lookupField(client, lookupForRead, &field))
+    if (lookupField(client, lookupForRead, &field)) {
         replyInteger(client, field.exists);
+    }
 }
 
 static void hstrlenCommand(Client *client) {
     Field field;
-    if (lookupField(client, lookupForRead, &field))
+    if (lookupField(client, lookupForRead, &field)) {
         replyInteger(client, field.exists ? (int64_t)field.value.length : 0);
+    }
 }
 
 static void hlenCommand(Client *client) {
@@ -160,11 +175,13 @@ static void hlenCommand(Client *client) {
 
 static void replyWholeHash(Client *client, void (*header)(Client *, size_t), MemberParts parts) {
     Object *hash;
-    if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash))
+    if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
         return;
+    }
     header(client, hash ? membersCount(hash) : 0);
-    if (hash)
+    if (hash) {
         replyMembers(client, hash, parts);
+    }
 }
 
 static void hkeysCommand(Client *client) {
@@ -185,16 +202,18 @@ static void hrandfieldCommand(Client *client) {
         return;
     }
     int64_t count;
-    if (!argumentInRange(client, client->argv[2], -INT64_MAX, INT64_MAX, &count, NULL))
+    if (!argumentInRange(client, client->argv[2], -INT64_MAX, INT64_MAX, &count, NULL)) {
         return;
-    if (client->argc == 3)
+    }
+    if (client->argc == 3) {
         replyRandomMembers(client, OBJECT_HASH, count, PART_NAME);
-    else if (client->argc > 4 || !sliceIs(client->argv[3], "withvalues"))
+    } else if (client->argc > 4 || !sliceIs(client->argv[3], "withvalues")) {
         replySyntaxError(client);
-    else if (count < -INT64_MAX / 2 || count > INT64_MAX / 2)
+    } else if (count < -INT64_MAX / 2 || count > INT64_MAX / 2) {
         replyError(client, "ERR value is out of range");
-    else
+    } else {
         replyRandomMembers(client, OBJECT_HASH, count, PART_BOTH);
+    }
 }
 
 static void hscanCommand(Client *client) {

@@ -12,23 +12,27 @@
 
 /* `set` is the key's, or NULL. Returns how many members are new. */
 static int64_t addMembers(Db *db, Slice key, Object *set, const Slice *members, size_t count) {
-    if (set)
+    if (set) {
         setReserve(set, count);
-    else
+    } else {
         set = dbAdd(db, key, setCreateFor(members[0], count));
+    }
     int64_t added = 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         added += setAdd(set, members[i]);
-    if (added > 0)
+    }
+    if (added > 0) {
         dbKeyChanged(db, key, NOTIFY_SET, "sadd");
+    }
     return added;
 }
 
 static void saddCommand(Client *client) {
     Object *set;
-    if (lookupForWrite(client, client->argv[1], OBJECT_SET, &set))
+    if (lookupForWrite(client, client->argv[1], OBJECT_SET, &set)) {
         replyInteger(client,
                      addMembers(client->db, client->argv[1], set, client->argv + 2, client->argc - 2));
+    }
 }
 
 static void sremCommand(Client *client) {
@@ -40,8 +44,9 @@ static void smoveCommand(Client *client) {
     Object *source;
     Object *destination;
     if (!lookupForWrite(client, client->argv[1], OBJECT_SET, &source) ||
-        (source && !lookupForWrite(client, client->argv[2], OBJECT_SET, &destination)))
+        (source && !lookupForWrite(client, client->argv[2], OBJECT_SET, &destination))) {
         return;
+    }
     if (!source || source == destination) {
         replyInteger(client, source && setContains(source, member));
         return;
@@ -56,17 +61,20 @@ static void smoveCommand(Client *client) {
 
 static void sismemberCommand(Client *client) {
     Object *set;
-    if (lookupForRead(client, client->argv[1], OBJECT_SET, &set))
+    if (lookupForRead(client, client->argv[1], OBJECT_SET, &set)) {
         replyInteger(client, set && setContains(set, client->argv[2]));
+    }
 }
 
 static void smismemberCommand(Client *client) {
     Object *set;
-    if (!lookupForRead(client, client->argv[1], OBJECT_SET, &set))
+    if (!lookupForRead(client, client->argv[1], OBJECT_SET, &set)) {
         return;
+    }
     replyArray(client, client->argc - 2);
-    for (size_t i = 2; i < client->argc; i++)
+    for (size_t i = 2; i < client->argc; i++) {
         replyInteger(client, set && setContains(set, client->argv[i]));
+    }
 }
 
 static void scardCommand(Client *client) {
@@ -75,11 +83,13 @@ static void scardCommand(Client *client) {
 
 static void smembersCommand(Client *client) {
     Object *set;
-    if (!lookupForRead(client, client->argv[1], OBJECT_SET, &set))
+    if (!lookupForRead(client, client->argv[1], OBJECT_SET, &set)) {
         return;
+    }
     replySet(client, set ? membersCount(set) : 0);
-    if (set)
+    if (set) {
         replyMembers(client, set, PART_NAME);
+    }
 }
 
 /* The names may point into the set, so they are replied and logged before they are removed. */
@@ -94,8 +104,9 @@ static void popNames(Client *client, Object *set, const Slice *names, size_t cou
 
 static void popOne(Client *client) {
     Object *set;
-    if (!lookupForWrite(client, client->argv[1], OBJECT_SET, &set))
+    if (!lookupForWrite(client, client->argv[1], OBJECT_SET, &set)) {
         return;
+    }
     if (!set) {
         replyNull(client);
         return;
@@ -108,8 +119,9 @@ static void popOne(Client *client) {
 static void popSome(Client *client, Object *set, size_t count) {
     MemberArray picks = membersPick(set, count);
     Slice *names = memAlloc(count * sizeof *names);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         names[i] = picks.items[i].name;
+    }
     replySet(client, count);
     popNames(client, set, names, count);
     memFree(names);
@@ -129,33 +141,37 @@ static void popCounted(Client *client) {
     int64_t count;
     Object *set;
     if (!argumentNonNegative(client, client->argv[2], &count, NULL) ||
-        !lookupForWrite(client, client->argv[1], OBJECT_SET, &set))
+        !lookupForWrite(client, client->argv[1], OBJECT_SET, &set)) {
         return;
-    if (!set || count == 0)
+    }
+    if (!set || count == 0) {
         replySet(client, 0);
-    else if ((size_t)count < membersCount(set))
+    } else if ((size_t)count < membersCount(set)) {
         popSome(client, set, (size_t)count);
-    else
+    } else {
         popAll(client, set);
+    }
 }
 
 static void spopCommand(Client *client) {
-    if (client->argc == 2)
+    if (client->argc == 2) {
         popOne(client);
-    else if (client->argc == 3)
+    } else if (client->argc == 3) {
         popCounted(client);
-    else
+    } else {
         replySyntaxError(client);
+    }
 }
 
 static void srandmemberCommand(Client *client) {
     int64_t count;
-    if (client->argc == 2)
+    if (client->argc == 2) {
         replyRandomMember(client, OBJECT_SET);
-    else if (client->argc > 3)
+    } else if (client->argc > 3) {
         replySyntaxError(client);
-    else if (argumentInRange(client, client->argv[2], -INT64_MAX, INT64_MAX, &count, NULL))
+    } else if (argumentInRange(client, client->argv[2], -INT64_MAX, INT64_MAX, &count, NULL)) {
         replyRandomMembers(client, OBJECT_SET, count, PART_NAME);
+    }
 }
 
 static void sscanCommand(Client *client) {

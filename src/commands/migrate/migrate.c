@@ -1,5 +1,5 @@
-// MIGRATE: sends keys to another server as RESTORE commands, and deletes each one that the other has
-// accepted.
+/* MIGRATE: sends keys to another server as RESTORE commands, and deletes each one that the other has
+ * accepted. */
 #include <limits.h>
 
 #include "alloc/alloc.h"
@@ -31,9 +31,9 @@ enum {
 typedef struct MigrateOptions {
     bool copies;
     bool replaces;
-    const Slice *credentials; // a password, or a user and a password
+    const Slice *credentials; /* a password, or a user and a password */
     size_t credential_count;
-    size_t first_key; // in argv
+    size_t first_key; /* in argv */
     size_t key_count;
 } MigrateOptions;
 
@@ -45,10 +45,10 @@ typedef struct Migration {
     Slice *sent_keys;
     size_t sent_count;
     Buffer restores;
-    Buffer error; // the first one, which becomes the reply
+    Buffer error; /* the first one, which becomes the reply */
 } Migration;
 
-// Returns NULL, or the error.
+/* Returns NULL, or the error. */
 static const char *parseOptions(const Slice *argv, size_t argc, MigrateOptions *options) {
     *options = (MigrateOptions){.first_key = ARGUMENT_KEY, .key_count = 1};
     for (size_t i = ARGUMENT_OPTIONS; i < argc; i++) {
@@ -77,14 +77,16 @@ static const char *parseOptions(const Slice *argv, size_t argc, MigrateOptions *
 static void findMigrateKeys(const Slice *argv, size_t argc, KeyList *keys) {
     MigrateOptions options;
     parseOptions(argv, argc, &options);
-    for (size_t i = 0; i < options.key_count; i++)
+    for (size_t i = 0; i < options.key_count; i++) {
         keyListAdd(keys, options.first_key + i, KEY_FLAGS);
+    }
 }
 
 static void addRestore(Migration *migration, Slice key, const Object *object) {
     int64_t ttl = 0;
-    if (objectDeadline(object) != NO_DEADLINE)
+    if (objectDeadline(object) != NO_DEADLINE) {
         ttl = objectDeadline(object) > clockNow() ? objectDeadline(object) - clockNow() : 1;
+    }
     char digits[INT64_TEXT_SIZE];
     Buffer payload = {0};
     rdbDumpValue(object, &payload);
@@ -101,38 +103,43 @@ static void gatherKeys(Migration *migration) {
     for (size_t i = 0; i < options->key_count; i++) {
         Slice key = migration->client->argv[options->first_key + i];
         const Object *object = dbLookupRead(migration->client->db, key);
-        if (object != NULL)
+        if (object != NULL) {
             addRestore(migration, key, object);
+        }
     }
 }
 
 static void failOnSocket(Migration *migration, const char *activity) {
-    if (migration->error.length == 0)
+    if (migration->error.length == 0) {
         bufferPrintf(&migration->error, "IOERR error or timeout %s to target instance", activity);
+    }
     targetClose(migration->target);
     migration->target = NULL;
 }
 
 static bool sendCommands(Migration *migration, Slice commands) {
-    if (!targetSend(migration->target, commands))
+    if (!targetSend(migration->target, commands)) {
         failOnSocket(migration, "writing");
+    }
     return migration->target != NULL;
 }
 
-// Only +OK counts: a key must not be deleted on the word of something that is not a server of our kind.
+/* Only +OK counts: a key must not be deleted on the word of something that is not a server of our kind. */
 static bool readAcceptance(Migration *migration) {
     Slice line;
     if (!targetReadLine(migration->target, &line) || line.length == 0) {
         failOnSocket(migration, "reading");
         return false;
     }
-    if (sliceEquals(line, SLICE("+OK")))
+    if (sliceEquals(line, SLICE("+OK"))) {
         return true;
-    if (line.data[0] != '-')
+    }
+    if (line.data[0] != '-') {
         failOnSocket(migration, "reading");
-    else if (migration->error.length == 0)
+    } else if (migration->error.length == 0) {
         bufferPrintf(&migration->error, "ERR Target instance replied with error: %.*s", (int)line.length - 1,
                      line.data + 1);
+    }
     return false;
 }
 
@@ -140,23 +147,27 @@ static bool ask(Migration *migration, Slice name, const Slice *arguments, size_t
     Buffer command = {0};
     respAppendHeader(&command, '*', (int64_t)count + 1);
     respAppendBulk(&command, name);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         respAppendBulk(&command, arguments[i]);
+    }
     bool accepted = sendCommands(migration, bufferSlice(&command)) && readAcceptance(migration);
     bufferFree(&command);
     return accepted;
 }
 
-// Each step is confirmed before any key is sent, so that none can land in the wrong database.
+/* Each step is confirmed before any key is sent, so that none can land in the wrong database. */
 static bool prepareTarget(Migration *migration) {
     const MigrateOptions *options = &migration->options;
     if (options->credential_count > 0 &&
-        !ask(migration, SLICE("AUTH"), options->credentials, options->credential_count))
+        !ask(migration, SLICE("AUTH"), options->credentials, options->credential_count)) {
         return false;
-    if (migration->target->selected_db == migration->db && migration->db >= 0)
+    }
+    if (migration->target->selected_db == migration->db && migration->db >= 0) {
         return true;
-    if (!ask(migration, SLICE("SELECT"), &migration->client->argv[ARGUMENT_DB], 1))
+    }
+    if (!ask(migration, SLICE("SELECT"), &migration->client->argv[ARGUMENT_DB], 1)) {
         return false;
+    }
     migration->target->selected_db = migration->db;
     return true;
 }
@@ -173,8 +184,9 @@ static void deleteAcceptedKeys(Migration *migration) {
             deletion[argc++] = key;
         }
     }
-    if (argc > 1)
+    if (argc > 1) {
         propagateEffect(client, argc, deletion);
+    }
     memFree(deletion);
 }
 
@@ -182,12 +194,14 @@ static void transfer(Migration *migration, int64_t timeout_ms) {
     const Slice *argv = migration->client->argv;
     int64_t port;
     int wait_ms = timeout_ms <= 0 ? DEFAULT_TIMEOUT_MS : timeout_ms < INT_MAX ? (int)timeout_ms : INT_MAX;
-    if (parseInt64(argv[ARGUMENT_PORT], &port) && port > 0 && port <= UINT16_MAX)
+    if (parseInt64(argv[ARGUMENT_PORT], &port) && port > 0 && port <= UINT16_MAX) {
         migration->target = targetOpen(argv[ARGUMENT_HOST], (int)port, wait_ms);
-    if (migration->target == NULL)
+    }
+    if (migration->target == NULL) {
         bufferAppendText(&migration->error, "IOERR error or timeout connecting to the client");
-    else if (prepareTarget(migration) && sendCommands(migration, bufferSlice(&migration->restores)))
+    } else if (prepareTarget(migration) && sendCommands(migration, bufferSlice(&migration->restores))) {
         deleteAcceptedKeys(migration);
+    }
 }
 
 static void migrateCommand(Client *client) {
@@ -199,15 +213,18 @@ static void migrateCommand(Client *client) {
     }
     int64_t timeout_ms;
     if (!argumentInt64(client, client->argv[ARGUMENT_TIMEOUT], &timeout_ms, NULL) ||
-        !argumentInt64(client, client->argv[ARGUMENT_DB], &migration.db, NULL))
+        !argumentInt64(client, client->argv[ARGUMENT_DB], &migration.db, NULL)) {
         return;
+    }
     gatherKeys(&migration);
-    if (migration.sent_count > 0)
+    if (migration.sent_count > 0) {
         transfer(&migration, timeout_ms);
-    if (migration.error.length > 0)
+    }
+    if (migration.error.length > 0) {
         replyErrorSlice(client, bufferSlice(&migration.error));
-    else
+    } else {
         replyStatus(client, migration.sent_count > 0 ? "OK" : "NOKEY");
+    }
     memFree(migration.sent_keys);
     bufferFree(&migration.restores);
     bufferFree(&migration.error);

@@ -1,5 +1,5 @@
-// Blocking connections to the servers that MIGRATE sends keys to. Each stays open for a while, since keys are
-// usually moved by many calls in a row. A timeout bounds each wait for the socket, not the whole exchange.
+/* Blocking connections to the servers that MIGRATE sends keys to. Each stays open for a while, since keys are
+ * usually moved by many calls in a row. A timeout bounds each wait for the socket, not the whole exchange. */
 #pragma once
 
 #include <stdint.h>
@@ -12,18 +12,18 @@ typedef struct Target {
     int port;
     int fd;
     int timeout_ms;
-    int64_t selected_db; // -1 until the caller has selected one
+    int64_t selected_db; /* -1 until the caller has selected one */
     int64_t last_used_ms;
     Buffer input;
     size_t consumed;
     Link link;
 } Target;
 
-// NULL if it cannot connect in time.
+/* NULL if it cannot connect in time. */
 Target *targetOpen(Slice host, int port, int timeout_ms);
 
-// After either of these has failed, the caller closes the target. A line comes without its line break and is
-// valid until the next read.
+/* After either of these has failed, the caller closes the target. A line comes without its line break and is
+ * valid until the next read. */
 bool targetSend(Target *target, Slice bytes);
 bool targetReadLine(Target *target, Slice *line);
 

@@ -9,10 +9,10 @@ enum {
     RUNS_READING_SCRIPT = RUNS_SCRIPT | CMD_READONLY,
 };
 
-// clang-format off
+/* clang-format off */
 #define SCRIPT_KEYS_WRITTEN {KEYS_COUNTED_AT(2, KEY_RW | KEY_ACCESS | KEY_UPDATE)}
 #define SCRIPT_KEYS_READ {KEYS_COUNTED_AT(2, KEY_RO | KEY_ACCESS)}
-// clang-format on
+/* clang-format on */
 
 /* Reads the number of keys, or replies with an error. `not_a_number` may be NULL. */
 bool scriptKeyCount(Client *client, const char *not_a_number, size_t *key_count);

@@ -10,10 +10,12 @@ typedef struct {
 } Plan;
 
 static inline int compareKeys(const SortItem *a, const SortItem *b, SortOrder order) {
-    if (order == ORDER_BY_SCORE && a->score != b->score)
+    if (order == ORDER_BY_SCORE && a->score != b->score) {
         return a->score < b->score ? -1 : 1;
-    if (!a->text.data || !b->text.data)
+    }
+    if (!a->text.data || !b->text.data) {
         return (a->text.data != NULL) - (b->text.data != NULL);
+    }
     return order == ORDER_BY_LOCALE ? strcoll(a->text.data, b->text.data) : sliceCompare(a->text, b->text);
 }
 
@@ -33,8 +35,9 @@ static size_t partition(SortItem *items, size_t low, size_t high, const Plan *pl
     swap(&items[low], &items[low + randomBelow(high - low)]);
     size_t boundary = low;
     for (size_t i = low + 1; i < high; i++) {
-        if (precedes(&items[i], &items[low], plan))
+        if (precedes(&items[i], &items[low], plan)) {
             swap(&items[++boundary], &items[i]);
+        }
     }
     swap(&items[low], &items[boundary]);
     return boundary;

@@ -5,8 +5,9 @@
 
 SortPattern sortPatternParse(Slice text) {
     const char *star = memchr(text.data, '*', text.length);
-    if (!star)
+    if (!star) {
         return (SortPattern){.is_element = sliceEquals(text, SLICE("#"))};
+    }
     const char *end = text.data + text.length;
     SortPattern pattern = {.has_star = true,
                            .before_star = {text.data, (size_t)(star - text.data)},
@@ -21,17 +22,19 @@ SortPattern sortPatternParse(Slice text) {
 
 Slice sortPatternRead(PatternReader *reader, const SortPattern *pattern, Slice element) {
     Slice value = {NULL, 0};
-    if (!pattern->has_star)
+    if (!pattern->has_star) {
         return pattern->is_element ? element : value;
+    }
     reader->key.length = 0;
     bufferAppendSlice(&reader->key, pattern->before_star);
     bufferAppendSlice(&reader->key, element);
     bufferAppendSlice(&reader->key, pattern->after_star);
     const Object *object = dbLookupRead(reader->db, bufferSlice(&reader->key));
     bool wants_field = pattern->field.length > 0;
-    if (object && !wants_field && objectType(object) == OBJECT_STRING)
+    if (object && !wants_field && objectType(object) == OBJECT_STRING) {
         value = stringValue(object);
-    else if (object && wants_field && objectType(object) == OBJECT_HASH)
+    } else if (object && wants_field && objectType(object) == OBJECT_HASH) {
         hashGet(object, pattern->field, &value, &reader->digits);
+    }
     return value;
 }

@@ -393,10 +393,10 @@ static void findReadKeys(const Slice *argv, size_t argc, KeyList *keys) {
     }
 }
 
-// clang-format off
+/* clang-format off */
 #define STREAMS_KEYS(search_from) \
     {.flags = KEY_RO | KEY_ACCESS, .index = (search_from), .keyword = "STREAMS", .last = -1, .step = 1, .limit = 2}
-// clang-format on
+/* clang-format on */
 
 static const Command commands[] = {
     {"xlen", xlenCommand, 2, CMD_READONLY | CMD_FAST, .keys = {KEY_AT(1, KEY_RO)}, .since = "5.0.0",
