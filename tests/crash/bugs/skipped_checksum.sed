@@ -1,3 +1,3 @@
 # src/aof/reader.c
 # A batch is applied without checking its body against the checksum.
-s/if (aofBodyCheck(.*) != header.body_check)/if (false)/
+s/aofBodyCheck(.*) != header.body_check/false/
