@@ -99,9 +99,7 @@ bool lookupForWrite(Client *client, Slice key, ObjectType type, Object **object)
 bool checkStringLength(Client *client, uint64_t length, uint64_t extra) {
     /* The limit may have been higher where and when the command first ran, but no memory is this large. */
     const uint64_t replayed_limit = (uint64_t)1 << 40;
-    const Client *origin = dispatchCurrentClient();
-    bool has_run_before = origin->kind == CLIENT_REPLAY || origin->kind == CLIENT_PRIMARY;
-    uint64_t limit = has_run_before ? replayed_limit : net_settings.proto_max_bulk_len;
+    uint64_t limit = dispatchHasRunBefore() ? replayed_limit : net_settings.proto_max_bulk_len;
     return (length <= limit && extra <= limit - length) ||
            refuse(client, NULL, "ERR string exceeds maximum allowed size (proto-max-bulk-len)");
 }

@@ -2,6 +2,7 @@
 #include "types/hyperloglog.h"
 
 #include "commands/arguments.h"
+#include "commands/work_limits.h"
 #include "config/settings/encoding.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
@@ -99,6 +100,9 @@ static void pfaddCommand(Client *client) {
 
 /* Merges the counters at all of the command's keys. */
 static bool gatherKeys(Client *client, HllRegisters *registers, bool *any_dense) {
+    if (!checkRepeatedKeys(client, client->argv + 1, client->argc - 1)) {
+        return false;
+    }
     for (size_t i = 1; i < client->argc; i++) {
         Object *object;
         if (!counterForRead(client, client->argv[i], &object) ||

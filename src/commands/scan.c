@@ -1,6 +1,7 @@
 #include "commands/scan.h"
 
 #include "commands/arguments.h"
+#include "commands/work_limits.h"
 #include "dispatch/command.h"
 #include "glob/glob.h"
 #include "net/reply.h"
@@ -30,7 +31,7 @@ bool scanParseCursor(Client *client, Slice text, Scan *scan) {
 static bool parseOption(Client *client, Slice name, Slice value, Scan *scan) {
     if (sliceIs(name, "match")) {
         scan->pattern = sliceIs(value, "*") ? (Slice){0} : value;
-        return true;
+        return checkPattern(client, value);
     }
     if (sliceIs(name, "type") && client->command->keys[0].flags == 0) {
         scan->type = value;

@@ -61,6 +61,10 @@ Client *dispatchExecutingClient(void) {
     return unit != NULL ? unit->executing : NULL;
 }
 
+bool dispatchHasRunBefore(void) {
+    return unit != NULL && (unit->client->kind == CLIENT_REPLAY || unit->client->kind == CLIENT_PRIMARY);
+}
+
 bool dispatchIsNested(void) {
     return unit != NULL && unit->call_depth > 1;
 }

@@ -22,6 +22,9 @@ void dispatchCountInterrupted(Client *client, bool has_failed);
 Client *dispatchCurrentClient(void);
 Client *dispatchExecutingClient(void);
 
+/* Whether the running request comes from the log or a primary. It was accepted once, so no limit applies. */
+bool dispatchHasRunBefore(void);
+
 /* Whether the running command was called by a transaction or a script. */
 bool dispatchIsNested(void);
 

@@ -1,6 +1,6 @@
 # The limits of docs/limits-and-security.md. Outside sanitizers, the server has 2 GB of memory.
 
-set capped [expr {[is_sanitized] ? {} : {sh -c {ulimit -d 2097152; exec "$@"} sh}}]
+set capped [expr {[is_sanitized] ? {} : {sh -c {ulimit -v 2097152; exec "$@"} sh}}]
 
 # Sends bytes that must get the connection closed, and returns what the server said first.
 proc farewell_after {bytes} {
@@ -14,7 +14,7 @@ proc with_setting {name value} {
     r CONFIG SET $name $value
 }
 
-with_server {} -wrapper $capped {
+with_server {enable-debug-command yes} -wrapper $capped {
     test "maxclients refuses one more, and serves those that it has" {
         with_setting maxclients 1
         assert_equal "-ERR max number of clients reached\r\n" [[connect] wait_closed]
@@ -110,6 +110,36 @@ with_server {} -wrapper $capped {
         }
         r MSET left [string repeat a 200000] right [string repeat b 200000]
         assert_error "ERR Insufficient memory*" {r LCS left right}
+    }
+
+    test "a pattern cannot make every key costly" {
+        foreach pattern [list [string repeat * 1025] "*\[[string repeat a 1023]\]"] {
+            assert_error "ERR a *set* or a run of stars*" {r KEYS $pattern}
+            assert_error "ERR a *set* or a run of stars*" {r SCAN 0 MATCH $pattern}
+        }
+    }
+
+    test "naming a large value again and again is refused" {
+        r SETRANGE large 1000000 x
+        r SADD wide [string repeat x 1000000]
+        r PFADD counter a
+        r PFDEBUG TODENSE counter
+        foreach {request key} {
+            SUNION wide {SINTERSTORE out} wide {ZUNION 30000} wide {ZINTERCARD 30000} wide {BITOP OR out} large
+            PFCOUNT counter
+        } {
+            assert_error "ERR keys that are named more than 16 times*" {r {*}$request {*}[lrepeat 30000 $key]}
+        }
+        assert_equal 1 [r SUNIONSTORE out {*}[lrepeat 100 wide]]
+    }
+
+    test "SORT cannot multiply its input without end" {
+        r SETRANGE large 1000000 x
+        r RPUSH names {*}[lrepeat 5000 ge]
+        assert_error "ERR more than 16 GET patterns*" {r SORT names ALPHA {*}[lrepeat 5000 GET #]}
+        assert_error "ERR repeated copies*" {r SORT names BY nosort GET lar* STORE sorted}
+        assert_error "ERR repeated copies*" {r SORT names BY lar* ALPHA}
+        assert_equal 0 [r EXISTS sorted]
     }
 
     test "a user's rules are bounded" {

@@ -2,6 +2,7 @@
 
 #include "commands/arguments.h"
 #include "config/settings/net.h"
+#include "dispatch/call.h"
 #include "net/reply.h"
 #include "number/number.h"
 #include "types/string.h"
@@ -9,7 +10,7 @@
 bool argumentBitOffset(Client *client, Slice text, unsigned field_width, uint64_t *offset) {
     bool in_fields = field_width > 0 && text.length > 0 && text.data[0] == '#';
     /* What was once accepted must replay, even if the limit is lower now. */
-    bool is_limited = client->kind != CLIENT_REPLAY && client->kind != CLIENT_PRIMARY;
+    bool is_limited = !dispatchHasRunBefore();
     int64_t number = 0;
     if (!parseInt64((Slice){text.data + in_fields, text.length - in_fields}, &number) || number < 0 ||
         (in_fields && __builtin_mul_overflow(number, (int64_t)field_width, &number)) ||

@@ -2,6 +2,7 @@
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "commands/bitmap/access.h"
+#include "commands/work_limits.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
 #include "store/events.h"
@@ -171,8 +172,8 @@ static void combineKeys(Client *client, BitmapOperation operation, Slice *source
 
 static void bitopCommand(Client *client) {
     BitmapOperation operation;
-    if (parseOperation(client, &operation)) {
-        size_t count = client->argc - 3;
+    size_t count = client->argc - 3;
+    if (parseOperation(client, &operation) && checkRepeatedKeys(client, client->argv + 3, count)) {
         Slice *sources = memAlloc(count * sizeof *sources);
         combineKeys(client, operation, sources, count);
         memFree(sources);

@@ -1,5 +1,6 @@
 /* Commands that find keys, and OBJECT, which describes one. */
 #include "commands/scan.h"
+#include "commands/work_limits.h"
 #include "config/settings/memory.h"
 #include "dispatch/command.h"
 #include "glob/glob.h"
@@ -10,6 +11,9 @@
 
 static void keysCommand(Client *client) {
     Slice pattern = client->argv[1];
+    if (!checkPattern(client, pattern)) {
+        return;
+    }
     bool takes_all = sliceIs(pattern, "*");
     ReplyMark mark = replyMark(client);
     size_t count = 0;

@@ -2,8 +2,8 @@
 
 #include "base/random.h"
 #include "commands/arguments.h"
-#include "commands/random_count.h"
 #include "commands/scan.h"
+#include "commands/work_limits.h"
 #include "net/reply.h"
 #include "store/events.h"
 #include "types/member_entry.h"

@@ -5,6 +5,7 @@
 #include "commands/arguments.h"
 #include "commands/members/common.h"
 #include "commands/results.h"
+#include "commands/work_limits.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
 #include "types/set.h"
@@ -100,9 +101,11 @@ static void subtract(Operands *operands, Output *output) {
         accumulate(operands, 1, output);
 }
 
-/* Returns false, with nothing but the error replied, if a key holds another type. */
+/* Returns false, with nothing but the error replied, if the keys cannot be combined. */
 static bool compute(Client *client, const Slice *keys, size_t key_count, Operation *operation,
                     Output *output) {
+    if (!checkRepeatedKeys(client, keys, key_count))
+        return false;
     Operands operands = {.sets = memAlloc(key_count * sizeof *operands.sets)};
     size_t checked = 0;
     for (Object *set; checked < key_count && lookupForRead(client, keys[checked], OBJECT_SET, &set);

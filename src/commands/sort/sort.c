@@ -5,6 +5,7 @@
 #include "commands/results.h"
 #include "commands/sort/order.h"
 #include "commands/sort/request.h"
+#include "commands/work_limits.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
@@ -135,15 +136,19 @@ static bool weighAsNumbers(Sort *sort, size_t length) {
     return true;
 }
 
-static void weighAsTexts(Sort *sort, size_t length) {
+static bool weighAsTexts(Sort *sort, size_t length) {
     const Slice *weights = sort->elements;
     if (sort->request.by.has_star) {
-        for (size_t i = 0; i < length; i++)
+        for (size_t i = 0; i < length; i++) {
             textsAdd(&sort->weight_texts, weightOf(sort, sort->elements[i]));
+            if (!checkCopies(sort->client, sort->weight_texts.bytes.length))
+                return false;
+        }
         weights = textsFinish(&sort->weight_texts);
     }
     for (size_t i = 0; i < length; i++)
         sort->items[i] = (SortItem){.text = weights[i], .index = i};
+    return true;
 }
 
 /* Returns false after an error reply. */
@@ -158,6 +163,8 @@ static bool arrange(Sort *sort, const Object *source) {
     }
     size_t length = lengthOf(source);
     sort->window = windowOf(request, length);
+    if (!checkLookups(sort->client, sort->window.count, request->get_count))
+        return false;
     if (request->keeps_order) {
         readElements(sort, source, sort->window, request->is_descending);
         sort->window.first = 0;
@@ -165,13 +172,11 @@ static bool arrange(Sort *sort, const Object *source) {
     }
     readElements(sort, source, (Window){0, length}, false);
     sort->items = memAlloc(length * sizeof(SortItem));
-    SortOrder order = ORDER_BY_SCORE;
-    if (request->is_alpha) {
-        order = request->destination ? ORDER_BY_BYTES : ORDER_BY_LOCALE;
-        weighAsTexts(sort, length);
-    } else if (!weighAsNumbers(sort, length)) {
+    if (!(request->is_alpha ? weighAsTexts(sort, length) : weighAsNumbers(sort, length)))
         return false;
-    }
+    SortOrder order = ORDER_BY_SCORE;
+    if (request->is_alpha)
+        order = request->destination ? ORDER_BY_BYTES : ORDER_BY_LOCALE;
     sortWindow(sort->items, length, sort->window.first, sort->window.count, order, request->is_descending);
     return true;
 }
@@ -219,7 +224,7 @@ static void storeResult(Sort *sort) {
     size_t length = resultLength(sort);
     while (values.count < length) {
         Slice value = resultAt(sort, values.count);
-        if (!checkListElement(sort->client, value))
+        if (!checkListElement(sort->client, value) || !checkCopies(sort->client, values.bytes.length))
             break;
         textsAdd(&values, value.data ? value : SLICE(""));
     }

@@ -1,6 +1,7 @@
 /* The commands for union, intersection and difference. */
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
+#include "commands/work_limits.h"
 #include "commands/zset/combine.h"
 #include "commands/zset/shared.h"
 #include "dispatch/command.h"
@@ -41,7 +42,7 @@ static bool lookupInputs(Client *client, const Slice *keys, Request *request) {
             return false;
         }
     }
-    return true;
+    return checkRepeatedKeys(client, keys, request->count);
 }
 
 static bool parseWeights(Client *client, const Slice *words, Request *request) {

@@ -1,7 +1,7 @@
 /* Commands that read members in no particular order: ZRANDMEMBER and ZSCAN. */
 #include "commands/arguments.h"
-#include "commands/random_count.h"
 #include "commands/scan.h"
+#include "commands/work_limits.h"
 #include "commands/zset/shared.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
