@@ -3,15 +3,18 @@
 #include <stdlib.h>
 
 #include "alloc/alloc.h"
+#include "config/settings/script.h"
 #include "dispatch/acl.h"
 #include "dispatch/call.h"
 #include "dispatch/guard.h"
 #include "dispatch/table.h"
 #include "lua/native.h"
 #include "lua/table.h"
+#include "lua/text.h"
 #include "net/reply.h"
 #include "number/number.h"
 #include "script/flags.h"
+#include "script/memory.h"
 #include "script/run.h"
 #include "script/values.h"
 
@@ -176,12 +179,29 @@ static void sortAsOldRedis(const Command *command, LuaValue reply) {
     }
 }
 
+/* What commands store and log is the script's memory too. The error cannot be caught, because a script that
+ * has written cannot be killed. */
+static void limitWrites(Lua *lua, const ScriptRun *run) {
+    const Client *client = run->client;
+    size_t expected = scriptOtherMemory() - client->output.bytes.capacity;
+    for (size_t i = 0; i < client->argc; i++) {
+        expected += client->argv[i].length;
+    }
+    size_t limit = script_settings.script_max_memory;
+    if (limit > 0 && expected > run->start_memory + limit && !scriptIsTrusted(run->caller)) {
+        luaAbort(lua,
+                 luaStringValue(luaFormat(
+                     lua, "not enough memory for the script's commands (script-max-memory is %zu)", limit)));
+    }
+}
+
 static int callCommand(Lua *lua, bool throws_errors) {
     luaSpend(lua, FUEL_PER_COMMAND);
     ScriptRun *run = scriptRunning();
     Client *client = run->client;
     client->output.bytes.length = 0;
     if (admit(lua, run)) {
+        limitWrites(lua, run);
         run->has_written |= (client->command->flags & CMD_WRITE) != 0;
         dispatchCall(client);
     }

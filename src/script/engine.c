@@ -1,8 +1,5 @@
 #include "script/engine.h"
 
-#include <malloc.h>
-#include <stdlib.h>
-
 #include "base/random.h"
 #include "config/settings/script.h"
 #include "lua/libraries.h"
@@ -12,11 +9,11 @@
 #include "lua/text.h"
 #include "os/log.h"
 #include "script/api.h"
+#include "script/memory.h"
 #include "script/run.h"
 
 enum {
     KEPT_GARBAGE_BYTES = 4 << 20,
-    TRIM_THRESHOLD_BYTES = 32 << 20,
 };
 
 static const char *const spellings[WORD_COUNT] = {
@@ -84,9 +81,9 @@ static void furnish(Lua *lua, void *context) {
     luaFreezeStringMetatable(lua);
 }
 
-/* The memory comes from libc, so that a script's garbage never counts towards maxmemory and evicts keys. */
 static void start(ScriptEngine *engine) {
-    LuaOptions options = {.allocator = {malloc, realloc, free}, .interrupt = scriptInterrupt};
+    LuaOptions options = {.allocator = {scriptAllocate, scriptResize, scriptRelease},
+                          .interrupt = scriptInterrupt};
     randomSecureBytes(&options.hash_seed, sizeof options.hash_seed);
     engine->lua = luaCreate(&options);
     LuaFailure failure;
@@ -102,34 +99,22 @@ size_t engineMemory(const ScriptEngine *engine) {
     return engine->lua != NULL ? luaMemoryUsed(engine->lua) : 0;
 }
 
-static void returnToSystem(size_t freed_bytes) {
-    if (freed_bytes > TRIM_THRESHOLD_BYTES) {
-#ifdef __GLIBC__
-        malloc_trim(0);
-#endif
-    }
-}
-
 void engineStop(ScriptEngine *engine) {
-    size_t used = engineMemory(engine);
     if (engine->lua != NULL) {
         luaDestroy(engine->lua);
     }
     *engine = (ScriptEngine){.is_for_functions = engine->is_for_functions};
-    returnToSystem(used);
 }
 
 /* The collector runs only while scripts do, and the next one may be far off. */
 static void collectLeftovers(ScriptEngine *engine, bool is_urgent) {
-    size_t used = engineMemory(engine);
-    if (!is_urgent && used < engine->settled_bytes * 2 + KEPT_GARBAGE_BYTES) {
+    if (!is_urgent && engineMemory(engine) < engine->settled_bytes * 2 + KEPT_GARBAGE_BYTES) {
         return;
     }
     luaTableSet(engine->lua, engine->globals, engine->words[WORD_KEYS], LUA_NIL);
     luaTableSet(engine->lua, engine->globals, engine->words[WORD_ARGV], LUA_NIL);
     luaCollect(engine->lua);
     engine->settled_bytes = engineMemory(engine);
-    returnToSystem(used - engine->settled_bytes);
 }
 
 /* ---- Running ---- */

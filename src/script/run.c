@@ -14,6 +14,7 @@
 #include "os/log.h"
 #include "script/call.h"
 #include "script/flags.h"
+#include "script/memory.h"
 #include "script/result.h"
 
 enum {
@@ -167,6 +168,7 @@ void scriptRun(Client *caller, const Script *script, size_t key_count) {
         .client = prepareClient(caller),
         .key_count = key_count,
         .start_ticks = clockTicks(),
+        .start_memory = scriptOtherMemory(),
         .is_read_only = is_read_only_command || (script->flags & SCRIPT_NO_WRITES),
     };
     running = &run;

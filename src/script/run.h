@@ -20,6 +20,7 @@ typedef struct ScriptRun {
     Client *client; /* runs the script's commands */
     size_t key_count;
     uint64_t start_ticks;
+    size_t start_memory;  /* what the server used, apart from the interpreters */
     int64_t served_at_ms; /* of its running time */
     bool is_read_only;
     bool has_written;

@@ -9,6 +9,7 @@
 #include "config/config.h"
 #include "config/settings/memory.h"
 #include "net/buffer_pool.h"
+#include "script/memory.h"
 #include "server/info.h"
 #include "server/subsystem.h"
 #include "store/lazyfree.h"
@@ -56,7 +57,8 @@ MemoryReport memoryReport(void) {
         .aof_buffer = aofBufferMemory(),
         .uncounted = subsystemsUncountedMemory(),
     };
-    report.replication_buffers = lessOrZero(report.uncounted, report.aof_buffer + bufferPoolMemory());
+    report.replication_buffers =
+        lessOrZero(report.uncounted, report.aof_buffer + bufferPoolMemory() + scriptMemoryUsed());
     for (const Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         *(client->kind == CLIENT_REPLICA ? &report.replica_clients : &report.normal_clients) +=
             clientMemory(client);

@@ -1,6 +1,7 @@
 /* Joins scripts and functions to the server. */
 #include "script/cache.h"
 #include "script/functions.h"
+#include "script/memory.h"
 #include "script/persistence.h"
 #include "server/info.h"
 #include "server/subsystem.h"
@@ -29,4 +30,5 @@ const Subsystem script_subsystem = {
     .order = ORDER_FEATURE,
     .start = start,
     .info = {[INFO_MEMORY] = appendMemoryInfo},
+    .uncounted_memory = scriptMemoryUsed,
 };

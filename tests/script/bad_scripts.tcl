@@ -52,6 +52,25 @@ with_server {script-max-memory 8mb busy-reply-threshold 0} {
         }
     }
 
+    test "what a script's commands store and log counts against the limit, also inside pcall" {
+        r CONFIG SET appendonly yes
+        defer r CONFIG SET appendonly no
+        foreach source {
+            {local s = ('x'):rep(1e4) while true do pcall(redis.call, 'RPUSH', 'list', s) end}
+            {local s = ('x'):rep(1e4) while true do redis.call('SET', 'same', s) end}
+            {local t = {} for i = 1, 100 do t[i] = ('x'):rep(1e6) end redis.call('RPUSH', 'list', unpack(t))}
+        } {
+            assert_error "ERR not enough memory*script-max-memory*" {lua $source}
+        }
+        r DEL list same
+    } 2
+
+    test "a script's garbage does not count against maxmemory" {
+        r CONFIG SET maxmemory [expr {[info_field used_memory] + 1000000}]
+        defer r CONFIG SET maxmemory 0
+        lua {local kept = ('k'):rep(4e6) return redis.call('SET', 'length', #kept)}
+    } OK
+
     test "garbage does not count against the limit" {
         lua {local kept = ('k'):rep(4e6) for i = 1, 400 do local _ = ('x'):rep(1e5) .. i end return #kept}
     } 4000000
