@@ -151,6 +151,9 @@ static void writeIfAllowed(int64_t now_us) {
 /* --- Syncing --- */
 
 static void onSyncDone(int error) {
+    if (aofPolicyInForce() == AOF_FSYNC_ALWAYS) {
+        latencyRecord("aof-fsync-always", aofSyncStats().last_us);
+    }
     if (error == 0) {
         aofPaceNoteSyncEnded(aofSyncStats().last_us);
         return;
@@ -179,9 +182,7 @@ static void syncIfDue(int64_t now_us) {
     }
     aofPaceNoteSyncBegins();
     if (aofPaceSyncsOnLoop(now_us)) {
-        const LatencyTimer timer = latencyStart();
         aofSyncOnLoop(plainSync());
-        latencyStop("aof-fsync-always", timer);
     } else {
         aofSyncInBackground(plainSync());
     }

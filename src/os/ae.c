@@ -26,6 +26,9 @@ static AeTimer **timers; /* a binary heap from index 1, soonest first */
 static size_t timer_count;
 static size_t timer_capacity;
 
+AeStats ae_stats;
+static uint64_t woken_ticks;
+
 static void (*before_sleep_hook)(void);
 static void (*after_events_hook)(void);
 static bool skips_sleep;
@@ -147,6 +150,7 @@ static void serveDescriptors(int timeout_ms) {
     int count = epoll_wait(epoll_fd, events, EVENTS_PER_TURN, timeout_ms);
     if (nesting == 0) {
         clockRefresh();
+        woken_ticks = clockTicks();
     }
     for (int i = 0; i < count; i++) {
         int fd = events[i].data.fd;
@@ -172,13 +176,21 @@ void aeSkipNextSleep(void) {
     skips_sleep = true;
 }
 
+static void countTurn(void) {
+    uint64_t now = clockTicks();
+    ae_stats.turns++;
+    ae_stats.busy_nanoseconds += now > woken_ticks ? clockTicksToNanoseconds(now - woken_ticks) : 0;
+}
+
 void aeMain(void) {
+    woken_ticks = clockTicks();
     for (;;) {
         if (before_sleep_hook != NULL) {
             before_sleep_hook();
         }
         int timeout_ms = sleepMilliseconds();
         skips_sleep = false;
+        countTurn();
         serveDescriptors(timeout_ms);
         runDueTimers();
     }

@@ -39,6 +39,13 @@ void aeSetHooks(void (*before_sleep)(void), void (*after_events)(void));
 /* Makes the coming wait return at once, for work that is left over. */
 void aeSkipNextSleep(void);
 
+typedef struct AeStats {
+    uint64_t turns;
+    uint64_t busy_nanoseconds; /* outside the wait */
+} AeStats;
+
+extern AeStats ae_stats;
+
 /* Runs for ever. */
 _Noreturn void aeMain(void);
 

@@ -32,6 +32,10 @@ void infoNumber(Buffer *out, const char *name, uint64_t value) {
 
 void infoText(Buffer *out, const char *name, const char *text) {
     bufferPrintf(out, "%s:", name);
+    infoEndWithText(out, text);
+}
+
+void infoEndWithText(Buffer *out, const char *text) {
     for (; *text != '\0'; text++) {
         bufferAppendByte(out, (char)((unsigned char)*text < ' ' ? '?' : *text));
     }

@@ -5,6 +5,8 @@
 #include "commands/arguments.h"
 #include "net/buffer_pool.h"
 #include "net/reply.h"
+#include "script/cache.h"
+#include "script/functions.h"
 #include "server/memory_report.h"
 
 static void usageCommand(Client *client) {
@@ -72,6 +74,8 @@ static void statsCommand(Client *client) {
     pairs += addCount(client, "clients.normal", report.normal_clients);
     pairs += addCount(client, "cluster.links", 0);
     pairs += addCount(client, "aof.buffer", report.aof_buffer);
+    pairs += addCount(client, "lua.caches", scriptCacheStats().source_bytes);
+    pairs += addCount(client, "functions.caches", functionsStats().source_bytes);
     pairs += addDatabases(client);
     pairs += addCount(client, "overhead.total", report.overhead);
     pairs += addCount(client, "keys.count", report.keys);
@@ -84,6 +88,8 @@ static void statsCommand(Client *client) {
     pairs += addCount(client, "allocator.resident", report.held);
     pairs += addRatio(client, "allocator-fragmentation.ratio", memoryRatio(report.held, report.used));
     pairs += addCount(client, "allocator-fragmentation.bytes", report.held - report.used);
+    pairs += addRatio(client, "allocator-rss.ratio", 1);
+    pairs += addCount(client, "allocator-rss.bytes", 0);
     pairs += addRatio(client, "rss-overhead.ratio", memoryRatio(report.resident, report.held));
     pairs += addCount(client, "rss-overhead.bytes", report.resident - report.held);
     pairs += addRatio(client, "fragmentation", memoryRatio(report.resident, report.used));

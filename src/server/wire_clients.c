@@ -115,6 +115,20 @@ static void cron(void) {
     }
 }
 
+static void appendServerInfo(Buffer *out) {
+    if (net_settings.port != 0) {
+        bufferAppendText(out, "listener0:name=tcp");
+        for (size_t i = 0; i < net_settings.bind.count; i++) {
+            bufferPrintf(out, ",bind=%s", net_settings.bind.addresses[i]);
+        }
+        bufferPrintf(out, ",port=%d\r\n", net_settings.port);
+    }
+    if (net_settings.unixsocket[0] != '\0') {
+        bufferAppendText(out, "listener1:name=unix,bind=");
+        infoEndWithText(out, net_settings.unixsocket);
+    }
+}
+
 static void appendClientsInfo(Buffer *out) {
     BlockingStats blocking = blockStats();
     size_t replicas = 0;
@@ -144,8 +158,6 @@ static void appendStatsInfo(Buffer *out) {
     infoNumber(out, "evicted_clients", net_stats.evicted_clients);
     infoNumber(out, "total_reads_processed", net_stats.reads);
     infoNumber(out, "total_writes_processed", net_stats.writes);
-    infoNumber(out, "io_threaded_reads_processed", 0);
-    infoNumber(out, "io_threaded_writes_processed", 0);
     infoNumber(out, "client_query_buffer_limit_disconnections", net_stats.query_limit_disconnections);
     infoNumber(out, "client_output_buffer_limit_disconnections", net_stats.output_limit_disconnections);
 }
@@ -162,7 +174,9 @@ const Subsystem clients_subsystem = {
     .order = ORDER_CORE,
     .start = start,
     .cron = cron,
-    .info = {[INFO_CLIENTS] = appendClientsInfo, [INFO_STATS] = appendStatsInfo},
+    .info = {[INFO_SERVER] = appendServerInfo,
+             [INFO_CLIENTS] = appendClientsInfo,
+             [INFO_STATS] = appendStatsInfo},
     .reset_stats = resetStats,
     .uncounted_memory = bufferPoolMemory,
 };

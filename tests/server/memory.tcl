@@ -1,4 +1,5 @@
 source tests/types/collection_helpers.tcl
+source tests/server/mock_helpers.tcl
 
 proc write_keys {prefix count args} {
     r pipeline [lmap key [numbered $prefix $count] {list SET $key [string repeat v 1000] {*}$args}]
@@ -118,6 +119,20 @@ with_server {appendonly yes enable-debug-command yes} {
         $exempt write "[string repeat x 1000000]\r\n"
         assert_equal 3000000 [string length [$exempt read]]
     }
+}
+
+test "lfu-log-factor slows a key's counter, and lfu-decay-time lowers it" {
+    start_mocked {maxmemory-policy allkeys-lfu lfu-log-factor 0 lfu-decay-time 0}
+    r SET linear 1
+    r MGET {*}[lrepeat 100 linear]
+    r CONFIG SET lfu-log-factor 10
+    r SET logarithmic 1
+    r MGET {*}[lrepeat 100 logarithmic]
+    assert_between 6 25 [r OBJECT FREQ logarithmic]
+    mock later
+    assert_equal 105 [r OBJECT FREQ linear]
+    r CONFIG SET lfu-decay-time 2
+    assert_equal 100 [r OBJECT FREQ linear]
 }
 
 test "nothing is evicted during replay" {

@@ -1,7 +1,10 @@
-# What a client on another machine may do. A preloaded library makes TCP connections look like one.
+# What a client on another machine may do.
+source tests/server/mock_helpers.tcl
 
 proc start_with_remote_peers {directives} {
-    start_server $directives -env [list LD_PRELOAD [file normalize $::build/tests/server/remote_peers.so]] -wait port
+    start_mocked $directives
+    mock remote
+    [server] disconnect
 }
 
 proc assert_denied {} {

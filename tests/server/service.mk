@@ -5,8 +5,8 @@ $(BUILD)/tests/server/print_datagrams: $(call objects_of,tests/server/print_data
 test-programs: $(BUILD)/tests/server/print_datagrams
 
 # Built without sanitizers, whose run-time library the server brings.
-$(BUILD)/tests/server/remote_peers.so: tests/server/remote_peers.c
+$(BUILD)/tests/server/mock_system.so: tests/server/mock_system.c
 	@mkdir -p $(@D)
 	$(CC) $(LANGUAGE_FLAGS) $(WERROR) -shared -fPIC $< -o $@
 
-test-programs: $(BUILD)/tests/server/remote_peers.so
+test-programs: $(BUILD)/tests/server/mock_system.so

@@ -1,4 +1,5 @@
-# The server as a service: daemonize, pidfile, systemd and the crash report.
+# The server as a service: daemonize, pidfile, systemd, the server log and the crash report.
+source tests/server/mock_helpers.tcl
 
 test "daemonize returns once the server listens, and the pid file lasts as long as it" {
     set folder [temp_dir]
@@ -30,6 +31,22 @@ test "systemd hears when the server is ready and when it stops" {
     wait_for {[string match *READY=1* [$systemd output]]}
     assert_equal 0 [$server stop]
     wait_for {[string match *STOPPING=1* [$systemd output]]}
+}
+
+test "syslog gets the log's lines, with the ident and facility given" {
+    set server [spawn [list [program server] --port [free_port] --dir [temp_dir] --syslog-enabled yes \
+        --syslog-ident queue --syslog-facility local3] -env [mock_environment]]
+    wait_for {[string match "*syslog 5 Ready to accept connections*" [$server output]]}
+    assert_match "*openlog queue [expr {19 << 3}]\n*" [$server output]
+}
+
+test "a log file that was rotated away is created again" {
+    set log [temp_dir]/server.log
+    start_server [list logfile $log] -wait port
+    wait_for {[string match "*Ready to accept connections*" [read_file $log]]}
+    file rename $log $log.1
+    r EVAL {redis.log(redis.LOG_WARNING, 'after\nrotation')} 0
+    assert_match {*# after\\x0arotation*} [read_file $log]
 }
 
 test "a crash logs a backtrace" {

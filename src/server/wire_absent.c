@@ -1,0 +1,27 @@
+/* INFO's fields for work that Redoubt never does. Dashboards expect them, and 0 is the truth. */
+#include "server/info.h"
+#include "server/subsystem.h"
+
+static void appendPersistenceInfo(Buffer *out) {
+    infoNumber(out, "module_fork_in_progress", 0);
+    infoNumber(out, "module_fork_last_cow_size", 0);
+}
+
+static void appendStatsInfo(Buffer *out) {
+    infoNumber(out, "active_defrag_hits", 0);
+    infoNumber(out, "active_defrag_misses", 0);
+    infoNumber(out, "active_defrag_key_hits", 0);
+    infoNumber(out, "active_defrag_key_misses", 0);
+    infoNumber(out, "total_active_defrag_time", 0);
+    infoNumber(out, "current_active_defrag_time", 0);
+    infoNumber(out, "io_threaded_reads_processed", 0);
+    infoNumber(out, "io_threaded_writes_processed", 0);
+    infoNumber(out, "dump_payload_sanitizations", 0);
+    infoNumber(out, "reply_buffer_shrinks", 0);
+    infoNumber(out, "reply_buffer_expands", 0);
+}
+
+const Subsystem absent_subsystem = {
+    .order = ORDER_FEATURE,
+    .info = {[INFO_PERSISTENCE] = appendPersistenceInfo, [INFO_STATS] = appendStatsInfo},
+};

@@ -1,0 +1,94 @@
+/* An LD_PRELOAD library for what a test cannot get from the real system. It prints syslog's messages on
+ * standard output. MOCK_SYSTEM names a folder, and each of these holds while a file of its name is there:
+ *
+ *   remote      every IPv4 peer seems to be on another machine, at 192.0.2.1
+ *   slow        the monotonic clock jumps 2 ms at each reading, so everything seems to take time
+ *   stuck-sync  fdatasync waits
+ *   later       the wall clock is 10 minutes ahead
+ *
+ * The functions go by other names in C, because C libraries disagree on how to declare them. */
+#include <arpa/inet.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    JUMP_NS = 2000000,
+    NS_PER_SECOND = 1000000000,
+    LATER_SECONDS = 600,
+    POLL_US = 1000,
+};
+
+int mockPeerName(int fd, struct sockaddr_in *address, socklen_t *size) __asm__("getpeername");
+int mockClock(clockid_t clock, struct timespec *time) __asm__("clock_gettime");
+int mockSync(int fd) __asm__("fdatasync");
+void mockOpenLog(const char *ident, int options, int facility) __asm__("openlog");
+void mockSyslog(int priority, const char *format, ...) __asm__("syslog");
+void mockFortifiedSyslog(int priority, int level, const char *format, ...) __asm__("__syslog_chk");
+
+static bool isOn(const char *name) {
+    const char *folder = getenv("MOCK_SYSTEM");
+    char path[PATH_MAX];
+    return folder != NULL && snprintf(path, sizeof path, "%s/%s", folder, name) > 0 &&
+           access(path, F_OK) == 0;
+}
+
+int mockPeerName(int fd, struct sockaddr_in *address, socklen_t *size) {
+    int result = (int)syscall(SYS_getpeername, fd, address, size);
+    if (result == 0 && address->sin_family == AF_INET && isOn("remote")) {
+        inet_pton(AF_INET, "192.0.2.1", &address->sin_addr);
+    }
+    return result;
+}
+
+int mockClock(clockid_t clock, struct timespec *time) {
+    static atomic_long jumped_ns;
+    int result = (int)syscall(SYS_clock_gettime, clock, time);
+    if (clock == CLOCK_MONOTONIC) {
+        long nanoseconds = time->tv_nsec + (jumped_ns += isOn("slow") ? JUMP_NS : 0);
+        time->tv_sec += nanoseconds / NS_PER_SECOND;
+        time->tv_nsec = nanoseconds % NS_PER_SECOND;
+    } else if (clock == CLOCK_REALTIME && isOn("later")) {
+        time->tv_sec += LATER_SECONDS;
+    }
+    return result;
+}
+
+int mockSync(int fd) {
+    while (isOn("stuck-sync")) {
+        usleep(POLL_US);
+    }
+    return (int)syscall(SYS_fdatasync, fd);
+}
+
+void mockOpenLog(const char *ident, int options, int facility) {
+    (void)options;
+    dprintf(STDOUT_FILENO, "openlog %s %d\n", ident, facility);
+}
+
+static void printMessage(int priority, const char *format, va_list arguments) {
+    dprintf(STDOUT_FILENO, "syslog %d ", priority);
+    vdprintf(STDOUT_FILENO, format, arguments);
+    dprintf(STDOUT_FILENO, "\n");
+}
+
+void mockSyslog(int priority, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    printMessage(priority, format, arguments);
+    va_end(arguments);
+}
+
+void mockFortifiedSyslog(int priority, int level, const char *format, ...) {
+    (void)level;
+    va_list arguments;
+    va_start(arguments, format);
+    printMessage(priority, format, arguments);
+    va_end(arguments);
+}
