@@ -16,6 +16,11 @@ enum {
 };
 
 static LinkList scheduled;
+static bool (*growth_is_allowed)(const Client *client);
+
+void outputAskBeforeGrowing(bool (*may_grow)(const Client *client)) {
+    growth_is_allowed = may_grow;
+}
 
 void outputSchedule(Client *client) {
     linkAppend(&scheduled, &client->output.send_link);
@@ -29,6 +34,10 @@ OutputClass outputClassOf(const Client *client) {
 }
 
 static void closeForItsOutput(Client *client, size_t pending, const char *cause) {
+    if (client->fd < 0) {
+        client->flags |= CLIENT_CLOSING;
+        return;
+    }
     char address[CLIENT_ADDRESS_SIZE];
     clientPeerAddress(client, address);
     serverLog(LEVEL_WARNING, "Closing client %llu at %s with %zu bytes of output: %s",
@@ -64,9 +73,13 @@ static bool grow(Client *client, size_t length) {
     Buffer *bytes = &client->output.bytes;
     size_t capacity = bytes->capacity + bytes->capacity / 2;
     capacity = capacity > bytes->length + length ? capacity : bytes->length + length;
-    if (client->fd < 0) {
+    if (client->kind == CLIENT_REPLAY) {
         bufferGrow(bytes, length);
         return true;
+    }
+    if (growth_is_allowed != NULL && !growth_is_allowed(client)) {
+        closeForItsOutput(client, clientPendingOutput(client), "one reply is far larger than all the data");
+        return false;
     }
     if (outputEnforceLimit(client, clientPendingOutput(client) + length)) {
         return false;

@@ -23,6 +23,9 @@ void outputTruncate(Client *client, uint64_t position);
 void outputSchedule(Client *client);
 void outputSendAll(void);
 
+/* A client is closed if this refuses it a larger buffer. A script's only gets CLIENT_CLOSING. */
+void outputAskBeforeGrowing(bool (*may_grow)(const Client *client));
+
 OutputClass outputClassOf(const Client *client);
 
 /* Closes the client if `pending` bytes pass its hard limit, or have passed its soft limit for too long.

@@ -77,7 +77,7 @@ static const char *parseLibrary(RdbReader *reader, RdbTexts *libraries) {
 const char *rdbParseLibraries(Slice payload, RdbTexts *libraries) {
     Slice body;
     if (!rdbPayloadOpen(payload, &body)) {
-        return "payload version or checksum are wrong";
+        return "DUMP payload version or checksum are wrong";
     }
     RdbError error;
     RdbReader reader;

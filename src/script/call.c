@@ -205,6 +205,10 @@ static int callCommand(Lua *lua, bool throws_errors) {
         run->has_written |= (client->command->flags & CMD_WRITE) != 0;
         dispatchCall(client);
     }
+    if (client->flags & CLIENT_CLOSING) {
+        client->flags &= ~(unsigned)CLIENT_CLOSING;
+        luaError(lua, "the command's reply is too large");
+    }
     Slice reply = bufferSlice(&client->output.bytes);
     LuaValue value = scriptValueOfReply(run->script->engine, reply);
     if (reply.data[0] == '-') {

@@ -6,6 +6,7 @@
 #include "dispatch/call.h"
 #include "dispatch/guard.h"
 #include "dispatch/propagate.h"
+#include "dispatch/reply_limit.h"
 #include "dispatch/serve.h"
 #include "dispatch/transaction.h"
 #include "net/buffer_pool.h"
@@ -70,6 +71,7 @@ static bool start(void) {
     propagateInit();
     transactionInit();
     blockInit();
+    replyLimitInit();
     configOnChange("bind", applyAddresses);
     configOnChange("port", applyAddresses);
     configOnChange("maxclients", applyMaxclients);

@@ -142,6 +142,15 @@ with_server {enable-debug-command yes} -wrapper $capped {
         assert_equal 0 [r EXISTS sorted]
     }
 
+    test "one reply cannot take all memory" {
+        r SETRANGE large 1000000 x
+        set repeats [lrepeat 5000 large]
+        assert_equal "" [farewell_after [encode_command MGET {*}$repeats]]
+        [server] wait_for_log "one reply is far larger"
+        assert_error "*reply is too large*" {r EVAL {redis.call('MGET', unpack(KEYS))} 5000 {*}$repeats}
+        assert_equal PONG [r EVAL {return redis.call('PING')} 0]
+    }
+
     test "a user's rules are bounded" {
         set rules {}
         for {set i 0} {$i < 10001} {incr i} {

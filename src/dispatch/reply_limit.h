@@ -1,0 +1,5 @@
+/* Bounds the reply of one command. A request can name a large value a million times, and no output buffer
+ * limit applies to normal clients by default. */
+#pragma once
+
+void replyLimitInit(void);
