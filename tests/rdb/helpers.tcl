@@ -52,7 +52,7 @@ proc describe_value {server key type counters} {
     switch $type {
         string {
             set value [$server GET $key]
-            expr {[string match HYLL* $value] ? "counts [$server PFCOUNT $key]" : "is $value"}
+            expr {[string match HYLL* $value] ? "counts [$server pipeline [list [list PFCOUNT $key]]]" : "is $value"}
         }
         list {$server LRANGE $key 0 -1}
         set {lsort [$server SMEMBERS $key]}

@@ -1,0 +1,60 @@
+# Redis Sentinel fails our servers over.
+
+source tests/repl/helpers.tcl
+
+proc start_sentinel {primary} {
+    set folder [temp_dir]
+    set port [free_port]
+    write_file $folder/sentinel.conf [join [list "port $port" "bind 127.0.0.1" "dir $folder" \
+        "sentinel monitor jobs 127.0.0.1 [$primary port] 2" \
+        "sentinel down-after-milliseconds jobs 2000" "sentinel failover-timeout jobs 5000"] \n]\n
+    set process [spawn [list redis-sentinel $folder/sentinel.conf]]
+    wait_for {[string match *+monitor* [$process output]]}
+    connect -port $port
+}
+
+proc sees_everyone {sentinel} {
+    set view [$sentinel SENTINEL MASTER jobs]
+    set linked [lsearch -all -glob [$sentinel SENTINEL REPLICAS jobs] "*master-link-status ok*"]
+    expr {[dict get $view num-other-sentinels] == 2 && [llength $linked] == 2}
+}
+
+proc primary_port {sentinel} {
+    lindex [$sentinel SENTINEL GET-MASTER-ADDR-BY-NAME jobs] 1
+}
+
+test "three Sentinels promote a replica, no confirmed write is lost, and the old primary rejoins" {
+    set old [start_node {appendonly yes}]
+    set other [start_replica $old {appendonly yes}]
+    set preferred [start_replica $old {appendonly yes replica-priority 10}]
+    set sentinels [lmap - {1 2 3} {start_sentinel $old}]
+    foreach sentinel $sentinels {
+        wait_for {[sees_everyone $sentinel]}
+    }
+
+    set confirmed {}
+    for {set number 1} {$number <= 200} {incr number} {
+        $old RPUSH jobs $number
+        assert_equal 2 [$old WAIT 2 0]
+        lappend confirmed $number
+    }
+    [connect -server $old] write [string repeat [encode_command RPUSH jobs unconfirmed] 1000]
+    $old kill
+
+    foreach sentinel $sentinels {
+        wait_for {[primary_port $sentinel] == [$preferred port]} 90
+    }
+    # Sentinel closes the connections of a server whose role it changes.
+    wait_for {[$other disconnect; catch {$other field master_port} port] == 0 && $port == [$preferred port]}
+    $preferred disconnect
+    assert_equal $confirmed [$preferred LRANGE jobs 0 199]
+    assert_no_match *replicaof* [read_file [$preferred config_file]]
+    $preferred RPUSH jobs "after the failover"
+    assert_converges $preferred $other
+
+    $old start
+    $old wait_for_log "Finished with success"
+    $old disconnect
+    assert_converges $preferred $old
+    assert_match "*replicaof 127.0.0.1 [$preferred port]*" [read_file [$old config_file]]
+}
