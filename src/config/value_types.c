@@ -225,7 +225,7 @@ static void formatChoice(const Directive *directive, Buffer *text) {
 
 const ValueType choice_value = {.parse = parseChoice, .format = formatChoice};
 
-bool checkIsText(Slice word, ConfigError *error) {
+static bool checkIsText(Slice word, ConfigError *error) {
     return word.length == 0 || memchr(word.data, '\0', word.length) == NULL ||
            configFail(error, "argument must not contain a zero byte");
 }

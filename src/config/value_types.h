@@ -36,9 +36,6 @@ bool parseByteCount(Slice text, uint64_t *bytes);
 /* Appends a number of bytes in the largest unit that divides it. */
 void formatByteCount(Buffer *text, uint64_t bytes);
 
-/* Fails on a zero byte, which a C string cannot hold. */
-bool checkIsText(Slice word, ConfigError *error);
-
 /* Returns NULL, with the list of choices as the error, if the word is none of them. */
 const Choice *findChoice(const Choice *choices, Slice word, ConfigError *error);
 

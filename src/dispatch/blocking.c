@@ -122,7 +122,8 @@ static void leaveQueue(const Blocking *blocking, KeyMember *member) {
     keyQueueLeave(&awaited, member);
 }
 
-void blockEnd(Client *client) {
+/* Ends the wait, after the caller has added the reply. The client's later requests then run. */
+static void blockEnd(Client *client) {
     Blocking *blocking = client->blocking;
     if (blocking == NULL) {
         return;

@@ -35,9 +35,6 @@ typedef struct CustomWait {
 
 void blockCustom(Client *client, const CustomWait *wait);
 
-/* Ends the wait, after the caller has added the reply. The client's later requests then run. */
-void blockEnd(Client *client);
-
 /* Ends the wait as its deadline would, or with this error if it is not NULL. */
 void blockInterrupt(Client *client, const char *error);
 

@@ -44,10 +44,6 @@ void gateNoteWrite(void) {
     newest_ticket = open_ticket;
 }
 
-bool gateIsEnabled(void) {
-    return gate_is_enabled;
-}
-
 uint64_t gateOpenTicket(void) {
     return open_ticket;
 }

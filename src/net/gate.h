@@ -18,7 +18,6 @@ void gateRelease(uint64_t ticket); /* and all before it */
 /* For propagate: something was fed under the open ticket. */
 void gateNoteWrite(void);
 
-bool gateIsEnabled(void);
 uint64_t gateOpenTicket(void);
 /* The ticket of the last write. */
 uint64_t gateNewestTicket(void);

@@ -132,10 +132,6 @@ void replySet(Client *client, size_t count) {
     replyAggregate(client, '~', count);
 }
 
-void replyPush(Client *client, size_t count) {
-    replyAggregate(client, '>', count);
-}
-
 ReplyMark replyMark(Client *client) {
     return (ReplyMark){client->output.bytes.length};
 }

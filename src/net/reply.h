@@ -23,7 +23,6 @@ void replyRaw(Client *client, Slice bytes);
 void replyArray(Client *client, size_t count);
 void replyMap(Client *client, size_t pairs);
 void replySet(Client *client, size_t count);
-void replyPush(Client *client, size_t count);
 
 /* For a count that is known only afterwards: take a mark, add the elements, then put the header in. */
 typedef struct ReplyMark {

@@ -16,7 +16,6 @@
 
 enum {
     MAX_LISTENERS = 16,
-    MAX_ALWAYS_KEPT = 8,
     COW_INTERVAL_US = 1000000,
     /* Measuring walks the page tables, so a large child does it less often: 1% of its time at most. */
     COW_COST_FACTOR = 100,
@@ -42,8 +41,6 @@ static struct {
     uint64_t latest_fork_us;
     ChildListener listeners[MAX_LISTENERS];
     size_t listener_count;
-    int always_kept[MAX_ALWAYS_KEPT];
-    size_t always_kept_count;
 } child = {.exit_fd = -1};
 
 static uint64_t nowUs(void) {
@@ -57,13 +54,6 @@ void childAddListener(ChildListener listener) {
         abort();
     }
     child.listeners[child.listener_count++] = listener;
-}
-
-void childAlwaysKeep(int fd) {
-    if (child.always_kept_count == MAX_ALWAYS_KEPT) {
-        abort();
-    }
-    child.always_kept[child.always_kept_count++] = fd;
 }
 
 /* The pages that only this process maps are those that it or its parent wrote since the fork. */
@@ -128,7 +118,6 @@ static void closeUnneededDescriptors(const ChildJob *job, int exit_fd) {
     for (int from = STDERR_FILENO + 1;;) {
         int kept = lowestFrom(from, &exit_fd, 1, INT_MAX);
         kept = lowestFrom(from, job->keep, job->keep_count, kept);
-        kept = lowestFrom(from, child.always_kept, child.always_kept_count, kept);
         closeRange(from, kept - 1);
         if (kept == INT_MAX) {
             return;
@@ -282,10 +271,6 @@ pid_t childPid(void) {
 
 int childExitDescriptor(void) {
     return child.exit_fd;
-}
-
-bool childIsThisProcess(void) {
-    return child.is_this_process;
 }
 
 ChildStats childStats(void) {

@@ -1,8 +1,8 @@
 /* The forked child that saves a snapshot or rewrites the log. There is at most one at a time.
  *
- * The child dies with its parent and has default signal handling. It keeps the standard streams, the
- * descriptors that its job names and those given to childAlwaysKeep; every other one (listeners, clients, the
- * folder lock) is closed before the job runs. */
+ * The child dies with its parent and has default signal handling. It keeps the standard streams and the
+ * descriptors that its job names; every other one (listeners, clients, the folder lock) is closed before the
+ * job runs. */
 #pragma once
 
 #include <stdbool.h>
@@ -62,7 +62,6 @@ int childExitDescriptor(void);
 /* In the child: says how far it has got, and now and then measures copy-on-write. Call it about every
  * thousand keys. In the server's own process it does nothing. */
 void childReportProgress(uint64_t keys_done);
-bool childIsThisProcess(void);
 
 typedef struct ChildStats {
     uint64_t total_forks;
@@ -86,4 +85,3 @@ typedef struct ChildListener {
 } ChildListener;
 
 void childAddListener(ChildListener listener);
-void childAlwaysKeep(int fd);

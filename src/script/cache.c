@@ -44,7 +44,7 @@ const Script *scriptCacheFindSha(Slice sha) {
     return scriptOf(cached);
 }
 
-const Script *scriptCacheFindSource(Slice source) {
+static const Script *scriptCacheFindSource(Slice source) {
     return scriptOf(hashtableFind(&by_source, source));
 }
 

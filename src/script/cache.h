@@ -5,7 +5,6 @@
 
 /* NULL if there is none. The SHA-1 may be in either letter case. */
 const Script *scriptCacheFindSha(Slice sha);
-const Script *scriptCacheFindSource(Slice source);
 
 /* Finds or compiles it. NULL, with the error reply in `error`, if it does not compile. */
 const Script *scriptCacheAdd(Slice source, Buffer *error);

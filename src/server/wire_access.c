@@ -1,5 +1,5 @@
 /* Access control: users, logins and renamed commands. */
-#include "commands/client_describe.h"
+#include "commands/connection/describe.h"
 #include "dispatch/acl/files.h"
 #include "dispatch/acl/log.h"
 #include "dispatch/acl/users.h"

@@ -1,6 +1,6 @@
 /* Joins snapshots to the dispatcher, the loop, the configuration and the shutdown. */
 #include "aof/import.h"
-#include "commands/flush.h"
+#include "commands/keyspace/database.h"
 #include "config/config.h"
 #include "config/settings/aof.h"
 #include "config/settings/rdb.h"

@@ -7,7 +7,6 @@
 typedef enum ExpiryHold {
     EXPIRY_HOLD_REPLICA = 1 << 0,
     EXPIRY_HOLD_PAUSED = 1 << 1,
-    EXPIRY_HOLD_LOG_FAULT = 1 << 2,
 } ExpiryHold;
 
 void expirySetHold(ExpiryHold reason, bool is_held);

@@ -1,6 +1,6 @@
 /* The CLIENT subcommands that act on other connections. */
 #include "commands/arguments.h"
-#include "commands/client_describe.h"
+#include "commands/connection/describe.h"
 #include "dispatch/acl.h"
 #include "dispatch/blocking.h"
 #include "dispatch/command.h"

@@ -1,5 +1,5 @@
 /* The CLIENT subcommands with which a connection describes and adjusts itself. */
-#include "commands/client_describe.h"
+#include "commands/connection/describe.h"
 #include "commands/connection/name.h"
 #include "dispatch/command.h"
 #include "net/reply.h"

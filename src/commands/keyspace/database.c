@@ -4,7 +4,6 @@
 #include <limits.h>
 
 #include "commands/arguments.h"
-#include "commands/flush.h"
 #include "config/settings/memory.h"
 #include "dispatch/call.h"
 #include "net/reply.h"

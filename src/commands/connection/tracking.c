@@ -1,10 +1,10 @@
 /* The CLIENT subcommands of client-side caching. */
+#include "pubsub/tracking.h"
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
 #include "pubsub/broadcast.h"
-#include "pubsub/tracking.h"
 
 typedef struct {
     TrackingMode mode;

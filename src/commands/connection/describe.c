@@ -1,4 +1,4 @@
-#include "commands/client_describe.h"
+#include "commands/connection/describe.h"
 
 #include <inttypes.h>
 

@@ -1,3 +1,4 @@
+/* BGREWRITEAOF. */
 #include "aof/rewrite.h"
 #include "dispatch/call.h"
 #include "dispatch/command.h"
