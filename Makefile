@@ -10,6 +10,11 @@ TCLSH ?= tclsh
 .SUFFIXES:
 .PHONY: all run unit-tests test-programs test test-peers clean FORCE
 
+# Every core is used unless -j says otherwise. `make clean all` must keep its order.
+ifeq ($(MAKELEVEL)$(filter clean,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
 # --- Flags ---
 
 # Link-time optimisation needs the compiler, the archiver and the linker to agree, so try all three.

@@ -2,7 +2,7 @@
 
 # Runs make without the flags of the make that runs us, and unoptimised to save time.
 proc make {folder args} {
-    set command [list make -s -j2 -C $folder OPTIMIZE=-O0 {*}$args]
+    set command [list make -s -C $folder OPTIMIZE=-O0 {*}$args]
     run_program $command -env {MAKEFLAGS "" MAKELEVEL ""} -timeout 170
 }
 
