@@ -30,8 +30,6 @@ enum {
 static struct {
     AofMark sealed;
     uint64_t requested_ticket; /* aofRequestSync */
-    uint64_t announced_ticket; /* to on_synced */
-    void (*on_synced)(void);
     bool is_postponed;
     uint64_t delayed_fsyncs;
     int64_t retry_at_us;
@@ -194,10 +192,6 @@ void aofReleaseReplies(void) {
     }
     const uint64_t synced_ticket = aofSyncedMark().ticket;
     gateRelease(aofPolicyInForce() == AOF_FSYNC_ALWAYS ? synced_ticket : aofWrittenMark().ticket);
-    if (synced_ticket != flush.announced_ticket && flush.on_synced) {
-        flush.announced_ticket = synced_ticket;
-        flush.on_synced();
-    }
 }
 
 void flushAppendOnlyFile(void) {
@@ -293,10 +287,6 @@ size_t aofBufferMemory(void) {
 
 uint64_t aofSyncedTicket(void) {
     return aofSyncedMark().ticket;
-}
-
-void aofOnSynced(void (*listener)(void)) {
-    flush.on_synced = listener;
 }
 
 void aofRequestSync(void) {

@@ -18,8 +18,6 @@ size_t aofBufferMemory(void);
 
 /* For WAITAOF. The gate ticket up to which everything is on the disk, whatever the policy. */
 uint64_t aofSyncedTicket(void);
-/* Calls `listener` on the loop whenever that ticket has advanced. */
-void aofOnSynced(void (*listener)(void));
 /* Syncs what has been fed so far without waiting for the policy's next turn. */
 void aofRequestSync(void);
 

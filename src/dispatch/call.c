@@ -215,14 +215,8 @@ static uint64_t runAsUnit(Client *client, Slice raw) {
 static void reportToPrimaryListener(Client *client, Slice bytes, uint64_t position) {
     size_t length = (size_t)(clientOutputPosition(client) - position);
     Slice output = bufferSlice(&client->output.bytes);
-    Slice reply = {output.data + output.length - length, length};
-    /* The listener may add an acknowledgement, which must outlive the reply. */
-    Slice copy = sliceCopy(reply);
+    primary_listener(client, bytes, (Slice){output.data + output.length - length, length});
     outputTruncate(client, position);
-    if (primary_listener != NULL) {
-        primary_listener(client, bytes, copy);
-    }
-    sliceFree(copy);
 }
 
 bool dispatchRequest(Client *client, Slice bytes, bool is_canonical) {

@@ -62,16 +62,18 @@ with_server [list {*}$::node appendonly yes] {
     }
 }
 
-test "a diskless transfer ends when its replica goes" {
-    set primary [start_node {rdbcompression no}]
-    $primary DEBUG POPULATE 40 key 1000000
-    set connection [connect]
-    $connection REPLCONF capa eof
-    $connection send PSYNC ? -1
-    wait_for {[$primary field total_net_repl_output_bytes] > 1000}
-    assert_equal 1 [$primary field rdb_bgsave_in_progress]
-    $connection close
-    wait_for {[$primary field rdb_bgsave_in_progress] == 0}
+test "a stalled diskless transfer ends when its replica goes, or when the log needs the child" {
+    set primary [start_node {rdbcompression no appendonly yes appendfsync no}]
+    $primary DEBUG POPULATE 20 key 1000000
+    foreach ending {{$connection close} {file delete [log_path]}} {
+        set connection [connect]
+        $connection REPLCONF capa eof
+        $connection send PSYNC ? -1
+        wait_for {[$primary field rdb_bgsave_in_progress] == 1}
+        eval $ending
+        wait_for {[$primary field rdb_bgsave_in_progress] == 0 && [file exists [log_path]]}
+    }
+    assert_equal {1 1} [list [$primary count_log "no replica is left"] [$primary count_log "must be rewritten first"]]
 }
 
 test "a silent replica gets keep-alives and then times out, and the backlog follows it" {

@@ -159,7 +159,8 @@ test "swapdb serves the old data of the same history while it loads" {
 }
 
 test "a primary that falls silent times out" {
-    lassign [start_mock_pair {repl-timeout 1}] mock server
+    lassign [start_mock_pair] mock server
+    $server CONFIG SET repl-timeout 1
     $server wait_for_log "silent for longer than repl-timeout"
 }
 

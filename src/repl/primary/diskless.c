@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "alloc/alloc.h"
+#include "aof/aof.h"
 #include "base/random.h"
 #include "os/ae.h"
 #include "os/child.h"
@@ -74,7 +75,7 @@ static void finishIfOver(void) {
     }
     for (Replica *replica = firstReceiver(); replica != NULL; replica = nextReceiver(replica)) {
         if (transfer.has_failed) {
-            replicaDisconnect(replica, "the child that wrote its snapshot failed");
+            replicaDisconnect(replica, "its snapshot was not written to the end");
             continue;
         }
         serverLog(LEVEL_NOTICE, "Synchronization with replica %s succeeded", replica->name);
@@ -160,8 +161,11 @@ void disklessPace(void) {
     if (transfer.read_fd < 0) {
         return;
     }
-    if (firstReceiver() == NULL && !aeIsNested()) {
-        serverLog(LEVEL_NOTICE, "No replica is left to take the snapshot, so its transfer ends");
+    /* The snapshot may be waiting at the gate for the very rewrite that its child keeps from starting. */
+    bool blocks_log = transfer.has_child && aofState() == AOF_RESTORING;
+    if ((firstReceiver() == NULL || blocks_log) && !aeIsNested()) {
+        serverLog(LEVEL_NOTICE, "Ending the diskless transfer: %s",
+                  blocks_log ? "the log must be rewritten first" : "no replica is left");
         closePipe();
         if (transfer.has_child) {
             childCancel();

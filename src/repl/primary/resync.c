@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <inttypes.h>
 
+#include "aof/aof.h"
 #include "config/settings/repl.h"
 #include "os/child.h"
 #include "os/clock.h"
@@ -10,8 +11,8 @@
 #include "repl/backlog.h"
 #include "repl/feed.h"
 #include "repl/history.h"
-#include "repl/primary/from_disk.h"
 #include "repl/primary/diskless.h"
+#include "repl/primary/from_disk.h"
 #include "repl/stats.h"
 
 /* When the replica that has waited longest began to. */
@@ -77,7 +78,8 @@ void resyncFrom(Replica *replica, Slice id, int64_t wanted) {
 
 /* A snapshot without keys must never become dbfilename. */
 static bool goesDiskless(const Replica *replica) {
-    return replica->traits.wants_no_keys || (repl_settings.repl_diskless_sync && replica->traits.reads_end_mark);
+    return replica->traits.wants_no_keys ||
+           (repl_settings.repl_diskless_sync && replica->traits.reads_end_mark);
 }
 
 static bool canShareSnapshot(const Replica *replica, const Replica *leader) {
@@ -93,7 +95,8 @@ static bool hasWaitedEnough(const Replica *leader) {
     }
     int enough = repl_settings.repl_diskless_sync_max_replicas;
     return !goesDiskless(leader) || (enough > 0 && company >= enough) ||
-           clockMonotonicMilliseconds() - waiting_since_ms >= (int64_t)repl_settings.repl_diskless_sync_delay * 1000;
+           clockMonotonicMilliseconds() - waiting_since_ms >=
+               (int64_t)repl_settings.repl_diskless_sync_delay * 1000;
 }
 
 static void beginFullSync(Replica *replica) {
@@ -110,9 +113,14 @@ static void beginFullSync(Replica *replica) {
     }
 }
 
+/* There is one child at a time, and a log that is being restored needs it more. */
+static bool mayFork(void) {
+    return !childIsActive() && !disklessIsRunning() && aofState() != AOF_RESTORING;
+}
+
 void resyncStartIfDue(void) {
     Replica *leader = firstWaiting();
-    if (leader == NULL || childIsActive() || disklessIsRunning() || !hasWaitedEnough(leader)) {
+    if (leader == NULL || !mayFork() || !hasWaitedEnough(leader)) {
         return;
     }
     serverLog(LEVEL_NOTICE, "Starting BGSAVE for SYNC with target: %s",

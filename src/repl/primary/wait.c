@@ -6,6 +6,7 @@
 #include "dispatch/blocking.h"
 #include "dispatch/call.h"
 #include "net/reply.h"
+#include "repl/backlog.h"
 #include "repl/feed.h"
 #include "repl/primary/replicas.h"
 
@@ -33,7 +34,8 @@ static int64_t countReplicas(const Waiter *waiter) {
 }
 
 static bool isSatisfied(const Waiter *waiter) {
-    return (!waiter->goal.includes_own_log || isInOwnLog(waiter)) && countReplicas(waiter) >= waiter->goal.replicas;
+    return (!waiter->goal.includes_own_log || isInOwnLog(waiter)) &&
+           countReplicas(waiter) >= waiter->goal.replicas;
 }
 
 static void replyCounts(Client *client, void *context) {
@@ -55,8 +57,9 @@ static void forgetWaiter(Client *client, void *context) {
 void waitBegin(Client *client, WaitGoal goal) {
     /* A script's writes are its caller's. */
     const Client *writer = dispatchCurrentClient();
-    Waiter asked = {
-        .client = client, .goal = goal, .ticket = writer->last_write_ticket, .offset = writer->last_write_offset};
+    /* A spell as a replica may have set the offset back since. */
+    uint64_t offset = writer->last_write_offset < backlog_end ? writer->last_write_offset : backlog_end;
+    Waiter asked = {.client = client, .goal = goal, .ticket = writer->last_write_ticket, .offset = offset};
     if (isSatisfied(&asked) || !blockIsAllowed(client)) {
         replyCounts(client, &asked);
         return;

@@ -33,7 +33,8 @@ static bool holdsNoKeys(void) {
 
 void fullSyncBegin(FullSync *sync, Channel *channel, bool is_same_history) {
     DisklessLoad mode = repl_settings.repl_diskless_load;
-    *sync = (FullSync){.channel = channel, .keeps_serving = mode == DISKLESS_LOAD_SWAPDB && is_same_history, .fd = -1};
+    *sync = (FullSync){
+        .channel = channel, .keeps_serving = mode == DISKLESS_LOAD_SWAPDB && is_same_history, .fd = -1};
     if (mode == DISKLESS_LOAD_SWAPDB || (mode == DISKLESS_LOAD_ON_EMPTY_DB && holdsNoKeys())) {
         return;
     }
@@ -81,8 +82,8 @@ static void awaitInput(Channel *channel) {
         channelReceive(channel);
     } else {
         channelCheckTimeout(channel);
-        aeProcessReadyEvents();
     }
+    aeProcessReadyEvents();
 }
 
 static ssize_t readFromChannel(void *context, void *data, size_t capacity) {
@@ -112,7 +113,8 @@ static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
     if (sync->fd >= 0) {
         return rdbLoadFromFile(sync->fd, &options, result);
     }
-    return rdbLoad((RdbSource){.read = readFromChannel, .context = sync, .size = sync->payload.size}, &options, result);
+    return rdbLoad((RdbSource){.read = readFromChannel, .context = sync, .size = sync->payload.size},
+                   &options, result);
 }
 
 /* --- Replacing the files --- */
@@ -155,7 +157,8 @@ bool fullSyncLoad(FullSync *sync, int *stream_db) {
         skipToEnd(sync);
         *stream_db = result.replication.stream_db > 0 ? result.replication.stream_db : 0;
     } else {
-        channelFail(sync->channel, "the primary's snapshot is refused at offset %" PRIu64 ": %s. The old data stays",
+        channelFail(sync->channel,
+                    "the primary's snapshot is refused at offset %" PRIu64 ": %s. The old data stays",
                     result.error.offset, result.error.message);
     }
     dbFreeSpares(spares, repl_settings.replica_lazy_flush);
