@@ -19,7 +19,7 @@ static void moduleListCommand(Client *client) {
 #define NO_MODULES "Refused: there is no module API."
 
 enum {
-    MODULE_FLAGS = CMD_ADMIN | CMD_NOSCRIPT,
+    MODULE_FLAGS = CMD_ADMIN | CMD_NOSCRIPT | CMD_NO_ASYNC_LOADING,
     MODE_FLAGS = CMD_LOADING | CMD_STALE | CMD_FAST
 };
 
@@ -32,7 +32,8 @@ static const Command commands[] = {
     {"readwrite", refuseCluster, 1, MODE_FLAGS, ACL_CONNECTION, .group = "cluster", .since = "3.0.0",
      .summary = NO_CLUSTER},
     {"module", NULL, -2, .since = "4.0.0", .summary = "There is no module API."},
-    {"module|list", moduleListCommand, 2, MODULE_FLAGS, .since = "4.0.0", .summary = "Gives an empty list."},
+    {"module|list", moduleListCommand, 2, CMD_ADMIN | CMD_NOSCRIPT, .since = "4.0.0",
+     .tips = "nondeterministic_output_order", .summary = "Gives an empty list."},
     {"module|load", refuseModule, -3, MODULE_FLAGS, .since = "4.0.0", .syntax = "path [arg...]",
      .summary = NO_MODULES},
     {"module|loadex", refuseModule, -3, MODULE_FLAGS, .since = "7.0.0", .syntax = "path [arg...]",

@@ -77,7 +77,8 @@ static void add(const Command *declaration, const char *group, unsigned categori
     *command = *declaration;
     command->id = command_count++;
     command->group = command->group != NULL ? command->group : group;
-    command->categories |= categories;
+    /* Rights are given to subcommands, so a bare container has no subject. */
+    command->categories |= command->run != NULL ? categories : 0U;
     command->categories |= categoriesFromFlags(command->flags, command->categories);
     command->flags |= hasMovableKeys(command) ? CMD_MOVABLEKEYS : 0U;
     addName(&declared_names, sliceOf(command->name), command);

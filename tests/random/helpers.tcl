@@ -75,3 +75,15 @@ proc random_commands {count} {
 proc random_waiting_command {} {
     generator::waiting
 }
+
+# Those of the named commands that the server has never run without an error: they have escaped the generator.
+proc never_succeeded {server names} {
+    assert {[llength $names] > 0}
+    set pattern {cmdstat_(\S+):calls=(\d+),\S*failed_calls=(\d+)}
+    foreach {- name calls failures} [regexp -all -inline $pattern [$server INFO commandstats]] {
+        if {$calls > $failures} {
+            set names [lsearch -all -inline -not -exact $names $name]
+        }
+    }
+    return $names
+}

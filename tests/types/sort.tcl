@@ -74,6 +74,13 @@ with_server {} {
         }
     }
 
+    fresh_test "a weight ends at a zero byte, and may not underflow" {
+        r RPUSH l "2\x00x" "\x00x" " 1"
+        assert_equal [list "\x00x" " 1" "2\x00x"] [r SORT l]
+        r RPUSH l 5e-324
+        assert_error "ERR One or more scores*" {r SORT l}
+    }
+
     fresh_test "bad SORT arguments change nothing" {
         assert_replies {
             RPUSH l 1 x -> 2

@@ -1,4 +1,6 @@
 /* SORT and SORT_RO. */
+#include <math.h>
+
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "commands/list/common.h"
@@ -115,14 +117,16 @@ static Slice weightOf(Sort *sort, Slice element) {
     return sort->request.by.has_star ? sortPatternRead(&sort->reader, &sort->request.by, element) : element;
 }
 
-/* A missing or empty weight is 0, and leading space is skipped. */
+/* Redis reads a weight as a C string: it ends at a zero byte, is 0 if missing or empty, may begin with
+ * space, and is refused if it underflows. */
 static bool parseScore(Slice text, double *score) {
     *score = 0;
+    text.length = text.length > 0 ? strnlen(text.data, text.length) : 0;
     if (text.length == 0)
         return true;
     while (text.length > 0 && (text.data[0] == ' ' || (text.data[0] >= '\t' && text.data[0] <= '\r')))
         text = (Slice){text.data + 1, text.length - 1};
-    return parseDouble(text, score);
+    return parseDouble(text, score) && fpclassify(*score) != FP_SUBNORMAL;
 }
 
 static bool weighAsNumbers(Sort *sort, size_t length) {

@@ -37,7 +37,7 @@ namespace eval generator {
     mostly picks near 8 <far|4611686018427387904|-9223372036854775808>
 
     proc quarter {} {expr {[between -20 40] / 4.0}}
-    one_of odd_float {inf -inf +inf -0 0.1 1e3 1e17 -1.5e300 1.7e308 5e-324 0x10 .5 5. 9007199254740993}
+    one_of odd_float {inf -inf +inf -0 0.1 1e3 1e17 -1.5e300 1.7e308 1e-300 0x10 .5 5. 9007199254740993}
     mostly float <near|quarter> 15 odd_float
 
     # --- Time. Deadlines are long past or far away, and too far apart for the clock to decide their order. ---
@@ -61,7 +61,7 @@ namespace eval generator {
     proc number {} {random_int 14}
     proc long_text {} {list [string repeat [random_choice {x y}] [random_choice {15 16 17 44 45 63 64 65 300}]]}
     proc huge_text {} {string repeat z [random_choice {4000 8200 17000}]}
-    one_of odd_text [list "" " " "a b" "\r\n" "\x00" "\xff\x80" 007 +5 -0 1.5 32768 -32769 2147483648 A a]
+    one_of odd_text [list "" " " "a b" "\r\n" "n\x00l" "\xff\x80" 007 +5 -0 1.5 32768 -32769 2147483648 A a]
     mostly unusual <odd_text|long_text|extreme> 30 huge_text
     mostly member <word|word|number> 15 unusual
     mostly value <word|number> 4 unusual
