@@ -7,6 +7,7 @@
 #include "aof/install.h"
 #include "aof/output.h"
 #include "aof/rewrite.h"
+#include "aof/suspect.h"
 #include "aof/sync.h"
 #include "aof/watch.h"
 #include "config/settings/aof.h"
@@ -169,7 +170,7 @@ bool aofReplaceWithSnapshot(int fd, uint64_t size) {
  * serve them. A format line is put only after synced bytes, and synced before any batch: the reader relies on
  * both. */
 static bool resume(AofDraft *file, AofEnding *ending) {
-    if (!fileSync(file->fd) || !fileSyncFolderOf(aof_settings.appendfilename)) {
+    if (!aofSyncOrMarkSuspect(file->fd) || !fileSyncFolderOf(aof_settings.appendfilename)) {
         return false;
     }
     if (ending->is_batched) {
@@ -177,12 +178,19 @@ static bool resume(AofDraft *file, AofEnding *ending) {
     }
     ending->format = aofNewFormat();
     const AofBaseOptions options = {.checksummed = true, .format = ending->format};
-    return !aof_settings.aof_checksum || (aofWriteLeadIn(file, &options) && fileSync(file->fd));
+    return !aof_settings.aof_checksum || (aofWriteLeadIn(file, &options) && aofSyncOrMarkSuspect(file->fd));
 }
 
 bool aofOpen(const AofLoadResult *loaded) {
     if (!loaded) {
         return buildOnLoop(&(Contents){.kind = CONTENTS_EMPTY});
+    }
+    aofFaultNoteTornTail(loaded->torn_bytes);
+    if (aofIsSuspect()) {
+        serverLog(LEVEL_WARNING,
+                  "A sync of %s failed before this start, so it is rewritten now. Check the disk.",
+                  aof_settings.appendfilename);
+        return aofBuildFromMemory();
     }
     AofEnding ending = loaded->ending;
     AofDraft file = {.fd = fileOpen(aof_settings.appendfilename, FILE_APPEND), .size = loaded->size};
@@ -192,7 +200,6 @@ bool aofOpen(const AofLoadResult *loaded) {
         fileClose(file.fd);
         return false;
     }
-    aofFaultNoteTornTail(loaded->torn_bytes);
     appendTo(file.fd, file.size, ending.format);
     return true;
 }

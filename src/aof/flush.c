@@ -8,6 +8,7 @@
 #include "aof/output.h"
 #include "aof/pace.h"
 #include "aof/rewrite.h"
+#include "aof/suspect.h"
 #include "aof/sync.h"
 #include "config/settings/aof.h"
 #include "net/gate.h"
@@ -166,7 +167,7 @@ static void onSyncDone(int error) {
 }
 
 static AofSyncTask plainSync(void) {
-    return (AofSyncTask){.work = fileSync, .done = onSyncDone, .fd = aofOutputLive()->fd};
+    return (AofSyncTask){.work = aofSyncOrMarkSuspect, .done = onSyncDone, .fd = aofOutputLive()->fd};
 }
 
 static void syncIfDue(int64_t now_us) {

@@ -1,5 +1,6 @@
 #include "aof/install.h"
 
+#include "aof/suspect.h"
 #include "number/number.h"
 #include "os/bio.h"
 #include "os/folder.h"
@@ -106,6 +107,7 @@ bool aofInstall(AofInstall *install, int fd) {
     if (!renameDurably(install)) {
         return false;
     }
+    aofClearSuspect();
     if (fileExists(superseded)) {
         bioRemoveFile(superseded);
     }
@@ -129,7 +131,8 @@ bool aofSupersede(const char *path) {
     supersededPath(superseded, path);
     FileStatus status;
     if (!fileStatusOfPath(path, &status)) {
-        return errno == ENOENT;
+        /* An earlier attempt may have failed between the rename and the sync. */
+        return errno == ENOENT && (!fileExists(superseded) || fileSyncFolderOf(path));
     }
     if (!status.is_regular) {
         errno = status.is_folder ? EISDIR : EINVAL;

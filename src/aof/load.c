@@ -85,9 +85,10 @@ static bool executeItems(const char *path, FileMap *map, AofReader *reader, cons
     return ok;
 }
 
+/* The sync is left to aofOpen, which must know if it fails. */
 static bool cutTornTail(const char *path, const AofReader *reader) {
     char saved_path[FILE_PATH_SIZE];
-    if (!aofSaveTail(path, reader->offset, "torn", saved_path) || !aofCutFile(path, reader->offset)) {
+    if (!aofSaveTail(path, reader->offset, "torn", saved_path) || !aofCutFile(path, reader->offset, false)) {
         serverLog(LEVEL_WARNING,
                   "Cannot load %s: its torn tail, from offset %zu, could not be saved aside and cut off: %s. "
                   "Mend that and start again.",

@@ -47,9 +47,9 @@ bool aofSaveTail(const char *path, uint64_t offset, const char *label,
     return ok;
 }
 
-bool aofCutFile(const char *path, uint64_t length) {
+bool aofCutFile(const char *path, uint64_t length, bool syncs) {
     const int fd = fileOpen(path, FILE_APPEND);
-    const bool ok = fd >= 0 && fileTruncate(fd, length) && fileSync(fd);
+    const bool ok = fd >= 0 && fileTruncate(fd, length) && (!syncs || fileSync(fd));
     fileClose(fd);
     return ok;
 }

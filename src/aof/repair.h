@@ -9,8 +9,8 @@
 bool aofSaveTail(const char *path, uint64_t offset, const char *label,
                  char saved_path[static FILE_PATH_SIZE]);
 
-/* Durably cuts `path` to `length` bytes. */
-bool aofCutFile(const char *path, uint64_t length);
+/* Cuts `path` to `length` bytes. */
+bool aofCutFile(const char *path, uint64_t length, bool syncs);
 
 /* Gives "PATH.LABEL-SECONDS", with a further number if that name is taken. */
 void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label);

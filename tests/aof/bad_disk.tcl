@@ -113,6 +113,33 @@ foreach policy {always everysec} {
     } {1 1 1}
 }
 
+test "a start after a failed sync rewrites the log, though it then syncs without error" {
+    start_faulty {appendfsync everysec}
+    file stat [log_path] suspect
+    fault_on sync-fails
+    r INCR n
+    wait_for {[info_field aof_fault] eq "sync-failed"}
+    [server] kill
+    assert_match {*Cannot write a new appendonly.aof*} [[server] start_fails]
+    fault_off sync-fails
+    [server] start
+    file stat [log_path] restored
+    assert_not_equal $suspect(ino) $restored(ino)
+    assert_equal appendonly.aof [files_like *]
+    r GET n
+} 1
+
+test "the log is not turned on until the old one has durably been set aside" {
+    start_faulty
+    r CONFIG SET appendonly no
+    fault_on folder-sync-fails
+    foreach attempt {renames "finds it renamed"} {
+        assert_error {*Unable to turn on AOF*} {r CONFIG SET appendonly yes}
+    }
+    fault_off folder-sync-fails
+    r CONFIG SET appendonly yes
+} OK
+
 test "a failed rename leaves the old log in force" {
     start_faulty {appendfsync always}
     r INCR n

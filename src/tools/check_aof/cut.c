@@ -28,7 +28,7 @@ static void describeCut(const LogFile *file, CutPoint cut) {
 }
 
 static ExitStatus cutAt(const LogFile *file, size_t offset) {
-    if (!aofCutFile(file->path, offset)) {
+    if (!aofCutFile(file->path, offset, true)) {
         return checkerGiveUp("Cannot cut %s: %s", file->path, strerror(errno));
     }
     printf("%s: cut to %zu bytes\n", file->path, offset);
