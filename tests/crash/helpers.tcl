@@ -8,7 +8,7 @@ set scenarios {}
 # The fingerprint of each disk that has been tried, with the number of crashes that led to it.
 array set tried_states {}
 
-# Options: -prepare SCRIPT fills $folder before the start and returns the digest of its data, and -sync-ms N is the
+# Options: -prepare SCRIPT runs before the start, and may fill $folder and set ::digest to match. -sync-ms N is the
 # longest real time that a sync takes. A real millisecond is up to 50 on the server's clock.
 proc scenario {name directives args} {
     dict set ::scenarios $name [dict merge {-prepare {} -sync-ms 3} [lrange $args 0 end-1] \
@@ -24,13 +24,11 @@ proc record {name {fault {}}} {
     set folder [temp_dir]
     set ::expects_errors [expr {$fault ne ""}]
     set ::digest [string repeat 0 40]
-    if {[dict get $scenario -prepare] ne ""} {
-        set ::digest [apply [list folder [dict get $scenario -prepare]] $folder]
-    }
     set directives [dict merge {appendonly yes enable-debug-command yes} [dict get $scenario directives]]
     set wrapper [list $::simulator record $recording {*}$fault \
         --longest-sync-us [expr {1000 * [dict get $scenario -sync-ms]}] --]
     harness::in_scope [info level] {
+        apply [list folder [dict get $scenario -prepare]] $folder
         new_server $directives -dir $folder -wrapper $wrapper
         start_on_same_data
         apply [list {} [dict get $scenario body]]

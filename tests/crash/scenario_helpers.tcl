@@ -92,9 +92,8 @@ proc prepare_with_server {folder script} {
         set log [classic_log 6]
         keep_snapshot $folder/dump.rdb
         eval $script
-        set digest [r DEBUG DIGEST]
+        set ::digest [r DEBUG DIGEST]
     }
-    return $digest
 }
 
 scenario "building the log from a snapshot" {appendfsync always} -prepare {
@@ -126,4 +125,59 @@ scenario "importing a Redis 7 folder" {appendfsync always} -prepare {
 } {
     promise always
     writes 3
+}
+
+# --- A replica's full sync, over data of its own. The old data may come back until the link is up. ---
+
+proc start_primary {} {
+    set ::primary [start_server {enable-debug-command yes repl-diskless-sync-delay 0}]
+    classic_log 12
+}
+
+proc await_data_of_primary {} {
+    wait_for {[accepts] && $::digest eq [$::primary DEBUG DIGEST]}
+}
+
+proc full_sync {} {
+    r REPLICAOF 127.0.0.1 [$::primary port]
+    wait_for {[string match *master_link_status:up* [r INFO replication]]}
+    await_data_of_primary
+    if {!$::expects_errors} {
+        claim_durable $::digest
+    }
+}
+
+proc writes_through_primary {count} {
+    while {[incr count -1] >= 0} {
+        $::primary pipeline [random_write]
+        assert_equal 1 [$::primary WAIT 1 25000]
+        await_data_of_primary
+    }
+}
+
+foreach {way directives} {
+    "through a file" {}
+    "through a file, without a preamble" {aof-use-rdb-preamble no}
+    "straight into memory" {repl-diskless-load swapdb}
+} {
+    scenario "a replica's full sync $way" [list appendfsync always repl-timeout 100000 {*}$directives] -prepare {
+        start_primary
+    } {
+        promise always
+        writes 3
+        promise nothing
+        full_sync
+        promise always
+        writes_through_primary 4
+    }
+}
+
+scenario "a replica's full sync with snapshots only" {appendonly no save "100000 1" repl-timeout 100000} -prepare {
+    start_primary
+} {
+    promise snapshots
+    writes 3
+    save
+    full_sync
+    writes_through_primary 2
 }
