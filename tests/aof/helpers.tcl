@@ -114,12 +114,13 @@ proc cut_power {{keeps_rename 0}} {
 # --- A writer that pushes 1, 2, 3... and knows how far it was acknowledged ---
 
 oo::class create Pusher {
-    variable client sent acknowledged sent_at acknowledged_at
+    variable client found sent acknowledged sent_at acknowledged_at
 
     constructor {} {
         set client [Client new 127.0.0.1 [[server] port] 1]
-        set sent [r LLEN numbers]
-        set acknowledged $sent
+        set found [r LLEN numbers]
+        set sent $found
+        set acknowledged $found
     }
 
     destructor {
@@ -161,6 +162,11 @@ oo::class create Pusher {
     # Pushes one at a time until a condition holds, also if the server makes it wait.
     method push_until {condition} {
         uplevel 1 [list wait_for "\[[list [self] step_and_see $condition]\]"]
+    }
+
+    # Asks INFO, which does not wait for the log.
+    method all_have_run {} {
+        string match "calls=[expr {$sent - $found}],*" [info_field cmdstat_rpush]
     }
 
     # After the server's end: counts the replies that had already left it.

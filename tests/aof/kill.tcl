@@ -22,6 +22,10 @@ test "a power cut under always, beside rewrites, loses nothing" {
         fault_on slow 2
         set pusher [new_pusher]
         push_beside_rewrites $pusher
+        # The cut falls during a sync, after the server has had its chance to answer too early.
+        fault_on sync-waits
+        $pusher send 1
+        wait_for {[$pusher all_have_run]}
         cut_power $keeps_rename
         [server] start
         assert_numbers_survive [$pusher finish]
