@@ -117,6 +117,11 @@ proc save {} {
     claim_durable $::digest
 }
 
+proc wait_for_local_sync {} {
+    assert_equal {1 0} [r WAITAOF 1 0 0]
+    claim_durable $::digest
+}
+
 proc turn_log_on {policy} {
     insist [list CONFIG SET appendfsync $policy appendonly yes]
     promise nothing
@@ -154,6 +159,7 @@ proc shut_down {} {
 }
 
 proc kill_and_start {} {
-    [server] kill
+    r send ECHO kill:now
+    assert_equal SIGKILL [[server] wait_exit]
     start_on_same_data
 }

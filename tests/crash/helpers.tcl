@@ -4,6 +4,7 @@ source tests/crash/client_helpers.tcl
 
 set simulator $::build/tests/crash/crash-simulator
 set scenarios {}
+set wanted_states [expr {[info exists ::env(CRASH_STATES)] ? $::env(CRASH_STATES) : 0}]
 
 # The fingerprint of each disk that has been tried, with the number of crashes that led to it.
 array set tried_states {}
@@ -51,6 +52,7 @@ proc find_violation {name recording args} {
         set ::tried_states($fingerprint) $crashes
     }
     if {[dict get $result status] eq "0"} {
+        assert_match "*state *" [dict get $result stdout] "no state was tried"
         return ""
     }
     assert_equal 1 [dict get $result status] [dict get $result stderr]
@@ -67,7 +69,7 @@ proc assert_no_violation {name recording args} {
 
 # Whether this is `make crash-test`.
 proc is_long_run {} {
-    info exists ::env(CRASH_STATES)
+    expr {$::wanted_states > 0}
 }
 
 proc print_totals {what} {

@@ -1,31 +1,25 @@
-# Cuts the power at the steps of each scenario.
+# Cuts the power at the steps of each scenario. A long run records them again and again, until it has enough states.
 
 source tests/crash/helpers.tcl
 
-# More than this from one recording would be much alike, so a long run makes many recordings.
-set states_per_recording 1500
-
 if {[is_long_run]} {
-    set wanted_states $::env(CRASH_STATES)
+    lassign {1000 1} states_per_recording sparseness
+} elseif {[is_sanitized]} {
+    lassign {40 3} states_per_recording sparseness
 } else {
-    set wanted_states [expr {[is_sanitized] ? 1000 : 6000}]
+    lassign {280 1} states_per_recording sparseness
 }
-set sparseness [expr {[is_sanitized] && ![is_long_run] ? 2 : 1}]
 
-set scenarios_left [dict size $scenarios]
-foreach name [dict keys $scenarios] {
-    test "no power cut breaks a promise: $name" {
-        set before [array size tried_states]
-        set share [expr {max($wanted_states - $before, 0) / $scenarios_left + 1}]
-        set missing $share
-        while {$missing > 0} {
-            assert_no_violation $name [record $name] --sparseness $sparseness \
-                --states [expr {min($missing, $states_per_recording)}]
-            set missing [expr {[is_long_run] ? $before + $share - [array size tried_states] : 0}]
+set round 0
+while {[incr round] == 1 || ($is_sound && [array size tried_states] < $wanted_states)} {
+    set passed 0
+    foreach name [dict keys $scenarios] {
+        test "no power cut breaks a promise: $name[expr {$round > 1 ? ", round $round" : ""}]" {
+            assert_no_violation $name [record $name] --states $states_per_recording --sparseness $sparseness
+            incr passed
         }
-        assert {[array size tried_states] > $before}
     }
-    incr scenarios_left -1
+    set is_sound [expr {$passed == [dict size $scenarios]}]
 }
 
 print_totals "Power cuts"

@@ -33,6 +33,29 @@ scenario "a log without checksums" {appendfsync always aof-checksum no aof-use-r
     writes 4
 }
 
+scenario "turning checksums on and off" {appendfsync everysec aof-checksum no} {
+    promise everysec
+    foreach wanted {yes no yes} {
+        writes 3
+        insist [list CONFIG SET aof-checksum $wanted]
+    }
+    writes 3
+}
+
+scenario "WAITAOF, and a change of policy" {appendfsync no} {
+    promise no
+    writes 3
+    wait_for_local_sync
+    accepts BGREWRITEAOF
+    writes 3
+    wait_for_local_sync
+    writes 2
+    insist {CONFIG SET appendfsync always}
+    promise always
+    write_until {[rewrite_is_over]}
+    writes 2
+}
+
 scenario "kills before the power cut" {appendfsync everysec aof-keep-generations 1} {
     promise everysec
     writes 4
@@ -68,11 +91,11 @@ scenario "turning the log on and off" {appendonly no} {
     writes 2
 }
 
-# --- Imports. Each has an older snapshot beside it, which must never come back. ---
+# --- Imports. An older file beside the one that counts must never come back. ---
 
 proc keep_snapshot {path} {
     r SAVE
-    file copy [[server] dir]/dump.rdb $path
+    file copy -force [[server] dir]/dump.rdb $path
 }
 
 # Makes writes on the current server, and returns them as a log without checksums.
@@ -112,19 +135,34 @@ scenario "taking over a Redis 6 log with a torn tail" {appendfsync always} -prep
     writes 4
 }
 
+proc write_redis_folder {folder} {
+    set prefix $folder/appendonlydir/appendonly.aof
+    file mkdir $folder/appendonlydir
+    classic_log 3
+    keep_snapshot $prefix.1.base.rdb
+    write_file $prefix.1.incr.aof [classic_log 6]
+    write_file $prefix.manifest \
+        "file appendonly.aof.1.base.rdb seq 1 type b\nfile appendonly.aof.1.incr.aof seq 1 type i\n"
+}
+
 scenario "importing a Redis 7 folder" {appendfsync always} -prepare {
-    prepare_with_server $folder {
-        set prefix $folder/appendonlydir/appendonly.aof
-        file mkdir $folder/appendonlydir
-        classic_log 3
-        keep_snapshot $prefix.1.base.rdb
-        write_file $prefix.1.incr.aof [classic_log 6]
-        write_file $prefix.manifest \
-            "file appendonly.aof.1.base.rdb seq 1 type b\nfile appendonly.aof.1.incr.aof seq 1 type i\n"
-    }
+    prepare_with_server $folder {write_redis_folder $folder}
 } {
     promise always
     writes 3
+}
+
+scenario "turning the log on beside a stale Redis 7 folder" {appendonly no} -prepare {
+    prepare_with_server $folder {
+        write_redis_folder $folder
+        classic_log 2
+        keep_snapshot $folder/dump.rdb
+    }
+} {
+    promise snapshots
+    writes 2
+    save
+    turn_log_on always
 }
 
 # --- A replica's full sync, over data of its own. The old data may come back until the link is up. ---

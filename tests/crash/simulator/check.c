@@ -182,13 +182,14 @@ static bool tryRandomCut(Checker *checker, const Disk *disk, const Event *last_e
     return tryCut(checker, disk, last_event, cut);
 }
 
-/* Checks one step in `sparseness`, at random. */
+/* Checks the first step, and after that one in `sparseness`, at random. */
 static bool runPass(Checker *checker, StepCheck *check, uint64_t sparseness) {
     Disk disk = {0};
     bool holds = true;
     for (const Event *event = NULL; holds && (event = recordingNext(checker->recording, event)) != NULL;) {
         diskApply(&disk, event);
-        if (event->step >= checker->first_step && randomBelow(sparseness) == 0) {
+        if (event->step == checker->first_step ||
+            (event->step > checker->first_step && randomBelow(sparseness) == 0)) {
             holds = check(checker, &disk, event);
         }
     }

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <ftw.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -12,6 +13,8 @@
 #include "virtual_clock.h"
 
 ssize_t __real_send(int fd, const void *bytes, size_t length, int flags);
+
+static const char KILL_REQUEST[] = "kill:now";
 
 static struct {
     Recording *recording;
@@ -161,6 +164,9 @@ __attribute__((used)) ssize_t __wrap_send(int fd, const void *bytes, size_t leng
         return __real_send(fd, bytes, length, flags);
     }
     recordingLock(recorder.recording);
+    if (memmem(bytes, length, KILL_REQUEST, strlen(KILL_REQUEST)) != NULL) {
+        (void)raise(SIGKILL);
+    }
     const ssize_t count = __real_send(fd, bytes, length, flags);
     if (count > 0) {
         recordingAppend(recorder.recording, (Event){.kind = EVENT_SEND}, (Slice){bytes, (size_t)count});

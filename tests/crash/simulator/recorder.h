@@ -1,5 +1,7 @@
 /* Sits under the server's file calls (os/file_calls.h) and its sends, records them, and can fail one. Syncs
- * are only recorded: what they make durable is for the simulated disk to say. */
+ * are only recorded: what they make durable is for the simulated disk to say.
+ *
+ * ECHO kill:now kills the server. A signal from outside could fall between a call and its record. */
 #pragma once
 
 #include "recording.h"

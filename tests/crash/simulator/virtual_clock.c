@@ -1,5 +1,6 @@
 #include "virtual_clock.h"
 
+#include <stdatomic.h>
 #include <sys/epoll.h>
 #include <time.h>
 
@@ -33,7 +34,7 @@ int64_t realUnixNanoseconds(void) {
 __attribute__((used)) int __wrap_clock_gettime(clockid_t clock, struct timespec *time) {
     const int64_t origin_ns =
         clock == CLOCK_REALTIME ? realUnixNanoseconds() : (int64_t)UPTIME_AT_START_S * SECOND_NS;
-    const int64_t now_ns = origin_ns + (*elapsed += READING_NS);
+    const int64_t now_ns = origin_ns + atomic_fetch_add(elapsed, READING_NS);
     *time = (struct timespec){.tv_sec = now_ns / SECOND_NS, .tv_nsec = now_ns % SECOND_NS};
     return 0;
 }
