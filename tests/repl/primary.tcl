@@ -53,9 +53,10 @@ with_server [list {*}$::node appendonly yes] {
     }
 
     test "a replica that does not read is dropped at its output limit, and its memory is freed" {
-        r CONFIG SET client-output-buffer-limit "replica 2mb 0 0"
         attach_to [server]
         set value [string repeat x 1000000]
+        wait_for {[r SET big $value] eq "OK" && [regexp {omem=\d{7}} [r CLIENT LIST TYPE replica]]}
+        r CONFIG SET client-output-buffer-limit "replica 2mb 0 0"
         wait_for {[r SET big $value] eq "OK" && [info_field connected_slaves] == 0}
         assert {[info_field client_output_buffer_limit_disconnections] > 0}
         assert_between 1000000 1200000 [info_field mem_total_replication_buffers]

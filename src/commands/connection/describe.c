@@ -8,6 +8,7 @@
 #include "os/clock.h"
 #include "pubsub/channels.h"
 #include "pubsub/tracker.h"
+#include "repl/primary/replicas.h"
 
 static void appendFlags(const Client *client, Buffer *out) {
     const Tracking *tracking = client->tracking;
@@ -48,12 +49,13 @@ static const char *orEmpty(const char *text) {
 
 static void appendBuffers(const Client *client, Buffer *out) {
     const Buffer *input = &client->input.bytes;
+    size_t stream_bytes = client->kind == CLIENT_REPLICA ? (size_t)replicaBytesOwed(client->replica) : 0;
     bufferPrintf(
         out,
         " qbuf=%zu qbuf-free=%zu argv-mem=0 multi-mem=%zu rbs=%zu rbp=%zu obl=0 oll=0 omem=%zu tot-mem=%zu",
         input->length - client->input.executed, input->capacity - input->length, transactionBytes(client),
-        client->output.bytes.capacity, client->output.bytes.length, clientPendingOutput(client),
-        clientMemory(client) + pubsubClientMemory(client));
+        client->output.bytes.capacity, client->output.bytes.length,
+        clientPendingOutput(client) + stream_bytes, clientMemory(client) + pubsubClientMemory(client));
     bufferPrintf(out, " events=%s%s", client->input.is_paused ? "" : "r",
                  client->output.awaits_socket ? "w" : "");
 }

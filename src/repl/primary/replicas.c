@@ -9,6 +9,7 @@
 #include "os/clock.h"
 #include "os/log.h"
 #include "os/socket.h"
+#include "repl/backlog.h"
 
 static LinkList enlisted;
 
@@ -104,6 +105,11 @@ void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synce
     if (replica->state == REPLICA_LOADING && !replica->traits.wants_snapshot_only) {
         replicaSetState(replica, REPLICA_STREAMING);
     }
+}
+
+uint64_t replicaBytesOwed(const Replica *replica) {
+    bool has_place = replica->state > REPLICA_AWAITING_FORK && !replica->traits.wants_snapshot_only;
+    return has_place ? backlog_end - replica->offset : 0;
 }
 
 bool replicaIsAt(const Replica *replica, Slice host, int64_t port) {

@@ -87,6 +87,9 @@ static inline bool replicaHolds(const Replica *replica, uint64_t offset) {
     return replica->received.is_given && replica->received.offset >= offset;
 }
 
+/* How much of the stream is kept for it. */
+uint64_t replicaBytesOwed(const Replica *replica);
+
 bool replicaIsAt(const Replica *replica, Slice host, int64_t port);
 int64_t replicaLagSeconds(const Replica *replica);
 

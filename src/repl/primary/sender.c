@@ -119,17 +119,12 @@ static void serve(Replica *replica) {
 
 /* --- Limits --- */
 
-static uint64_t bytesOwed(const Replica *replica) {
-    bool has_place = replica->state != REPLICA_AWAITING_FORK && !replica->traits.wants_snapshot_only;
-    return has_place ? backlog_end - replica->offset : 0;
-}
-
 void senderSendAll(void) {
     uint64_t kept = repl_settings.repl_backlog_size;
     for (Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         serve(replica);
         /* What the backlog holds anyway costs nothing, and a partial resync may begin with all of it. */
-        uint64_t owed = bytesOwed(replica);
+        uint64_t owed = replicaBytesOwed(replica);
         outputEnforceLimit(replica->client, owed > repl_settings.repl_backlog_size ? (size_t)owed : 0);
         kept = owed > kept ? owed : kept;
     }

@@ -63,14 +63,6 @@ static Slice findError(Slice reply) {
     return (Slice){0};
 }
 
-/* A primary older than Redis 5 sends whole scripts, even those that raised an error after they had written. */
-static bool failedThereToo(const Client *client, Slice error) {
-    bool is_script = client->command != NULL && (client->command->categories & ACL_SCRIPTING) &&
-                     (client->command->flags & CMD_NO_AUTO_PROPAGATE);
-    return is_script && memmem(error.data, error.length, "NOSCRIPT", 8) == NULL &&
-           memmem(error.data, error.length, "Unknown Redis command", 21) == NULL;
-}
-
 static void reportFailure(const Client *client, Slice error) {
     Buffer cause = {0};
     bufferPrintf(&cause, "the primary's %.*s cannot be applied: %.*s",
@@ -89,7 +81,7 @@ static void onRequest(Client *client, Slice bytes, Slice reply) {
     repl_stats.input_bytes += bytes.length;
     bool may_hold_error = reply.length > 0 && (reply.data[0] == '-' || reply.data[0] == '*');
     Slice error = may_hold_error ? findError(reply) : (Slice){0};
-    if (error.length > 0 && !failedThereToo(client, error)) {
+    if (error.length > 0) {
         reportFailure(client, error);
     } else if (client->flags & CLIENT_IN_MULTI) {
         bufferAppendSlice(&open_transaction, bytes);
@@ -167,7 +159,8 @@ void applyCron(void) {
     if (primary == NULL) {
         return;
     }
-    acknowledgements.is_due |= clockMonotonicMilliseconds() - acknowledgements.sent_ms >= ACKNOWLEDGEMENT_INTERVAL_MS;
+    acknowledgements.is_due |=
+        clockMonotonicMilliseconds() - acknowledgements.sent_ms >= ACKNOWLEDGEMENT_INTERVAL_MS;
     if (primary->flags & CLIENT_POSTPONED) {
         /* The silence is ours. */
         primary->last_active_ms = clockNow();
