@@ -12,6 +12,7 @@
 #include "script/memory.h"
 #include "server/info.h"
 #include "server/subsystem.h"
+#include "store/compact.h"
 #include "store/lazyfree.h"
 
 static size_t startup_bytes;
@@ -105,7 +106,7 @@ void memoryAppendInfo(Buffer *out) {
     infoNumber(out, "mem_cluster_links", 0);
     infoNumber(out, "mem_aof_buffer", report.aof_buffer);
     infoText(out, "mem_allocator", "redoubt-slab");
-    infoNumber(out, "active_defrag_running", 0);
+    infoNumber(out, "active_defrag_running", compactionIsRunning());
     infoNumber(out, "lazyfree_pending_objects", lazyfreePendingObjects());
     infoNumber(out, "lazyfreed_objects", lazyfreeFreedObjects());
 }

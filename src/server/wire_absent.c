@@ -8,12 +8,6 @@ static void appendPersistenceInfo(Buffer *out) {
 }
 
 static void appendStatsInfo(Buffer *out) {
-    infoNumber(out, "active_defrag_hits", 0);
-    infoNumber(out, "active_defrag_misses", 0);
-    infoNumber(out, "active_defrag_key_hits", 0);
-    infoNumber(out, "active_defrag_key_misses", 0);
-    infoNumber(out, "total_active_defrag_time", 0);
-    infoNumber(out, "current_active_defrag_time", 0);
     infoNumber(out, "io_threaded_reads_processed", 0);
     infoNumber(out, "io_threaded_writes_processed", 0);
     infoNumber(out, "dump_payload_sanitizations", 0);

@@ -1,19 +1,26 @@
-/* The allocator's upkeep: giving memory back, and joining huge pages again after a fork. */
+/* The allocator's upkeep: compacting, giving memory back, and joining huge pages again after a fork. */
 #include <stdatomic.h>
 
 #include "alloc/alloc.h"
 #include "config/settings/server.h"
+#include "os/ae.h"
 #include "os/bio.h"
 #include "os/child.h"
+#include "server/info.h"
 #include "server/memory_report.h"
 #include "server/subsystem.h"
+#include "store/compact.h"
 #include "store/lazyfree.h"
 
 enum {
     RELEASED_PER_SECOND = 256 << 20,
     /* Other jobs on the lane wait for no more than these. */
     PAGES_PER_JOB = 8,
+    /* With rounds of a millisecond, compaction takes at most a quarter of the loop's time. */
+    PAUSE_BETWEEN_ROUNDS_US = 3000,
 };
+
+static AeTimer compaction_timer;
 
 static struct {
     bool is_running;
@@ -49,8 +56,16 @@ static void onChildEnded(ChildKind kind) {
     joining.is_due = true;
 }
 
+/* Moving a block beside a child would copy two shared pages. */
+static void compact(void *context) {
+    if (!childIsActive() && compactKeyspace()) {
+        aeTimerStart(&compaction_timer, PAUSE_BETWEEN_ROUNDS_US, compact, context);
+    }
+}
+
 static void cron(void) {
     memoryNotePeak();
+    compact(NULL);
     memReleaseIdle((size_t)(RELEASED_PER_SECOND / server_settings.hz));
     if (joining.is_due && !joining.is_running && bioPendingJobs(BIO_GENERAL) == 0) {
         joining.is_due = false;
@@ -65,15 +80,25 @@ static bool start(void) {
     return true;
 }
 
+static void appendStatsInfo(Buffer *out) {
+    infoNumber(out, "active_defrag_hits", compaction_stats.moved_blocks);
+    infoNumber(out, "active_defrag_misses", compaction_stats.kept_blocks);
+    infoNumber(out, "active_defrag_key_hits", compaction_stats.moved_keys);
+    infoNumber(out, "active_defrag_key_misses", compaction_stats.kept_keys);
+    infoNumber(out, "total_active_defrag_time", compaction_stats.microseconds / 1000);
+    infoNumber(out, "current_active_defrag_time", compaction_stats.running_microseconds / 1000);
+}
+
 static void resetStats(void) {
     memoryResetPeak();
     lazyfreeResetStats();
+    compaction_stats = (CompactionStats){0};
 }
 
 const Subsystem memory_subsystem = {
     .order = ORDER_CORE,
     .start = start,
     .cron = cron,
-    .info = {[INFO_MEMORY] = memoryAppendInfo},
+    .info = {[INFO_MEMORY] = memoryAppendInfo, [INFO_STATS] = appendStatsInfo},
     .reset_stats = resetStats,
 };

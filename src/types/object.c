@@ -91,6 +91,11 @@ size_t objectFreeEffort(const Object *object) {
     return hasPayload(object) ? operations[object->type]->free_effort(object) : 1;
 }
 
+bool objectHasFlatPayload(const Object *object) {
+    ObjectEncoding encoding = objectEncoding(object);
+    return encoding == ENCODING_RAW || encoding == ENCODING_LISTPACK || encoding == ENCODING_INTSET;
+}
+
 const char *objectTypeName(ObjectType type) {
     static const char *const names[OBJECT_TYPE_COUNT] = {
         [OBJECT_STRING] = "string", [OBJECT_LIST] = "list", [OBJECT_SET] = "set",

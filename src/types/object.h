@@ -78,6 +78,9 @@ Object *objectCopy(const Object *object);
 size_t objectMemory(const Object *object, size_t samples);
 size_t objectFreeEffort(const Object *object);
 
+/* Whether the payload is one allocation that only the object points to, so that it can be moved. */
+bool objectHasFlatPayload(const Object *object);
+
 /* The names that TYPE and OBJECT ENCODING give. */
 const char *objectTypeName(ObjectType type);
 const char *objectEncodingName(const Object *object);

@@ -9,7 +9,9 @@ proc surviving {prefix count} {
     r EXISTS {*}[numbered $prefix $count]
 }
 
+# After a long pipeline the connection borrows large buffers once more, so a PING goes first.
 proc counted_memory {} {
+    r PING
     regexp {used_memory:(\d+).*mem_not_counted_for_evict:(\d+)} [r INFO memory] -> used uncounted
     expr {$used - $uncounted}
 }
@@ -152,4 +154,30 @@ test "memory goes back to the system after a mass deletion" {
     assert {[info_field used_memory_rss] > 80000000}
     r FLUSHALL ASYNC
     wait_for {[info_field used_memory_rss] < 20000000}
+}
+
+test "the keys that survive a mass deletion are moved together, unchanged" {
+    if {[is_sanitized]} {
+        skip "a sanitizer's build has no slabs"
+    }
+    start_server {enable-debug-command yes}
+    r DEBUG SET-ACTIVE-EXPIRE 0
+    r EVAL {
+        for i = 1, 60000 do
+            redis.call('SET', 'string' .. i, string.rep('s', 500) .. i, 'EX', 1000)
+            redis.call('HSET', 'hash' .. i, 'field', string.rep('h', 50) .. i)
+            redis.call('RPUSH', 'list' .. i, string.rep('l', 50), i)
+            redis.call('SADD', 'set' .. i, i, i + 1)
+            redis.call('ZADD', 'zset' .. i, i, 'member')
+        end
+    } 0
+    set full [info_field allocator_active]
+    set digest [lindex [r pipeline {MULTI {EVAL {
+        for i = 1, 60000 do
+            if i % 10 > 0 then redis.call('DEL', 'string' .. i, 'hash' .. i, 'list' .. i, 'set' .. i, 'zset' .. i) end
+        end
+    } 0} {DEBUG DIGEST} EXEC}] end end]
+    wait_for {[info_field allocator_active] < $full / 3 && ![info_field active_defrag_running]}
+    assert {[info_field active_defrag_hits] > 10000}
+    assert_equal $digest [r DEBUG DIGEST]
 }
