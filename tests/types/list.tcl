@@ -120,6 +120,7 @@ with_server {} {
             LMPOP 1 l LEFT COUNT 0 -> !ERR count should be greater than 0
             LMPOP 1 l LEFT COUNT 1 COUNT 1 -> !ERR syntax error
             BLPOP l -1 -> !ERR timeout is negative
+            BLPOP l 9223372036854775807 -> !ERR timeout is out of range
             BLPOP l soon -> !ERR timeout is not a float or out of range
             LRANGE l 0 -1 -> a
         }

@@ -132,6 +132,7 @@ with_server {stream-node-max-entries 10} {
         assert_error "ERR The > ID can be specified only*" {r XREAD STREAMS a >}
         assert_error "ERR The NOACK option is only supported*" {r XREAD NOACK STREAMS a 0}
         assert_error "ERR timeout is negative" {r XREAD BLOCK -1 STREAMS a 0}
+        assert_error "ERR timeout is out of range" {r XREAD BLOCK 9223372036854775807 STREAMS a 0}
     }
 
     test "XADD wakes every blocked XREAD with what is new to it" {

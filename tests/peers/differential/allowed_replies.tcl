@@ -37,12 +37,15 @@ proc is_aggregate {type} {
     expr {$type in {array set map}}
 }
 
-# 7.2: doubles print in their shortest form.
+# 7.2: doubles print in their shortest form. Open: the sign of a zero, which only the large encoding keeps, so that
+# it depends on when a set was converted.
 proc with_long_doubles {type value} {
     if {[is_aggregate $type]} {
         set value [lmap element $value {with_long_doubles {*}$element}]
     } elseif {$type in {double bulk} && [regexp {^-?\d+(\.\d+|(\.\d+)?e[-+]\d+|\d{15})$} $value]} {
         set value [format %.17g $value]
+    } elseif {$value eq "-0"} {
+        set value 0
     }
     list $type $value
 }
