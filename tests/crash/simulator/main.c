@@ -1,5 +1,4 @@
-/* crash-simulator: the server under a recorder, and the checker of its recordings. See
- * docs/crash-simulator.md. */
+/* The server under a recorder, and the checker of its recordings: see docs/crash-simulator.md. */
 #include <stdlib.h>
 
 #include "base/random.h"

@@ -13,8 +13,7 @@ int serverMain(int argc, char **argv);
 bool recoveryOnLoad(void);
 _Noreturn void recoveryOnReady(void);
 
-/* Starts the server with `flags`, which end with NULL, and calls `work` at that point. Exits with its result.
- */
+/* Starts the server with `flags`, which end with NULL. At that point, exits with work(words). */
 _Noreturn void recoveryHost(char **flags, int (*work)(char **words), char **words);
 
 /* These two are for `work`. Each returns whether the server started, and gives its data.
