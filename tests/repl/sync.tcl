@@ -17,11 +17,11 @@ foreach {diskless load} {no disabled yes disabled no swapdb yes on-empty-db} {
             assert_converges $primary $replica
         }
         assert_equal {1 2} [sync_counts $primary]
-        assert_equal [$primary FUNCTION LIST] [$replica FUNCTION LIST]
 
         $replica kill
         $replica start {replicaof "no one"}
         assert_equal [$primary DEBUG DIGEST] [$replica DEBUG DIGEST] "(from the replica's own log)"
+        assert_equal [$primary FUNCTION LIST] [$replica FUNCTION LIST]
     }
 }
 
