@@ -53,8 +53,8 @@ void feedOpen(uint64_t offset, int db_id) {
     feed.selected_db = db_id;
     feed.last_change_offset = offset;
     feed.last_request_offset = 0;
-    feed.released = (Watermark){.reached = offset};
-    feed.synced = (Watermark){.reached = offset};
+    feed.released = (Watermark){0};
+    feed.synced = (Watermark){0};
     updateSink();
 }
 

@@ -64,6 +64,22 @@ test "a replica acknowledges no write that its log does not hold" {
     assert_equal 1 [$primary WAIT 1 0]
 }
 
+test "a replica acknowledges no full sync that it could not log" {
+    set primary [start_node]
+    attach_to $primary
+    $primary SET a 1
+    set replica [start_faulty $::node]
+    fault_on rename-fails
+    follow $replica $primary
+    assert_equal {1 log-stale} [list [$replica GET a] [$replica field aof_fault]]
+    assert_equal 0 [$primary WAIT 1 100]
+    fault_off rename-fails
+    assert_equal 1 [$primary WAIT 1 0]
+    $replica kill
+    $replica start
+    assert_equal 1 [$replica GET a]
+}
+
 proc wait_for_failover {server} {
     wait_for {[$server field master_failover_state] eq "no-failover"}
 }

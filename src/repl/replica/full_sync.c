@@ -6,6 +6,7 @@
 #include "aof/aof.h"
 #include "config/settings/repl.h"
 #include "dispatch/loading.h"
+#include "net/gate.h"
 #include "os/ae.h"
 #include "os/bio.h"
 #include "os/clock.h"
@@ -122,6 +123,8 @@ static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
 /* If this fails the log says so, keeps its old file whole, and mends itself with a rewrite. */
 static void replaceLog(const FullSync *sync, uint64_t snapshot_size) {
     if (aofState() != AOF_OFF) {
+        /* Like any write, the new data is not acknowledged until a log holds it. */
+        gateNoteWrite();
         (void)(sync->fd >= 0 ? aofReplaceWithSnapshot(sync->fd, snapshot_size) : aofBuildFromMemory());
     }
 }
