@@ -8,6 +8,7 @@ static void appendPersistenceInfo(Buffer *out) {
 }
 
 static void appendStatsInfo(Buffer *out) {
+    infoNumber(out, "slave_expires_tracked_keys", 0);
     infoNumber(out, "io_threaded_reads_processed", 0);
     infoNumber(out, "io_threaded_writes_processed", 0);
     infoNumber(out, "dump_payload_sanitizations", 0);

@@ -1,10 +1,23 @@
 # What dashboards read, beside the installed Redis.
 package require http
 
+proc info_names {server} {
+    lmap line [regexp -all -inline -line {^\w+:} [$server INFO]] {string trimright $line :}
+}
+
 proc scrape {port} {
     set response [http::geturl http://127.0.0.1:$port/metrics -timeout 30000]
     defer http::cleanup $response
     http::data $response
+}
+
+test "INFO and MEMORY STATS have every field of Redis's" {
+    set ours [start_server {appendonly yes}]
+    set theirs [start_redis {appendonly yes}]
+    set known [concat [info_names $ours] [dict keys [$ours MEMORY STATS]]]
+    set wanted [concat [info_names $theirs] [dict keys [$theirs MEMORY STATS]]]
+    assert {[llength $wanted] > 150}
+    assert_equal {} [lmap name $wanted {expr {$name in $known ? [continue] : $name}}]
 }
 
 test "the Prometheus exporter scrapes without an error" {

@@ -9,6 +9,16 @@ proc farewell_after {bytes} {
     $client wait_closed
 }
 
+# A connection for requests that fill hundreds of megabytes before they are refused.
+proc patient_client {} {
+    if {[is_sanitized]} {
+        skip "a sanitizer keeps every outgrown buffer"
+    }
+    set client [connect]
+    $client timeout 120
+    return $client
+}
+
 proc with_setting {name value} {
     defer r CONFIG SET {*}[r CONFIG GET $name]
     r CONFIG SET $name $value
@@ -134,21 +144,24 @@ with_server {enable-debug-command yes} -wrapper $capped {
     }
 
     test "SORT cannot multiply its input without end" {
+        set client [patient_client]
         r SETRANGE large 1000000 x
         r RPUSH names {*}[lrepeat 5000 ge]
         assert_error "ERR more than 16 GET patterns*" {r SORT names ALPHA {*}[lrepeat 5000 GET #]}
-        assert_error "ERR repeated copies*" {r SORT names BY nosort GET lar* STORE sorted}
-        assert_error "ERR repeated copies*" {r SORT names BY lar* ALPHA}
+        assert_error "ERR repeated copies*" {$client SORT names BY nosort GET lar* STORE sorted}
+        assert_error "ERR repeated copies*" {$client SORT names BY lar* ALPHA}
         assert_equal 0 [r EXISTS sorted]
     }
 
     test "one reply cannot take all memory" {
+        set client [patient_client]
         r SETRANGE large 1000000 x
         set repeats [lrepeat 5000 large]
-        assert_equal "" [farewell_after [encode_command MGET {*}$repeats]]
+        assert_error "*reply is too large*" {$client EVAL {redis.call('MGET', unpack(KEYS))} 5000 {*}$repeats}
+        assert_equal PONG [$client EVAL {return redis.call('PING')} 0]
+        $client send MGET {*}$repeats
+        assert_equal "" [$client wait_closed]
         [server] wait_for_log "one reply is far larger"
-        assert_error "*reply is too large*" {r EVAL {redis.call('MGET', unpack(KEYS))} 5000 {*}$repeats}
-        assert_equal PONG [r EVAL {return redis.call('PING')} 0]
     }
 
     test "a user's rules are bounded" {

@@ -51,7 +51,8 @@ int mockClock(clockid_t clock, struct timespec *time) {
     static atomic_long jumped_ns;
     int result = (int)syscall(SYS_clock_gettime, clock, time);
     if (clock == CLOCK_MONOTONIC) {
-        long nanoseconds = time->tv_nsec + (jumped_ns += isOn("slow") ? JUMP_NS : 0);
+        jumped_ns += isOn("slow") ? JUMP_NS : 0;
+        long nanoseconds = time->tv_nsec + atomic_load(&jumped_ns);
         time->tv_sec += nanoseconds / NS_PER_SECOND;
         time->tv_nsec = nanoseconds % NS_PER_SECOND;
     } else if (clock == CLOCK_REALTIME && isOn("later")) {
