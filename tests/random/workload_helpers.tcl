@@ -6,6 +6,7 @@ source tests/random/helpers.tcl
 namespace eval generator {
     proc moment {} {between 1 3}
     rule brief_life {PEXPIRE key moment|SET string_key value PX moment}
+    rule long_life {PEXPIREAT key future_millisecond}
     rule group_wait {XREADGROUP GROUP group consumer [COUNT small] BLOCK 0 [NOACK] STREAMS stream_key undelivered}
 
     proc library_name {} {return library[random_int 3]}
@@ -24,8 +25,22 @@ proc workload_step {} {
     switch [random_int 40] {
         0 {list [generator::brief_life]}
         1 {list [as_script [generator::command]]}
+        2 - 3 - 4 - 5 {list [generator::long_life]}
         default random_step
     }
+}
+
+# Later commands would soon overwrite a wrong result. So the keys of a write are copied to a database of their own,
+# which a replay fills with its own results.
+proc keep_results {step writes} {
+    set copies {}
+    foreach command $step {
+        if {[string tolower [lindex $command 0]] ni $writes} continue
+        foreach key [lsort -unique [lsearch -all -inline -regexp $command {^[a-z]{3,}\d$}]] {
+            lappend copies [list COPY $key result:[incr ::results_kept] DB 9]
+        }
+    }
+    return $copies
 }
 
 # Leaves no key that is past its deadline, or about to be.
@@ -46,7 +61,12 @@ proc run_workload {step_count target} {
         dict set waiters $waiter [$waiter read]
     }
     set libraries [r FUNCTION DUMP]
-    set commands [concat {*}[lmap _ [lrepeat $step_count {}] {workload_step}]]
+    set writes [list eval xgroup {*}[r COMMAND LIST FILTERBY ACLCAT write]]
+    set commands {{SELECT 9} FLUSHDB {SELECT 0}}
+    foreach _ [lrepeat $step_count {}] {
+        set step [workload_step]
+        lappend commands {*}$step {*}[keep_results $step $writes]
+    }
     lappend commands [generator::library_change] [list FUNCTION RESTORE $libraries [random_choice {APPEND REPLACE}]] \
         [list MIGRATE 127.0.0.1 [$target port] {*}[generator::key] 0 30000 REPLACE]
     r pipeline $commands
