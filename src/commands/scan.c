@@ -17,8 +17,7 @@ bool scanParseCursor(Client *client, Slice text, Scan *scan) {
     *scan = (Scan){.wanted = DEFAULT_COUNT};
     /* Redis reads a cursor as strtoul does: it may be empty or have a sign. */
     bool has_sign = text.length > 1 && (text.data[0] == '-' || text.data[0] == '+');
-    if (text.length > 0 &&
-        !parseUint64((Slice){text.data + has_sign, text.length - has_sign}, &scan->cursor)) {
+    if (text.length > 0 && !parseUint64(sliceFrom(text, has_sign), &scan->cursor)) {
         replyError(client, "ERR invalid cursor");
         return false;
     }

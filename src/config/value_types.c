@@ -97,7 +97,7 @@ bool parseByteCount(Slice text, uint64_t *bytes) {
         return false;
     }
     for (size_t i = 0; i < sizeof(units) / sizeof(units[0]); i++) {
-        if (sliceIs((Slice){text.data + digits, text.length - digits}, units[i].suffix)) {
+        if (sliceIs(sliceFrom(text, digits), units[i].suffix)) {
             return !__builtin_mul_overflow(number, units[i].bytes, bytes);
         }
     }

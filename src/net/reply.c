@@ -132,6 +132,16 @@ void replySet(Client *client, size_t count) {
     replyAggregate(client, '~', count);
 }
 
+void replyBulkField(Client *client, const char *name, Slice value) {
+    replyBulkText(client, name);
+    replyBulk(client, value);
+}
+
+void replyIntegerField(Client *client, const char *name, int64_t value) {
+    replyBulkText(client, name);
+    replyInteger(client, value);
+}
+
 ReplyMark replyMark(Client *client) {
     return (ReplyMark){client->output.bytes.length};
 }

@@ -24,6 +24,10 @@ void replyArray(Client *client, size_t count);
 void replyMap(Client *client, size_t pairs);
 void replySet(Client *client, size_t count);
 
+/* One pair of a map. */
+void replyBulkField(Client *client, const char *name, Slice value);
+void replyIntegerField(Client *client, const char *name, int64_t value);
+
 /* For a count that is known only afterwards: take a mark, add the elements, then put the header in. */
 typedef struct ReplyMark {
     size_t offset;

@@ -7,7 +7,7 @@
 #include "rdb/old_encodings.h"
 
 #include "base/buffer.h"
-#include "rdb/byte_order.h"
+#include "base/byte_order.h"
 
 enum {
     END_MARK = 0xFF,

@@ -1,7 +1,7 @@
 #include "rdb/payload.h"
 
+#include "base/byte_order.h"
 #include "crc64/crc64.h"
-#include "rdb/byte_order.h"
 #include "rdb/format.h"
 
 enum {

@@ -4,9 +4,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "base/byte_order.h"
 #include "crc64/crc64.h"
 #include "lzf/lzf.h"
-#include "rdb/byte_order.h"
 #include "rdb/format.h"
 
 enum {

@@ -2,11 +2,11 @@
 
 #include <errno.h>
 
+#include "base/byte_order.h"
 #include "config/settings/rdb.h"
 #include "crc64/crc64.h"
 #include "lzf/lzf.h"
 #include "number/number.h"
-#include "rdb/byte_order.h"
 #include "rdb/format.h"
 
 enum {

@@ -10,11 +10,6 @@ enum {
     FORM_DENSE = 0,
     FORM_SPARSE = 1,
 
-    INDEX_BITS = 14,
-    RANK_BITS = 64 - INDEX_BITS,
-    REGISTER_BITS = 6,
-    REGISTER_MAX = (1 << REGISTER_BITS) - 1,
-
     VALUE_RUN_TAG = 0x80,
     LONG_ZERO_RUN_TAG = 0x40,
     SHORT_ZERO_RUN_MAX = 64,
@@ -55,7 +50,7 @@ static uint64_t hashElement(Slice element) {
 
 static Observation observe(Slice element) {
     uint64_t hash = hashElement(element);
-    int zeros = __builtin_ctzll(hash >> INDEX_BITS | UINT64_C(1) << RANK_BITS);
+    int zeros = __builtin_ctzll(hash >> HLL_INDEX_BITS | UINT64_C(1) << HLL_RANK_BITS);
     return (Observation){hash % HLL_REGISTER_COUNT, (uint8_t)(zeros + 1)};
 }
 
@@ -101,9 +96,9 @@ static inline void storeGroup(uint8_t *group, uint32_t bits) {
 
 static bool raiseDense(char *counter, Observation seen) {
     uint8_t *group = (uint8_t *)counter + HLL_HEADER_BYTES + seen.index / 4 * 3;
-    size_t shift = seen.index % 4 * REGISTER_BITS;
+    size_t shift = seen.index % 4 * HLL_REGISTER_BITS;
     uint32_t bits = loadGroup(group);
-    uint32_t old = bits >> shift & REGISTER_MAX;
+    uint32_t old = bits >> shift & HLL_REGISTER_MAX;
     if (seen.value <= old) {
         return false;
     }
@@ -328,72 +323,6 @@ bool hllDraftMerge(HllDraft *draft, const HllRegisters *registers, size_t sparse
         }
     }
     return true;
-}
-
-/* ---- The estimate: Otmar Ertl's improved estimator, whose two series correct for registers that are still
- * zero and for those that are saturated ---- */
-
-static double sigma(double share) {
-    if (share == 1) {
-        return INFINITY;
-    }
-    double sum = share;
-    double before = -1;
-    double weight = 1;
-    while (sum != before) {
-        before = sum;
-        share *= share;
-        sum += share * weight;
-        weight *= 2;
-    }
-    return sum;
-}
-
-static double tau(double share) {
-    if (share == 0 || share == 1) {
-        return 0;
-    }
-    double sum = 1 - share;
-    double before = -1;
-    double weight = 1;
-    while (sum != before) {
-        before = sum;
-        share = sqrt(share);
-        weight /= 2;
-        sum -= (1 - share) * (1 - share) * weight;
-    }
-    return sum / 3;
-}
-
-uint64_t hllEstimate(const HllRegisters *registers) {
-    /* Neighbours count in separate tables, so that equal values do not wait for each other. */
-    uint16_t tallies[8][REGISTER_MAX + 1] = {{0}};
-    for (size_t i = 0; i < HLL_REGISTER_COUNT; i += 8) {
-        uint64_t word = 0;
-        memcpy(&word, registers->values + i, sizeof word);
-        if (word == 0) {
-            continue;
-        }
-#pragma GCC unroll 8
-        for (size_t lane = 0; lane < 8; lane++) {
-            tallies[lane][word >> (8 * lane) & REGISTER_MAX]++;
-        }
-    }
-    const double size = HLL_REGISTER_COUNT;
-    double histogram[REGISTER_MAX + 1] = {size};
-    for (size_t value = 1; value <= REGISTER_MAX; value++) {
-        for (size_t lane = 0; lane < 8; lane++) {
-            histogram[value] += tallies[lane][value];
-        }
-        histogram[0] -= histogram[value];
-    }
-    double sum = size * tau((size - histogram[RANK_BITS + 1]) / size);
-    for (size_t value = RANK_BITS; value > 0; value--) {
-        sum = (sum + histogram[value]) / 2;
-    }
-    sum += size * sigma(histogram[0] / size);
-    double estimate = round(0.5 / M_LN2 * size * size / sum);
-    return estimate < 0x1p63 ? (uint64_t)estimate : INT64_MAX;
 }
 
 bool hllSelfTest(void) {

@@ -53,21 +53,11 @@ static void deluserCommand(Client *client) {
     replyInteger(client, deleted);
 }
 
-static void replyField(Client *client, const char *name, Slice value) {
-    replyBulkText(client, name);
-    replyBulk(client, value);
-}
-
-static void replyIntegerField(Client *client, const char *name, int64_t value) {
-    replyBulkText(client, name);
-    replyInteger(client, value);
-}
-
 static void replyRules(Client *client, const char *name, const Selector *selector,
                        void (*describe)(const Selector *selector, Buffer *out)) {
     Buffer rules = {0};
     describe(selector, &rules);
-    replyField(client, name, bufferSlice(&rules));
+    replyBulkField(client, name, bufferSlice(&rules));
     bufferFree(&rules);
 }
 
@@ -227,13 +217,13 @@ static void saveCommand(Client *client) {
 static void replyLogEntry(Client *client, const AclLogEntry *entry) {
     replyMap(client, 10);
     replyIntegerField(client, "count", (int64_t)entry->count);
-    replyField(client, "reason", sliceOf(aclDenialName(entry->kind)));
-    replyField(client, "context", sliceOf(entry->context));
-    replyField(client, "object", entry->object);
-    replyField(client, "username", entry->user_name);
+    replyBulkField(client, "reason", sliceOf(aclDenialName(entry->kind)));
+    replyBulkField(client, "context", sliceOf(entry->context));
+    replyBulkField(client, "object", entry->object);
+    replyBulkField(client, "username", entry->user_name);
     replyBulkText(client, "age-seconds");
     replyDouble(client, (double)(clockUnixMilliseconds() - entry->updated_ms) / 1000);
-    replyField(client, "client-info", bufferSlice(&entry->client_info));
+    replyBulkField(client, "client-info", bufferSlice(&entry->client_info));
     replyIntegerField(client, "entry-id", (int64_t)entry->id);
     replyIntegerField(client, "timestamp-created", entry->created_ms);
     replyIntegerField(client, "timestamp-last-updated", entry->updated_ms);

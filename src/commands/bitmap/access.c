@@ -12,7 +12,7 @@ bool argumentBitOffset(Client *client, Slice text, unsigned field_width, uint64_
     /* What was once accepted must replay, even if the limit is lower now. */
     bool is_limited = !dispatchHasRunBefore();
     int64_t number = 0;
-    if (!parseInt64((Slice){text.data + in_fields, text.length - in_fields}, &number) || number < 0 ||
+    if (!parseInt64(sliceFrom(text, in_fields), &number) || number < 0 ||
         (in_fields && __builtin_mul_overflow(number, (int64_t)field_width, &number)) ||
         (is_limited && (uint64_t)number / 8 >= net_settings.proto_max_bulk_len)) {
         replyError(client, "ERR bit offset is not an integer or out of range");

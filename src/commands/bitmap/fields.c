@@ -34,8 +34,7 @@ static bool parseType(Client *client, Slice text, Bitfield *field) {
     int64_t width = 0;
     field->is_signed = text.length > 0 && text.data[0] == 'i';
     if (text.length == 0 || (!field->is_signed && text.data[0] != 'u') ||
-        !parseInt64((Slice){text.data + 1, text.length - 1}, &width) || width < 1 ||
-        width > 63 + field->is_signed) {
+        !parseInt64(sliceFrom(text, 1), &width) || width < 1 || width > 63 + field->is_signed) {
         replyError(client, "ERR Invalid bitfield type. Use something like i16 u8. "
                            "Note that u64 is not supported but i64 is.");
         return false;

@@ -34,11 +34,6 @@ static void replyCommandFlags(Client *client, unsigned flags) {
     replyFlagNames(client, flags, "", names, COUNT_OF(names));
 }
 
-static void replyNamedInteger(Client *client, const char *name, int64_t number) {
-    replyBulkText(client, name);
-    replyInteger(client, number);
-}
-
 /* Begins the map of a search: its type, and `pairs` settings that the caller adds. */
 static void beginSearch(Client *client, const char *name, const char *type, size_t pairs) {
     replyBulkText(client, name);
@@ -64,16 +59,16 @@ static void replyKeySpec(Client *client, const KeySpec *spec) {
         replyBulkText(client, "keyword");
         replyBulkText(client, spec->keyword);
     }
-    replyNamedInteger(client, spec->keyword != NULL ? "startfrom" : "index", spec->index);
+    replyIntegerField(client, spec->keyword != NULL ? "startfrom" : "index", spec->index);
     beginSearch(client, "find_keys", spec->is_counted ? "keynum" : "range", 3);
     if (spec->is_counted) {
-        replyNamedInteger(client, "keynumidx", 0);
-        replyNamedInteger(client, "firstkey", 1);
-        replyNamedInteger(client, "keystep", spec->step);
+        replyIntegerField(client, "keynumidx", 0);
+        replyIntegerField(client, "firstkey", 1);
+        replyIntegerField(client, "keystep", spec->step);
     } else {
-        replyNamedInteger(client, "lastkey", spec->last);
-        replyNamedInteger(client, "keystep", spec->step);
-        replyNamedInteger(client, "limit", spec->limit);
+        replyIntegerField(client, "lastkey", spec->last);
+        replyIntegerField(client, "keystep", spec->step);
+        replyIntegerField(client, "limit", spec->limit);
     }
 }
 

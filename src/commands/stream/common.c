@@ -13,10 +13,6 @@ enum {
     LONGEST_ID_TEXT = 127
 };
 
-static Slice sliceFrom(Slice text, size_t offset) {
-    return (Slice){text.data + offset, text.length - offset};
-}
-
 /* As in Redis, white space and a plus sign may come first. */
 static bool parseIdPart(Slice text, uint64_t *value) {
     while (text.length > 0 && isspace((unsigned char)text.data[0])) {
@@ -133,6 +129,13 @@ StreamGroup *requireGroup(Client *client, Slice key, const Stream *stream, Slice
                    SLICE_FORMAT(key));
     }
     return group;
+}
+
+StreamGroup *lookupKeyAndGroup(Client *client, Stream **stream) {
+    if (!lookupStreamForRead(client, client->argv[1], stream)) {
+        return NULL;
+    }
+    return requireKeyAndGroup(client, client->argv[1], *stream, client->argv[2]);
 }
 
 static void addEffect(void *client, size_t argc, const Slice *argv) {

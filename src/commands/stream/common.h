@@ -26,6 +26,9 @@ bool lookupStreamForWrite(Client *client, Slice key, Stream **stream);
 StreamGroup *requireKeyAndGroup(Client *client, Slice key, const Stream *stream, Slice name);
 StreamGroup *requireGroup(Client *client, Slice key, const Stream *stream, Slice name);
 
+/* The key and group that a command's first two arguments name. */
+StreamGroup *lookupKeyAndGroup(Client *client, Stream **stream);
+
 /* Whether the command was accepted before, by a primary or by whoever wrote the log. */
 static inline bool isAlreadyAccepted(const Client *client) {
     return client->kind == CLIENT_PRIMARY || client->kind == CLIENT_REPLAY;

@@ -8,11 +8,6 @@ enum {
     DEFAULT_FULL_COUNT = 10
 };
 
-static void replyIntegerField(Client *client, const char *name, int64_t value) {
-    replyBulkText(client, name);
-    replyInteger(client, value);
-}
-
 static void replyIdField(Client *client, const char *name, StreamId id) {
     replyBulkText(client, name);
     replyStreamId(client, id);

@@ -31,7 +31,7 @@ static bool parseLexBound(Slice text, ZsetLexBound *bound) {
         return false;
     }
     char mark = text.data[0];
-    bound->member = (Slice){text.data + 1, text.length - 1};
+    bound->member = sliceFrom(text, 1);
     if (mark == '[' || mark == '(') {
         bound->kind = mark == '[' ? LEX_INCLUSIVE : LEX_EXCLUSIVE;
         return true;

@@ -9,10 +9,6 @@
 
 #define UNKNOWN_COMMAND "Unknown command or category name in ACL"
 
-static Slice after(Slice text, size_t count) {
-    return (Slice){text.data + count, text.length - count};
-}
-
 unsigned aclCategoryNamed(Slice name) {
     for (unsigned bit = 0; bit < ACL_CATEGORY_COUNT; bit++) {
         if (sliceIs(name, acl_category_names[bit])) {
@@ -104,14 +100,14 @@ void selectorFree(Selector *selector) {
 /* Reads "~" or "%RW~" and leaves the pattern. Returns 0 if it is neither. */
 static unsigned takeKeyPermissions(Slice *rule) {
     if (rule->data[0] == '~') {
-        *rule = after(*rule, 1);
+        *rule = sliceFrom(*rule, 1);
         return KEY_MAY_READ_WRITE;
     }
     unsigned permissions = 0;
     for (size_t i = 1; i < rule->length; i++) {
         int letter = toupper((unsigned char)rule->data[i]);
         if (letter == '~') {
-            *rule = after(*rule, i + 1);
+            *rule = sliceFrom(*rule, i + 1);
             return permissions;
         }
         if (letter != 'R' && letter != 'W') {
@@ -189,7 +185,7 @@ static void recordRule(Selector *selector, Slice rule) {
     Slice name = {text + 1, rule.length - 1};
     Words *rules = &selector->command_rules;
     for (size_t i = rules->count; i-- > 0;) {
-        Slice earlier = after(rules->items[i], 1);
+        Slice earlier = sliceFrom(rules->items[i], 1);
         if (sliceEquals(slicePrefix(earlier, name.length), name) &&
             (earlier.length == name.length || earlier.data[name.length] == '|')) {
             wordsRemoveAt(rules, i);
@@ -218,7 +214,7 @@ static const char *allowFirstArgument(Selector *selector, Slice name) {
     if (command->container != NULL) {
         return "Allowing first-arg of a subcommand is not supported";
     }
-    Slice argument = after(name, (size_t)(bar + 1 - name.data));
+    Slice argument = sliceFrom(name, (size_t)(bar + 1 - name.data));
     if (argument.length == 0 || !aclIsOneWord(argument)) {
         return ACL_SYNTAX_ERROR;
     }
@@ -231,13 +227,13 @@ static const char *allowFirstArgument(Selector *selector, Slice name) {
 
 static const char *applyCommandRule(Selector *selector, Slice rule) {
     bool is_allowed = rule.data[0] == '+';
-    Slice name = after(rule, 1);
+    Slice name = sliceFrom(rule, 1);
     const Command *command = commandNamed(name);
     const char *problem = NULL;
     if (command != NULL) {
         setCommandAndSubcommands(selector, command, is_allowed);
     } else if (name.length > 0 && name.data[0] == '@') {
-        problem = setCategory(selector, after(name, 1), is_allowed);
+        problem = setCategory(selector, sliceFrom(name, 1), is_allowed);
     } else {
         problem = is_allowed ? allowFirstArgument(selector, name) : UNKNOWN_COMMAND;
     }
@@ -264,7 +260,7 @@ const char *selectorApply(Selector *selector, Slice rule) {
     } else if (sign == '~' || sign == '%') {
         return addKeyPattern(selector, rule);
     } else if (sign == '&') {
-        return addChannelPattern(selector, after(rule, 1));
+        return addChannelPattern(selector, sliceFrom(rule, 1));
     } else {
         return sign == '+' || sign == '-' ? applyCommandRule(selector, rule) : ACL_SYNTAX_ERROR;
     }
