@@ -3,7 +3,7 @@
 
 source tests/random/workload_helpers.tcl
 
-set rounds [expr {[info exists env(REPLAY_ROUNDS)] ? $env(REPLAY_ROUNDS) : 8}]
+set rounds [expr {[info exists env(REPLAY_ROUNDS)] ? $env(REPLAY_ROUNDS) : 10}]
 set target [start_server]
 
 proc fingerprint {} {
@@ -34,8 +34,8 @@ proc unused_writes {} {
 foreach {limits encodings} [list default {} small $small_encodings] {
     test "every write replays and is rewritten to the same data, with $limits encoding limits" {
         start_server [list appendonly yes appendfsync no enable-debug-command yes hz 100 {*}$encodings]
-        # These are rare among random commands.
-        r pipeline {{SET a 1} FLUSHALL {FUNCTION FLUSH}}
+        # This is rare among random commands.
+        r pipeline {{SET a 1} FLUSHALL}
         # Others may take some more rounds until they happen to succeed.
         for {set round 1} {$round <= $rounds || ($round <= 80 && [unused_writes] ne "")} {incr round} {
             check_round $round

@@ -7,6 +7,7 @@ namespace eval generator {
     proc moment {} {between 1 3}
     rule brief_life {PEXPIRE key moment|SET string_key value PX moment}
     rule long_life {PEXPIREAT key future_millisecond}
+    rule seldom_valid {SWAPDB 0 1|RESTORE-ASKING spare_key 0 payload REPLACE|XGROUP CREATECONSUMER own_stream G0 word}
     rule group_wait {XREADGROUP GROUP group consumer [COUNT small] BLOCK 0 [NOACK] STREAMS stream_key undelivered}
 
     proc library_name {} {return library[random_int 3]}
@@ -26,6 +27,7 @@ proc workload_step {} {
         0 {list [generator::brief_life]}
         1 {list [as_script [generator::command]]}
         2 - 3 - 4 - 5 {list [generator::long_life]}
+        6 {list [expr {[random_int 3] ? [generator::library_change] : [generator::seldom_valid]}]}
         default random_step
     }
 }
@@ -67,7 +69,7 @@ proc run_workload {step_count target} {
         set step [workload_step]
         lappend commands {*}$step {*}[keep_results $step $writes]
     }
-    lappend commands [generator::library_change] [list FUNCTION RESTORE $libraries [random_choice {APPEND REPLACE}]] \
+    lappend commands [list FUNCTION RESTORE $libraries [random_choice {APPEND REPLACE}]] \
         [list MIGRATE 127.0.0.1 [$target port] {*}[generator::key] 0 30000 REPLACE]
     r pipeline $commands
     dict for {waiter id} $waiters {
