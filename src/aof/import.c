@@ -114,6 +114,17 @@ void redisLogInspect(RedisLog *log) {
     }
 }
 
+bool redisLogRequireReadable(RedisLog *log) {
+    if (log->state != REDIS_LOG_UNREADABLE) {
+        return true;
+    }
+    serverLog(LEVEL_WARNING,
+              "Cannot use the manifest %s: %s. The files are untouched. Restore them, or move %s away to "
+              "go on without it.",
+              log->manifest_path, bufferText(&log->problem), aof_settings.appenddirname);
+    return false;
+}
+
 void redisLogFree(RedisLog *log) {
     bufferFree(&log->description);
     bufferFree(&log->problem);

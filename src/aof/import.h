@@ -29,6 +29,10 @@ typedef struct RedisLog {
 void redisLogInspect(RedisLog *log);
 void redisLogFree(RedisLog *log);
 
+/* Our log must not be on beside a folder that can be neither imported nor recorded as out of date. Logs why.
+ */
+bool redisLogRequireReadable(RedisLog *log);
+
 /* Loads the folder's files and builds our log from them. Logs why it failed. */
 bool redisLogImport(const RedisLog *log, const AofLoadOptions *options);
 

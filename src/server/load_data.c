@@ -112,11 +112,7 @@ static void refuseTwoLogs(void) {
 
 static bool loadWithLogOn(DataFiles *files) {
     RedisLog *redis_log = &files->redis_log;
-    if (redis_log->state == REDIS_LOG_UNREADABLE) {
-        serverLog(LEVEL_WARNING,
-                  "Cannot use the manifest %s: %s. The files are untouched. Restore them, or move %s away to "
-                  "start without it.",
-                  redis_log->manifest_path, bufferText(&redis_log->problem), aof_settings.appenddirname);
+    if (!redisLogRequireReadable(redis_log)) {
         return false;
     }
     if (ownLogCounts(files)) {

@@ -45,8 +45,9 @@ static bool supersedeRedisLog(ConfigError *error) {
     }
     RedisLog log;
     redisLogInspect(&log);
-    bool needs_record = log.state == REDIS_LOG_UNSEEN || log.state == REDIS_LOG_IMPORTING;
-    bool recorded = !needs_record || redisLogSupersede(&log);
+    /* Even if the record is there: an earlier attempt may have failed before it was durable. */
+    bool needs_record = log.state != REDIS_LOG_ABSENT;
+    bool recorded = redisLogRequireReadable(&log) && (!needs_record || redisLogSupersede(&log));
     redisLogFree(&log);
     return recorded || configFail(error, "Unable to turn on AOF. Check server logs.");
 }

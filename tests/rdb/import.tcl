@@ -137,6 +137,15 @@ test "a log turned on beside Redis's old one takes over" {
     assert_equal k [r KEYS *]
 }
 
+test "the log is not turned on beside a Redis folder that cannot be read" {
+    set folder [folder_with $redis_log]
+    write_file $folder/$manifest ""
+    start_server {} -dir $folder
+    assert_error {*Unable to turn on AOF*} {r CONFIG SET appendonly yes}
+    assert_equal 1 [[server] count_log "Cannot use the manifest*names no files"]
+    info_field aof_state
+} off
+
 test "an imported folder never outranks a newer snapshot" {
     set folder [folder_with $redis_log]
     make_older {*}[glob $folder/appendonlydir/*]
