@@ -150,6 +150,7 @@ static void blockEnd(Client *client) {
 
 void blockInterrupt(Client *client, const char *error) {
     const CustomWait *custom = &client->blocking->custom;
+    uint64_t position = clientOutputPosition(client);
     if (error != NULL) {
         replyErrorSlice(client, sliceOf(error));
     } else if (custom->reply_at_deadline != NULL) {
@@ -157,8 +158,8 @@ void blockInterrupt(Client *client, const char *error) {
     } else {
         replyNullArray(client);
     }
-    dispatchCountInterrupted(client, error != NULL);
     blockEnd(client);
+    dispatchEndInterrupted(client, position, error != NULL);
 }
 
 static void retry(Client *client) {

@@ -185,6 +185,9 @@ static uint64_t endUnit(void) {
 
 static void dropReply(Client *client, uint64_t position) {
     outputTruncate(client, position);
+    if (client->flags & CLIENT_BLOCKED) {
+        return;
+    }
     client->flags &= ~(unsigned)CLIENT_REPLY_SKIP;
     if (client->flags & CLIENT_REPLY_SKIP_NEXT) {
         client->flags ^= CLIENT_REPLY_SKIP_NEXT | CLIENT_REPLY_SKIP;
@@ -195,7 +198,9 @@ static void finishReply(Client *client, uint64_t position, uint64_t dependency, 
     const unsigned silencing = CLIENT_REPLY_OFF | CLIENT_REPLY_SKIP | CLIENT_REPLY_SKIP_NEXT;
     if (was_silent || (client->flags & silencing)) {
         dropReply(client, position);
-    } else {
+    }
+    if (!was_silent) {
+        /* Also for a dropped reply: the client takes its next one to mean that all before it is done. */
         gateHold(client, position, dependency);
     }
     if (client->output.late_pushes.length > 0) {
@@ -257,7 +262,8 @@ void dispatchRetry(Client *client) {
     finishReply(client, position, dependency, false);
 }
 
-void dispatchCountInterrupted(Client *client, bool has_failed) {
+void dispatchEndInterrupted(Client *client, uint64_t position, bool has_failed) {
+    finishReply(client, position, 0, false);
     client->command->stats.calls++;
     client->command->stats.failed_calls += has_failed;
     dispatch_command_count++;

@@ -15,8 +15,8 @@ void dispatchCallVerbatim(Client *client, Slice raw);
 /* Runs a blocked client's command again, which is in client->argv. */
 void dispatchRetry(Client *client);
 
-/* Counts a blocked command that ends without running again. */
-void dispatchCountInterrupted(Client *client, bool has_failed);
+/* Ends a blocked command that does not run again. Its reply begins at `position` in the output. */
+void dispatchEndInterrupted(Client *client, uint64_t position, bool has_failed);
 
 /* The client whose request is running at the outermost level, and the innermost client, or NULL. */
 Client *dispatchCurrentClient(void);

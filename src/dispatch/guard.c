@@ -1,6 +1,7 @@
 #include "dispatch/guard.h"
 
 #include "net/input.h"
+#include "os/clock.h"
 
 static Guard guards[GUARD_SLOT_COUNT];
 static unsigned occupied_slots;
@@ -42,6 +43,7 @@ void guardPostpone(Client *client) {
 static void endPostponement(Client *client) {
     if (client->flags & CLIENT_POSTPONED) {
         client->flags &= ~(unsigned)CLIENT_POSTPONED;
+        client->last_active_ms = clockNow();
         postponed_count--;
         inputResume(client);
     }

@@ -8,6 +8,7 @@
 #include "net/input.h"
 #include "net/reply.h"
 #include "resp/encode.h"
+#include "store/recency.h"
 
 enum {
     FLAGS_OF_ANY = CMD_WRITE | CMD_DENYOOM | CMD_MAY_REPLICATE,
@@ -162,6 +163,8 @@ void transactionExecute(Client *client) {
     if (has_refusal) {
         replyError(client, "EXECABORT Transaction discarded because of previous errors.");
     } else if (is_spoilt) {
+        /* This tells of somebody's write. */
+        recencyNoteReadOfAll();
         replyNullArray(client);
     } else {
         replyArray(client, length);

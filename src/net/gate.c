@@ -4,6 +4,9 @@
 #include "net/output.h"
 #include "os/ae.h"
 
+/* Stands for the newest ticket as it will be when the running command has been logged. */
+#define UNSETTLED_TICKET UINT64_MAX
+
 static bool gate_is_enabled;
 static uint64_t open_ticket = 1;
 static uint64_t newest_ticket;
@@ -90,6 +93,12 @@ void gateHold(Client *client, uint64_t position, uint64_t ticket) {
     }
 }
 
+void gateHoldForAll(Client *client) {
+    if (gate_is_enabled) {
+        gateHold(client, clientOutputPosition(client), UNSETTLED_TICKET);
+    }
+}
+
 uint64_t gateSendLimit(Client *client) {
     GateHolds *holds = &client->output.holds;
     if (holds->count == 0) {
@@ -99,8 +108,10 @@ uint64_t gateSendLimit(Client *client) {
     unsigned kept = 0;
     for (unsigned i = 0; i < holds->count; i++) {
         GateHold hold = holds->items[i];
-        /* No write took the open ticket after all. Inside a long job, one still may. */
-        if (hold.ticket > newest_ticket && !aeIsNested()) {
+        if (hold.ticket > newest_ticket && aeIsNested()) {
+            /* The long job may still write. If it does not, no release will come, so look again. */
+            outputSchedule(client);
+        } else if (hold.ticket > newest_ticket) {
             hold.ticket = newest_ticket;
         }
         if (hold.ticket > gateReleasedTicket()) {

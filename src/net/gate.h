@@ -45,8 +45,10 @@ typedef struct GateHolds {
     unsigned count;
 } GateHolds;
 
-/* `position` is from clientOutputPosition. The open ticket stands for "all that has happened so far". */
+/* `position` is from clientOutputPosition. */
 void gateHold(struct Client *client, uint64_t position, uint64_t ticket);
+/* The client's further output waits for all writes so far, and for those of the running command. */
+void gateHoldForAll(struct Client *client);
 
 /* For the sender: the position up to which the client's output may leave, or UINT64_MAX. */
 uint64_t gateSendLimit(struct Client *client);

@@ -207,6 +207,6 @@ void replyOutOfBand(Client *client, Slice bytes) {
         bufferAppendSlice(&client->output.late_pushes, bytes);
         return;
     }
-    gateHold(client, clientOutputPosition(client), gateOpenTicket());
+    gateHoldForAll(client);
     replyRaw(client, bytes);
 }

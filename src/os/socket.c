@@ -5,6 +5,7 @@
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -150,6 +151,11 @@ int socketError(int fd) {
     int error = 0;
     socklen_t size = sizeof error;
     return getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &size) == 0 ? error : errno;
+}
+
+bool socketPeerHasClosed(int fd) {
+    struct pollfd request = {.fd = fd, .events = POLLRDHUP};
+    return poll(&request, 1, 0) > 0;
 }
 
 void socketSetNoDelay(int fd, bool is_on) {

@@ -13,6 +13,8 @@ int socketAccept(int listener);
  * it went. Resolving a name blocks; a name that does not resolve gives EHOSTUNREACH. */
 int socketConnect(const char *host, int port, const char *source);
 int socketError(int fd);
+/* Whether the other end has stopped sending for good, though its bytes may still be unread. */
+bool socketPeerHasClosed(int fd);
 
 void socketSetNoDelay(int fd, bool is_on);
 void socketSetKeepAlive(int fd, int seconds);

@@ -16,6 +16,7 @@
 #include "os/clock.h"
 #include "os/log.h"
 #include "os/rate.h"
+#include "os/socket.h"
 #include "server/info.h"
 #include "server/subsystem.h"
 
@@ -86,6 +87,14 @@ static bool hasIdledOut(const Client *client) {
            clockNow() - client->last_active_ms > (int64_t)net_settings.timeout * 1000;
 }
 
+/* A disk fault or a pause can last for hours, while programs time out and connect again. One that has only
+ * closed its sending side looks the same, so all are kept until connections get scarce. */
+static bool hasGivenUp(const Client *client) {
+    bool is_waiting = (client->flags & CLIENT_POSTPONED) || client->output.holds.count > 0;
+    return is_waiting && client->kind == CLIENT_NORMAL && clientCount() > net_settings.maxclients / 2 &&
+           clockNow() - client->last_active_ms > INSPECTION_INTERVAL_MS && socketPeerHasClosed(client->fd);
+}
+
 static size_t larger(size_t a, size_t b) {
     return a > b ? a : b;
 }
@@ -96,7 +105,7 @@ static void inspectClients(void) {
     for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         largest_input = larger(largest_input, client->input.bytes.capacity);
         largest_output = larger(largest_output, client->output.bytes.capacity);
-        if (hasIdledOut(client)) {
+        if (hasIdledOut(client) || hasGivenUp(client)) {
             serverLog(LEVEL_VERBOSE, "Closing idle client %llu", (unsigned long long)client->id);
             clientClose(client);
         } else if (clientPendingOutput(client) > 0) {

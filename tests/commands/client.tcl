@@ -61,6 +61,16 @@ with_server {} {
         assert_equal {2 OK} [list [$c read] [$c read]]
     }
 
+    fresh_test "CLIENT REPLY also drops the reply that ends a wait" {
+        set c [connect]
+        $c write "CLIENT REPLY OFF\r\nBLPOP jobs 0.001\r\nCLIENT REPLY ON\r\n"
+        assert_equal OK [$c read]
+        $c write "CLIENT REPLY SKIP\r\nBLPOP jobs 0\r\nECHO next\r\n"
+        wait_for_blocked 1
+        r RPUSH jobs first
+        assert_equal next [$c read]
+    }
+
     fresh_test "CLIENT PAUSE WRITE puts off writes and expiry, and serves reads" {
         r SET brief v PX 300
         r CLIENT PAUSE 60000 WRITE
