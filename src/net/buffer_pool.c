@@ -1,5 +1,7 @@
 #include "net/buffer_pool.h"
 
+#include <stdint.h>
+
 #include "alloc/alloc.h"
 
 enum {
@@ -19,6 +21,12 @@ static Stack standard;
 /* Without these, a client that sends or reads large values would fault in fresh pages for each. */
 static Stack grown;
 static size_t spare_bytes;
+static size_t largest_kept = SIZE_MAX;
+
+void bufferPoolLimitSize(size_t capacity) {
+    largest_kept = capacity > POOLED_BUFFER_SIZE ? capacity : POOLED_BUFFER_SIZE;
+    bufferPoolTrim();
+}
 
 static Buffer takeOut(Stack *stack, size_t index) {
     Buffer taken = stack->items[index];
@@ -29,7 +37,8 @@ static Buffer takeOut(Stack *stack, size_t index) {
 
 void bufferPoolLend(Buffer *buffer, size_t likely_size) {
     for (size_t i = likely_size > POOLED_BUFFER_SIZE ? grown.count : 0; i-- > 0;) {
-        if (grown.items[i].capacity >= likely_size && grown.items[i].capacity / LARGEST_EXCESS <= likely_size) {
+        if (grown.items[i].capacity >= likely_size &&
+            grown.items[i].capacity / LARGEST_EXCESS <= likely_size) {
             *buffer = takeOut(&grown, i);
             return;
         }
@@ -43,8 +52,8 @@ void bufferPoolLend(Buffer *buffer, size_t likely_size) {
 
 void bufferPoolTakeBack(Buffer *buffer) {
     Stack *stack = buffer->capacity > POOLED_BUFFER_SIZE ? &grown : &standard;
-    if (buffer->capacity < POOLED_BUFFER_SIZE || stack->count == STACK_SLOTS ||
-        spare_bytes + buffer->capacity > POOL_BYTES) {
+    if (buffer->capacity < POOLED_BUFFER_SIZE || buffer->capacity > largest_kept ||
+        stack->count == STACK_SLOTS || spare_bytes + buffer->capacity > POOL_BYTES) {
         bufferFree(buffer);
         return;
     }

@@ -14,6 +14,8 @@ void bufferPoolLend(Buffer *buffer, size_t likely_size);
 /* Takes the buffer's memory and leaves it zeroed. */
 void bufferPoolTakeBack(Buffer *buffer);
 
+/* Larger buffers are freed when they come back. */
+void bufferPoolLimitSize(size_t capacity);
 /* Frees the spare buffers. Call it now and then, so that a burst leaves nothing behind. */
 void bufferPoolTrim(void);
 size_t bufferPoolMemory(void);

@@ -15,6 +15,8 @@ enum {
     LEAST_READ = 4096,
     /* Bounds one client's share of a turn, unless it is in the middle of a larger value. */
     USUAL_READ = 64 * 1024,
+    /* A larger buffer is given up when less than an eighth of it is needed. */
+    KEPT_CAPACITY = 1 << 20,
     UNAUTHENTICATED_INPUT_LIMIT = 1 << 20,
 };
 
@@ -154,6 +156,18 @@ void inputInject(Client *client, Slice bytes) {
     inputResume(client);
 }
 
+/* A stream of requests may never leave the buffer empty, long after the one that made it grow. */
+static void shrinkIfOversized(ClientInput *input) {
+    size_t worth = input->bytes.capacity / 8;
+    if (input->bytes.capacity > KEPT_CAPACITY && input->bytes.length < worth &&
+        input->progress.wanted_length < worth) {
+        Buffer large = input->bytes;
+        bufferPoolLend(&input->bytes, 0);
+        bufferAppendSlice(&input->bytes, bufferSlice(&large));
+        bufferPoolTakeBack(&large);
+    }
+}
+
 void inputCompact(Client *client) {
     ClientInput *input = &client->input;
     size_t rest = input->bytes.length - input->executed;
@@ -164,6 +178,7 @@ void inputCompact(Client *client) {
         /* Moving a long rest for each small step would take quadratic time. */
         bufferConsume(&input->bytes, input->executed);
         input->executed = 0;
+        shrinkIfOversized(input);
     }
 }
 

@@ -7,6 +7,7 @@
 #include "dispatch/guard.h"
 #include "dispatch/loading.h"
 #include "dispatch/pause.h"
+#include "net/buffer_pool.h"
 #include "net/stats.h"
 #include "os/ae.h"
 #include "os/clock.h"
@@ -18,13 +19,16 @@
 #include "store/lazyfree.h"
 
 enum {
-    LEAST_CLIENT_LIMIT = 128 * 1024
+    LEAST_CLIENT_LIMIT = 128 * 1024,
+    /* A pooled buffer counts while it is lent, perhaps for a tiny request, so it must be a small part. */
+    POOLED_BUFFER_DIVISOR = 64,
 };
 
 static AeTimer eviction_timer;
 static int64_t exceeded_since_ms; /* 0 while within the limit */
 static int64_t exceeded_total_ms;
 static size_t used_at_client_check;
+static bool was_out_of_memory; /* when the running command began */
 
 /* Evicting fills the log's and the replicas' buffers, so counting those would feed on itself. */
 static size_t excessWith(size_t extra) {
@@ -51,15 +55,15 @@ static void noteExceeded(bool is_exceeded) {
 
 static void continueEvicting(void *context);
 
-/* Returns false if memory is over the limit and will stay so. */
-static bool makeRoom(void) {
+/* Returns false if memory is over the limit by more than `excused` bytes, and will stay so. */
+static bool makeRoom(size_t excused) {
     size_t excess = followsPrimary() || memory_settings.maxmemory == 0 ? 0 : excessWith(0);
+    excess = excess > excused ? excess - excused : 0;
     if (excess == 0 || loadingIsActive() || pauseIsInForce() || aeIsNested()) {
         noteExceeded(excess > 0);
         return true;
     }
-    /* A script must not see keys vanish while it runs. */
-    EvictOutcome outcome = dispatchCurrentClient() == NULL ? evictKeys(excess) : EVICT_IMPOSSIBLE;
+    EvictOutcome outcome = evictKeys(excess);
     noteExceeded(outcome != EVICT_DONE);
     if (outcome == EVICT_UNFINISHED) {
         aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
@@ -73,12 +77,21 @@ static bool makeRoom(void) {
 
 static void continueEvicting(void *context) {
     (void)context;
-    makeRoom();
+    makeRoom(0);
 }
 
+/* A large value that has just been stored is still in the input too, until its batch ends. */
+static size_t spentInput(const Client *client) {
+    return client->input.executed > LEAST_CLIENT_LIMIT ? client->input.executed : 0;
+}
+
+/* A script must not see keys vanish while it runs, and a full cache is over its limit again as soon as the
+ * script allocates. So its commands get the answer that it got itself. */
 static GuardVerdict guardMemory(Client *client, unsigned flags, Buffer *error) {
-    (void)client;
-    if (makeRoom() || !(flags & CMD_DENYOOM)) {
+    if (dispatchCurrentClient() == NULL) {
+        was_out_of_memory = !makeRoom(spentInput(client));
+    }
+    if (!was_out_of_memory || !(flags & CMD_DENYOOM) || aeIsNested() || dispatchHasRunBefore()) {
         return GUARD_PASS;
     }
     bufferAppendText(error, "OOM command not allowed when used memory > 'maxmemory'.");
@@ -95,6 +108,8 @@ static bool applyMaxmemory(ConfigError *error) {
     bool is_limited = memory_settings.maxmemory > 0;
     guardSet(GUARD_MEMORY, is_limited ? guardMemory : NULL);
     hashtableLimitGrowth(is_limited ? hasRoomFor : NULL);
+    bufferPoolLimitSize(is_limited ? memory_settings.maxmemory / POOLED_BUFFER_DIVISOR : SIZE_MAX);
+    was_out_of_memory = false;
     aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
     return true;
 }

@@ -8,6 +8,7 @@
 enum {
     KEYS_PER_SAMPLE = 128,
     ROUND_BUDGET_US = 1000, /* at the lowest effort */
+    LONGEST_ROUND_US = 25000,
     TOLERATED_DUE_PERCENT = 10,
 };
 
@@ -17,6 +18,7 @@ bool expiry_is_suspended;
 static unsigned holds;
 static bool sweep_is_enabled = true;
 static int next_db;
+static int64_t broke_off_us; /* when the last round ran out of time; 0 if it did not */
 
 void expirySetHold(ExpiryHold reason, bool is_held) {
     holds = is_held ? holds | reason : holds & ~(unsigned)reason;
@@ -93,15 +95,24 @@ static bool sweepUntil(int64_t stop_us) {
     return false;
 }
 
+/* A round comes at most once in a turn. When turns are long, a sweep that is behind still gets a quarter of
+ * the time, or writers could add keys faster than it removes them. */
+static int64_t roundBudget(int64_t now_us) {
+    int64_t usual =
+        ROUND_BUDGET_US + ROUND_BUDGET_US / 4 * (int64_t)(memory_settings.active_expire_effort - 1);
+    int64_t share = broke_off_us != 0 ? (now_us - broke_off_us) / 3 : 0;
+    share = share < LONGEST_ROUND_US ? share : LONGEST_ROUND_US;
+    return share > usual ? share : usual;
+}
+
 bool expirySweep(void) {
     if (holds != 0 || !sweep_is_enabled) {
         return false;
     }
     int64_t start = clockMonotonicMicroseconds();
-    int64_t budget =
-        ROUND_BUDGET_US + ROUND_BUDGET_US / 4 * (int64_t)(memory_settings.active_expire_effort - 1);
-    bool is_unfinished = sweepUntil(start + budget);
+    bool is_unfinished = sweepUntil(start + roundBudget(start));
     int64_t elapsed = clockMonotonicMicroseconds() - start;
+    broke_off_us = is_unfinished ? start + elapsed : 0;
     expiry_stats.time_cap_reached += is_unfinished;
     expiry_stats.sweep_microseconds += (uint64_t)elapsed;
     latencyRecord("expire-cycle", elapsed);

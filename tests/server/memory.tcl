@@ -108,6 +108,29 @@ with_server {appendonly yes enable-debug-command yes} {
         assert_equal OK [r MEMORY PURGE]
     }
 
+    fresh_test "scripts can write to a full cache" {
+        write_keys k 2000
+        limit_memory allkeys-lru -100000
+        foreach key [numbered scripted 200] {
+            r EVAL {return redis.call('SET', KEYS[1], string.rep('v', 2000))} 1 $key
+        }
+        assert_equal {OK 1} [lindex [r pipeline [list MULTI [list SET queued [string repeat v 5000]] \
+            {EVAL {return redis.call('INCR', 'n')} 0} EXEC]] end]
+    }
+
+    fresh_test "the buffer that brought a large value does not count against later commands" {
+        limit_memory noeviction 6000000
+        set big [list SET big [string repeat v 4000000]]
+        assert_equal {OK OK} [r pipeline [list $big {SET small 1}]]
+        assert_equal OK [r SET small 2]
+
+        r DEL big
+        set streaming [connect]
+        $streaming write "[encode_command {*}$big]PI"
+        assert_equal OK [$streaming read]
+        assert_equal OK [r SET small 3]
+    }
+
     fresh_test "maxmemory-clients closes the largest client, unless it is exempt" {
         r CONFIG SET maxmemory-clients 1mb
         defer r CONFIG SET maxmemory-clients 0
@@ -156,6 +179,28 @@ test "memory goes back to the system after a mass deletion" {
     wait_for {[info_field used_memory_rss] < 20000000}
 }
 
+# The bytes that the kernel may fill with huge pages at any time.
+proc huge_page_area {} {
+    set areas [regexp -all -inline {\nSize: +(\d+) kB|VmFlags:([^\n]*)} [read_file /proc/[[server] pid]/smaps]]
+    set total 0
+    foreach {- kilobytes - - - flags} $areas {
+        incr total [expr {"hg" in $flags ? $kilobytes * 1024 : 0}]
+    }
+    return $total
+}
+
+test "memory that was given back is kept from huge pages until it is used again" {
+    start_server {enable-debug-command yes}
+    r DEBUG POPULATE 200000 key 200
+    if {[is_sanitized] || [huge_page_area] < 30000000} {
+        skip "the heap is not on huge pages"
+    }
+    r FLUSHALL
+    wait_for {[huge_page_area] < 10000000}
+    r DEBUG POPULATE 200000 key 200
+    assert {[huge_page_area] > 30000000}
+}
+
 test "the keys that survive a mass deletion are moved together, unchanged" {
     if {[is_sanitized]} {
         skip "a sanitizer's build has no slabs"
@@ -180,4 +225,15 @@ test "the keys that survive a mass deletion are moved together, unchanged" {
     wait_for {[info_field allocator_active] < $full / 3 && ![info_field active_defrag_running]}
     assert {[info_field active_defrag_hits] > 10000}
     assert_equal $digest [r DEBUG DIGEST]
+}
+
+test "expiry keeps its share of the time when the loop's turns are long" {
+    start_server {enable-debug-command yes hz 100}
+    r DEBUG SET-ACTIVE-EXPIRE 0
+    r EVAL {for i = 1, 300000 do redis.call('SET', i, 1, 'PX', 1) end} 0
+    # A turn reads only so much from one client, so the padding gives each sleep a turn of its own.
+    set turn [list {DEBUG SLEEP 0.075} [list EXISTS [string repeat x 150000]]]
+    set info [lindex [r pipeline [list {DEBUG SET-ACTIVE-EXPIRE 1} {*}[concat {*}[lrepeat 10 $turn]] INFO]] end]
+    regexp {expired_keys:(\d+).*expire_cycle_cpu_milliseconds:(\d+)} $info -> expired milliseconds
+    assert {$expired == 300000 || $milliseconds >= 100} "$expired keys expired in $milliseconds ms"
 }
