@@ -8,6 +8,7 @@
 #define UNSETTLED_TICKET UINT64_MAX
 
 static bool gate_is_enabled;
+static bool is_waived;
 static uint64_t open_ticket = 1;
 static uint64_t newest_ticket;
 static uint64_t released_ticket;
@@ -30,6 +31,13 @@ void gateSetEnabled(bool is_enabled) {
         gate_is_enabled = is_enabled;
         wakeWaiting();
     }
+}
+
+void gateWaiveForReaders(bool waives) {
+    if (waives && !is_waived) {
+        wakeWaiting();
+    }
+    is_waived = waives;
 }
 
 uint64_t gateCloseTicket(void) {
@@ -104,6 +112,9 @@ uint64_t gateSendLimit(Client *client) {
     if (holds->count == 0) {
         unheld_replies++;
         return UINT64_MAX;
+    }
+    if (is_waived && client->last_write_ticket <= released_ticket) {
+        holds->count = 0;
     }
     unsigned kept = 0;
     for (unsigned i = 0; i < holds->count; i++) {

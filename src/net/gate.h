@@ -15,6 +15,8 @@ void gateSetEnabled(bool is_enabled);
 uint64_t gateCloseTicket(void);    /* returns the ticket that it closed */
 void gateRelease(uint64_t ticket); /* and all before it */
 
+/* While this is on, only clients that have an unreleased write of their own wait. */
+void gateWaiveForReaders(bool waives);
 /* For propagate: something was fed under the open ticket. */
 void gateNoteWrite(void);
 

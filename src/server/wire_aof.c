@@ -11,10 +11,10 @@
 #include "dispatch/guard.h"
 #include "dispatch/propagate.h"
 #include "dispatch/replay.h"
+#include "net/gate.h"
 #include "os/ae.h"
 #include "os/log.h"
 #include "server/subsystem.h"
-#include "store/recency.h"
 
 enum {
     WATCH_INTERVAL_US = 200000,
@@ -77,7 +77,7 @@ static GuardVerdict postponeWritesOnBacklog(Client *client, unsigned flags, Buff
 
 static void updateGuards(void) {
     /* A fault can last for hours, and only `always` promises that no client sees an unlogged write. */
-    recencyWaive(aofWriteRefusal() != NULL && aof_settings.appendfsync != AOF_FSYNC_ALWAYS);
+    gateWaiveForReaders(aofWriteRefusal() != NULL && aof_settings.appendfsync != AOF_FSYNC_ALWAYS);
     if (wiring.guards_faults != (aofWriteRefusal() != NULL)) {
         wiring.guards_faults = !wiring.guards_faults;
         guardSet(GUARD_LOG_FAULT, wiring.guards_faults ? refuseWritesOnFault : NULL);

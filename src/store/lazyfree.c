@@ -15,7 +15,8 @@ static atomic_size_t pending_bytes;
 static atomic_size_t freed_objects;
 
 typedef struct Job {
-    Object *object;
+    Object *object; /* or NULL, for the table */
+    Hashtable keys;
     size_t bytes;
 } Job;
 
@@ -27,26 +28,42 @@ static void freeObject(void *object) {
 
 static void runJob(void *argument) {
     Job *job = argument;
-    freeObject(job->object);
+    if (job->object != NULL) {
+        freeObject(job->object);
+    } else {
+        hashtableClear(&job->keys, freeObject);
+    }
     pending_bytes -= job->bytes;
     memFree(job);
 }
 
-static void freeTable(void *keys) {
-    hashtableClear(keys, freeObject);
-    memFree(keys);
+static void submit(Job job, size_t objects) {
+    Job *copy = memAlloc(sizeof *copy);
+    *copy = job;
+    pending_objects += objects;
+    pending_bytes += job.bytes;
+    bioSubmit(BIO_LAZY_FREE, runJob, NULL, copy);
 }
 
 void lazyfreeObject(Object *object) {
     if (objectFreeEffort(object) <= LEAST_LAZY_EFFORT) {
         objectFree(object);
-        return;
+    } else {
+        submit((Job){.object = object, .bytes = objectMemory(object, OBJECT_USUAL_SAMPLES)}, 1);
     }
-    pending_objects++;
-    Job *job = memAlloc(sizeof *job);
-    *job = (Job){object, objectMemory(object, OBJECT_USUAL_SAMPLES)};
-    pending_bytes += job->bytes;
-    bioSubmit(BIO_LAZY_FREE, runJob, NULL, job);
+}
+
+/* From a few keys, of which one may be far from typical. Hence the bound. */
+static size_t estimateMemory(const Hashtable *keys) {
+    enum {
+        SAMPLED_KEYS = 32
+    };
+    size_t sampled = 0;
+    for (size_t i = 0; i < SAMPLED_KEYS; i++) {
+        sampled += objectMemory(hashtableRandom(keys), OBJECT_USUAL_SAMPLES);
+    }
+    size_t estimate = hashtableMemory(keys) + sampled / SAMPLED_KEYS * hashtableSize(keys);
+    return estimate < memUsed() ? estimate : memUsed();
 }
 
 void lazyfreeTable(Hashtable *keys) {
@@ -54,11 +71,8 @@ void lazyfreeTable(Hashtable *keys) {
         hashtableClear(keys, NULL);
         return;
     }
-    Hashtable *taken = memAlloc(sizeof *taken);
-    *taken = *keys;
-    hashtableInit(keys, taken->key_of);
-    pending_objects += hashtableSize(taken);
-    bioSubmit(BIO_LAZY_FREE, freeTable, NULL, taken);
+    submit((Job){.keys = *keys, .bytes = estimateMemory(keys)}, hashtableSize(keys));
+    hashtableInit(keys, keys->key_of);
 }
 
 size_t lazyfreePendingObjects(void) {

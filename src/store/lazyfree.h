@@ -11,6 +11,6 @@ void lazyfreeObject(Object *object);
 void lazyfreeTable(Hashtable *keys);
 
 size_t lazyfreePendingObjects(void);
-size_t lazyfreePendingBytes(void); /* estimated, and without whole tables */
+size_t lazyfreePendingBytes(void); /* estimated */
 size_t lazyfreeFreedObjects(void);
 void lazyfreeResetStats(void);

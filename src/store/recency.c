@@ -15,7 +15,6 @@ static uint64_t released_ticket;
 static uint64_t newest_write;
 static uint64_t newest_write_to_all;
 static uint64_t dependency;
-static bool is_waived;
 
 void recencyBegin(uint64_t open, uint64_t released) {
     open_ticket = open;
@@ -63,9 +62,5 @@ void recencyNoteReadOfAll(void) {
 }
 
 uint64_t recencyDependency(void) {
-    return is_waived ? 0 : dependency;
-}
-
-void recencyWaive(bool waives) {
-    is_waived = waives;
+    return dependency;
 }

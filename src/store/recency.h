@@ -17,6 +17,3 @@ void recencyNoteReadOfAll(void);
 
 /* The newest ticket that the reads since recencyBegin depend on, or 0. */
 uint64_t recencyDependency(void);
-
-/* While this is on, reads depend on nothing. */
-void recencyWaive(bool waives);

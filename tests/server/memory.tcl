@@ -108,6 +108,12 @@ with_server {appendonly yes enable-debug-command yes} {
         assert_equal OK [r MEMORY PURGE]
     }
 
+    fresh_test "FLUSHALL ASYNC makes room at once" {
+        r DEBUG POPULATE 100000 key 100
+        limit_memory noeviction -5000000
+        assert_equal {OK OK} [r pipeline {{FLUSHALL ASYNC} {SET k v}}]
+    }
+
     fresh_test "scripts can write to a full cache" {
         write_keys k 2000
         limit_memory allkeys-lru -100000

@@ -91,3 +91,19 @@ test "clients that give up waiting for the log or a pause do not use up the conn
     r CLIENT UNPAUSE
     list [$patient read] [r MGET held postponed patient]
 } {OK {1 {} 1}}
+
+test "on a full disk under everysec messages still arrive, and only the writer waits" {
+    start_faulty
+    set listener [connect]
+    $listener SUBSCRIBE news
+    fault_on full
+    set writer [connect]
+    $writer write [encode_commands {SET unlogged 1} {PUBLISH news before}]
+    wait_for {[info_field aof_fault] eq "write-failed"}
+    r PUBLISH news during
+    $listener timeout 10
+    assert_equal {{message news before} {message news during}} [list [$listener read] [$listener read]]
+    assert {![$writer has_reply]}
+    fault_off full
+    $writer read
+} OK
