@@ -30,7 +30,8 @@ static bool provesDamage(const AofReader *reader, const AofBatchHeader *header, 
         return is_past_problem && !reader->has_live_batch;
     }
     /* A crash loses or blanks bytes, but does not push the awaited batch further on. */
-    return header->synced >= missing || (is_past_problem && header->sequence == missing && !isBlankedLine(gap));
+    return header->synced >= missing ||
+           (is_past_problem && header->sequence == missing && !isBlankedLine(gap));
 }
 
 /* Whether something from `offset` on shows that the bytes at `offset` had been synced. */

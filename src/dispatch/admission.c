@@ -101,8 +101,8 @@ GuardVerdict admitAgain(Client *client) {
     return verdict == GUARD_REFUSE ? refuse(client, &error) : verdict;
 }
 
-/* Nothing refuses a primary's command, but it waits for the end of a long job, for a pause, and for a log that
- * has fallen behind. Removing any of their guards offers it again. */
+/* Nothing refuses a primary's command, but it waits for the end of a long job, for a pause, and for a log
+ * that has fallen behind. Removing any of their guards offers it again. */
 static GuardVerdict admitFromPrimary(Client *client) {
     static const GuardSlot slots[] = {GUARD_MEMORY, GUARD_PAUSE, GUARD_LOG_BACKLOG};
     unsigned flags = client->command->flags & ~(unsigned)CMD_DENYOOM;

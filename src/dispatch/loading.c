@@ -81,7 +81,8 @@ void loadingProgress(uint64_t loaded_bytes) {
 }
 
 void loadingAppendInfo(Buffer *out) {
-    bufferPrintf(out, "loading:%d\r\nasync_loading:%d\r\n", loadingIsActive() && !loading.allows_reads, loading.allows_reads);
+    bufferPrintf(out, "loading:%d\r\nasync_loading:%d\r\n", loadingIsActive() && !loading.allows_reads,
+                 loading.allows_reads);
     if (!loadingIsActive()) {
         return;
     }

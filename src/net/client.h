@@ -39,7 +39,7 @@ typedef enum ClientFlag {
 
 typedef struct ClientInput {
     Buffer bytes;
-    size_t executed; /* the bytes before this are done with */
+    size_t executed;    /* the bytes before this are done with */
     size_t likely_size; /* going by the last read */
     RespProgress progress;
     bool is_paused;

@@ -39,7 +39,8 @@ static GuardVerdict refuseWhileStale(Client *client, unsigned flags, Buffer *err
 
 static GuardVerdict refuseWritesWithFewReplicas(Client *client, unsigned flags, Buffer *error) {
     (void)client;
-    return refuseIf((flags & CMD_WRITE) && replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write,
+    return refuseIf((flags & CMD_WRITE) &&
+                        replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write,
                     error, "NOREPLICAS Not enough good replicas to write.");
 }
 

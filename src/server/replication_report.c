@@ -23,7 +23,8 @@ static void appendTransfer(Buffer *out, const UpstreamStatus *status) {
     infoSigned(out, "master_sync_total_bytes", total);
     infoNumber(out, "master_sync_read_bytes", payload->taken);
     infoSigned(out, "master_sync_left_bytes", total - (int64_t)payload->taken);
-    bufferPrintf(out, "master_sync_perc:%.2f\r\n", total > 0 ? 100.0 * (double)payload->taken / (double)total : 0);
+    bufferPrintf(out, "master_sync_perc:%.2f\r\n",
+                 total > 0 ? 100.0 * (double)payload->taken / (double)total : 0);
     infoSigned(out, "master_sync_last_io_seconds_ago",
                (clockMonotonicMilliseconds() - status->channel->heard_ms) / 1000);
 }
@@ -75,8 +76,8 @@ static void appendReplicas(Buffer *out) {
     size_t index = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         bufferPrintf(out, "slave%zu:ip=%s,port=%d,state=%s,offset=%" PRIu64 ",lag=%" PRId64 "\r\n", index++,
-                     replica->address.host, replica->address.port, stateName(replica), replica->received.offset,
-                     replicaLagSeconds(replica));
+                     replica->address.host, replica->address.port, stateName(replica),
+                     replica->received.offset, replicaLagSeconds(replica));
     }
 }
 

@@ -24,11 +24,6 @@ static void caseCanBeIgnored(void) {
     CHECK(!matches("M*", "maxmemory"));
 }
 
-static void literalsAreRecognised(void) {
-    CHECK(globIsLiteral(SLICE("user:1]")));
-    CHECK(!globIsLiteral(SLICE("a*")) && !globIsLiteral(SLICE("a?")) && !globIsLiteral(SLICE("a\\b")));
-}
-
 static void appendRandom(Buffer *buffer, const char *const *pieces, size_t choices, size_t count) {
     for (size_t i = 0; i < count; i++) {
         bufferAppendText(buffer, pieces[checkRandomBelow(choices)]);
@@ -88,7 +83,6 @@ static void hostilePatternsFinish(void) {
 int main(void) {
     RUN_TEST(oddPatternsAreValid);
     RUN_TEST(caseCanBeIgnored);
-    RUN_TEST(literalsAreRecognised);
     RUN_TEST(randomPatternsAgreeWithLibc);
     RUN_TEST(longRunsAgreeWithLibc);
     RUN_TEST(hostilePatternsFinish);

@@ -9,35 +9,41 @@
 #include "types/member_entry.h"
 
 static inline void replyMember(Client *client, Member member, MemberParts parts) {
-    if (parts & PART_NAME)
+    if (parts & PART_NAME) {
         replyBulk(client, member.name);
-    if (parts & PART_VALUE)
+    }
+    if (parts & PART_VALUE) {
         replyBulk(client, member.value);
+    }
 }
 
 void replyMembers(Client *client, const Object *object, MemberParts parts) {
     MemberIterator iterator = membersIterate(object);
-    for (Member member; membersNext(&iterator, &member);)
+    for (Member member; membersNext(&iterator, &member);) {
         replyMember(client, member, parts);
+    }
 }
 
 void replyMemberCount(Client *client, ObjectType type) {
     Object *object;
-    if (lookupForRead(client, client->argv[1], type, &object))
+    if (lookupForRead(client, client->argv[1], type, &object)) {
         replyInteger(client, object ? (int64_t)membersCount(object) : 0);
+    }
 }
 
 /* --- Random members --- */
 
 void replyRandomMember(Client *client, ObjectType type) {
     Object *object;
-    if (!lookupForRead(client, client->argv[1], type, &object))
+    if (!lookupForRead(client, client->argv[1], type, &object)) {
         return;
+    }
     MemberDigits digits;
-    if (object)
+    if (object) {
         replyBulk(client, membersRandom(object, &digits).name);
-    else
+    } else {
         replyNull(client);
+    }
 }
 
 /* RESP3 puts each name and value in an array of their own. */
@@ -46,38 +52,44 @@ static void replyPicksHeader(Client *client, size_t count, MemberParts parts) {
 }
 
 static void replyPick(Client *client, Member member, MemberParts parts) {
-    if (parts == PART_BOTH && client->protocol > 2)
+    if (parts == PART_BOTH && client->protocol > 2) {
         replyArray(client, 2);
+    }
     replyMember(client, member, parts);
 }
 
 static void replyDistinctPicks(Client *client, const Object *object, size_t count, MemberParts parts) {
     MemberArray picks = membersPick(object, count);
     replyPicksHeader(client, picks.count, parts);
-    for (size_t i = 0; i < picks.count; i++)
+    for (size_t i = 0; i < picks.count; i++) {
         replyPick(client, picks.items[i], parts);
+    }
     memberArrayFree(&picks);
 }
 
 static void replyFewPicks(Client *client, const Object *object, size_t count, MemberParts parts) {
     replyPicksHeader(client, count, parts);
     MemberDigits digits;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         replyPick(client, membersRandom(object, &digits), parts);
+    }
 }
 
 /* Listing all the members first makes each pick cheap, and tells how large the reply will be. */
 static void replyManyPicks(Client *client, const Object *object, size_t count, MemberParts parts) {
-    if (!checkRepeatedPicks(client, count, membersCount(object), 0))
+    if (!checkRepeatedPicks(client, count, membersCount(object), 0)) {
         return;
+    }
     MemberArray all = membersAll(object);
     size_t bytes = 0;
-    for (size_t i = 0; i < all.count; i++)
+    for (size_t i = 0; i < all.count; i++) {
         bytes += all.items[i].name.length + (parts & PART_VALUE ? all.items[i].value.length : 0);
+    }
     if (checkRepeatedPicks(client, count, all.count, bytes)) {
         replyPicksHeader(client, count, parts);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
             replyPick(client, all.items[randomBelow(all.count)], parts);
+        }
     }
     memberArrayFree(&all);
 }
@@ -87,18 +99,20 @@ void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberPa
         FEW_LISTPACK_PICKS = 4 /* each of them walks the listpack */
     };
     Object *object;
-    if (!lookupForRead(client, client->argv[1], type, &object))
+    if (!lookupForRead(client, client->argv[1], type, &object)) {
         return;
+    }
     size_t picks = (size_t)(count < 0 ? -count : count);
-    if (!object || picks == 0)
+    if (!object || picks == 0) {
         replyArray(client, 0);
-    else if (count > 0)
+    } else if (count > 0) {
         replyDistinctPicks(client, object, picks, parts);
-    else if (picks <=
-             (objectEncoding(object) == ENCODING_LISTPACK ? FEW_LISTPACK_PICKS : membersCount(object)))
+    } else if (picks <=
+               (objectEncoding(object) == ENCODING_LISTPACK ? FEW_LISTPACK_PICKS : membersCount(object))) {
         replyFewPicks(client, object, picks, parts);
-    else
+    } else {
         replyManyPicks(client, object, picks, parts);
+    }
 }
 
 /* --- Scanning --- */
@@ -108,15 +122,17 @@ static void offerName(void *entry, void *scan) {
 }
 
 static void offerPair(void *entry, void *scan) {
-    if (scanOffer(scan, entryName(entry)))
+    if (scanOffer(scan, entryName(entry))) {
         scanAdd(scan, entryValue(entry));
+    }
 }
 
 static void offerAll(Scan *scan, const Object *object) {
     MemberIterator iterator = membersIterate(object);
     for (Member member; membersNext(&iterator, &member);) {
-        if (scanOffer(scan, member.name) && objectType(object) == OBJECT_HASH)
+        if (scanOffer(scan, member.name) && objectType(object) == OBJECT_HASH) {
             scanAdd(scan, member.value);
+        }
     }
 }
 
@@ -125,12 +141,14 @@ void scanMembers(Client *client, ObjectType type) {
     Object *object;
     if (!scanParseCursor(client, client->argv[2], &scan) ||
         !lookupForRead(client, client->argv[1], type, &object) ||
-        (object && !scanParseOptions(client, 3, &scan)))
+        (object && !scanParseOptions(client, 3, &scan))) {
         return;
-    if (object && objectEncoding(object) == ENCODING_HASHTABLE)
+    }
+    if (object && objectEncoding(object) == ENCODING_HASHTABLE) {
         scanTable(&scan, objectPayload(object), type == OBJECT_HASH ? offerPair : offerName);
-    else if (object)
+    } else if (object) {
         offerAll(&scan, object);
+    }
     scanReply(client, &scan);
 }
 
@@ -139,19 +157,23 @@ void scanMembers(Client *client, ObjectType type) {
 void membersShrank(Db *db, Slice key, const Object *object, const char *event) {
     bool is_empty = membersCount(object) == 0;
     dbKeyChanged(db, key, objectType(object) == OBJECT_HASH ? NOTIFY_HASH : NOTIFY_SET, event);
-    if (is_empty)
+    if (is_empty) {
         dbDeleteEmptied(db, key);
+    }
 }
 
 void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Slice), const char *event) {
     Object *object;
-    if (!lookupForWrite(client, client->argv[1], type, &object))
+    if (!lookupForWrite(client, client->argv[1], type, &object)) {
         return;
+    }
     int64_t removed = 0;
-    for (size_t i = 2; object && i < client->argc; i++)
+    for (size_t i = 2; object && i < client->argc; i++) {
         removed += remove(object, client->argv[i]);
-    if (removed > 0)
+    }
+    if (removed > 0) {
         membersShrank(client->db, client->argv[1], object, event);
+    }
     replyInteger(client, removed);
 }
 
@@ -163,8 +185,9 @@ static inline bool prefetchEvery(size_t stride, const Object *object, const Slic
         LAST_ARGUMENT = 17 /* more would push the earlier ones out of the cache */
     };
     bool wants_more = false;
-    for (size_t i = 2; i < argc && i <= LAST_ARGUMENT; i += stride)
+    for (size_t i = 2; i < argc && i <= LAST_ARGUMENT; i += stride) {
         wants_more |= membersPrefetch(object, argv[i], step);
+    }
     return wants_more;
 }
 

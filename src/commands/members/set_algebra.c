@@ -30,10 +30,11 @@ typedef void Operation(Operands *operands, Output *output);
 
 /* Takes a member that was not given before, and returns whether more are wanted. */
 static bool emit(Output *output, Slice member) {
-    if (output->set)
+    if (output->set) {
         setAdd(output->set, member);
-    else if (output->client)
+    } else if (output->client) {
         replyBulk(output->client, member);
+    }
     return ++output->count != output->limit;
 }
 
@@ -49,31 +50,36 @@ static void filterFirst(const Operands *operands, bool must_be_present, Output *
     for (Member member; membersNext(&iterator, &member);) {
         size_t passed = 1;
         while (passed < operands->count &&
-               setContains(operands->sets[passed], member.name) == must_be_present)
+               setContains(operands->sets[passed], member.name) == must_be_present) {
             passed++;
-        if (passed == operands->count && !emit(output, member.name))
+        }
+        if (passed == operands->count && !emit(output, member.name)) {
             return;
+        }
     }
 }
 
 static void intersect(Operands *operands, Output *output) {
-    if (operands->lacks_any)
+    if (operands->lacks_any) {
         return;
+    }
     qsort(operands->sets, operands->count, sizeof *operands->sets, compareSizes);
     filterFirst(operands, true, output);
 }
 
 static void applyToAll(Object *result, bool (*change)(Object *, Slice), const Object *source) {
     MemberIterator iterator = membersIterate(source);
-    for (Member member; membersNext(&iterator, &member);)
+    for (Member member; membersNext(&iterator, &member);) {
         change(result, member.name);
+    }
 }
 
 /* Adds the first `added` sets and removes the rest, in a set of its own if the output has none. */
 static void accumulate(const Operands *operands, size_t added, Output *output) {
     Object *result = output->set ? output->set : setCreate();
-    for (size_t i = 0; i < operands->count; i++)
+    for (size_t i = 0; i < operands->count; i++) {
         applyToAll(result, i < added ? setAdd : setRemove, operands->sets[i]);
+    }
     output->count = membersCount(result);
     if (!output->set) {
         replyMembers(output->client, result, PART_NAME);
@@ -90,33 +96,39 @@ static void subtract(Operands *operands, Output *output) {
     enum {
         PROBES_PER_CHANGE = 2
     };
-    if (operands->lacks_first)
+    if (operands->lacks_first) {
         return;
+    }
     size_t total = 0;
-    for (size_t i = 0; i < operands->count; i++)
+    for (size_t i = 0; i < operands->count; i++) {
         total += membersCount(operands->sets[i]);
-    if (membersCount(operands->sets[0]) / PROBES_PER_CHANGE <= total / operands->count)
+    }
+    if (membersCount(operands->sets[0]) / PROBES_PER_CHANGE <= total / operands->count) {
         filterFirst(operands, false, output);
-    else
+    } else {
         accumulate(operands, 1, output);
+    }
 }
 
 /* Returns false, with nothing but the error replied, if the keys cannot be combined. */
 static bool compute(Client *client, const Slice *keys, size_t key_count, Operation *operation,
                     Output *output) {
-    if (!checkRepeatedKeys(client, keys, key_count))
+    if (!checkRepeatedKeys(client, keys, key_count)) {
         return false;
+    }
     Operands operands = {.sets = memAlloc(key_count * sizeof *operands.sets)};
     size_t checked = 0;
     for (Object *set; checked < key_count && lookupForRead(client, keys[checked], OBJECT_SET, &set);
          checked++) {
-        if (set)
+        if (set) {
             operands.sets[operands.count++] = set;
+        }
         operands.lacks_first |= !set && checked == 0;
         operands.lacks_any |= !set;
     }
-    if (checked == key_count)
+    if (checked == key_count) {
         operation(&operands, output);
+    }
     memFree(operands.sets);
     return checked == key_count;
 }
@@ -124,16 +136,18 @@ static bool compute(Client *client, const Slice *keys, size_t key_count, Operati
 static void replyResult(Client *client, Operation *operation) {
     Output output = {.client = client};
     ReplyMark mark = replyMark(client);
-    if (compute(client, client->argv + 1, client->argc - 1, operation, &output))
+    if (compute(client, client->argv + 1, client->argc - 1, operation, &output)) {
         replySetAt(client, mark, output.count);
+    }
 }
 
 static void storeResult(Client *client, Operation *operation, const char *event) {
     Output output = {.set = setCreate()};
-    if (compute(client, client->argv + 2, client->argc - 2, operation, &output))
+    if (compute(client, client->argv + 2, client->argc - 2, operation, &output)) {
         storeCollection(client, client->argv[1], output.set, output.count, NOTIFY_SET, event);
-    else
+    } else {
         objectFree(output.set);
+    }
 }
 
 static void sinterCommand(Client *client) {
@@ -163,8 +177,9 @@ static void sdiffstoreCommand(Client *client) {
 static void sintercardCommand(Client *client) {
     int64_t key_count;
     if (!argumentInRange(client, client->argv[1], 1, INT64_MAX, &key_count,
-                         "ERR numkeys should be greater than 0"))
+                         "ERR numkeys should be greater than 0")) {
         return;
+    }
     if ((size_t)key_count > client->argc - 2) {
         replyError(client, "ERR Number of keys can't be greater than number of args");
         return;
@@ -175,12 +190,14 @@ static void sintercardCommand(Client *client) {
             replySyntaxError(client);
             return;
         }
-        if (!argumentNonNegative(client, client->argv[i + 1], &limit, "ERR LIMIT can't be negative"))
+        if (!argumentNonNegative(client, client->argv[i + 1], &limit, "ERR LIMIT can't be negative")) {
             return;
+        }
     }
     Output output = {.limit = (size_t)limit};
-    if (compute(client, client->argv + 2, (size_t)key_count, intersect, &output))
+    if (compute(client, client->argv + 2, (size_t)key_count, intersect, &output)) {
         replyInteger(client, (int64_t)output.count);
+    }
 }
 
 enum {

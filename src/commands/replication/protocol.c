@@ -67,7 +67,8 @@ static bool setPort(Client *client, Slice value) {
 
 static bool setHost(Client *client, Slice value) {
     if (value.length >= REPLICA_HOST_SIZE) {
-        replyError(client, "ERR REPLCONF ip-address provided by replica instance is too long: %zu bytes", value.length);
+        replyError(client, "ERR REPLCONF ip-address provided by replica instance is too long: %zu bytes",
+                   value.length);
         return false;
     }
     if (!replicaIsPlainHost(value)) {
@@ -128,8 +129,8 @@ static void takeAcknowledgement(Client *client) {
     uint64_t offset;
     Acknowledgement synced = {0};
     if (client->kind == CLIENT_REPLICA && parseUint64(client->argv[2], &offset)) {
-        synced.is_given =
-            client->argc > 4 && sliceIs(client->argv[3], "fack") && parseUint64(client->argv[4], &synced.offset);
+        synced.is_given = client->argc > 4 && sliceIs(client->argv[3], "fack") &&
+                          parseUint64(client->argv[4], &synced.offset);
         replicaAcknowledge(client->replica, offset, synced);
     }
 }

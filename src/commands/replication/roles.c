@@ -30,8 +30,9 @@ static void replyPrimaryRole(Client *client) {
 
 static void replyReplicaRole(Client *client) {
     static const char *const state_names[] = {
-        [UPSTREAM_NONE] = "connect",        [UPSTREAM_WAITING] = "connect", [UPSTREAM_CONNECTING] = "connecting",
-        [UPSTREAM_HANDSHAKE] = "handshake", [UPSTREAM_SYNCING] = "sync",    [UPSTREAM_CONNECTED] = "connected",
+        [UPSTREAM_NONE] = "connect",          [UPSTREAM_WAITING] = "connect",
+        [UPSTREAM_CONNECTING] = "connecting", [UPSTREAM_HANDSHAKE] = "handshake",
+        [UPSTREAM_SYNCING] = "sync",          [UPSTREAM_CONNECTED] = "connected",
         [UPSTREAM_STOPPED] = "none",
     };
     UpstreamState state = upstreamStatus()->state;
@@ -54,8 +55,8 @@ static void roleCommand(Client *client) {
 /* --- REPLICAOF --- */
 
 static bool isFollowing(Slice host, int64_t port) {
-    return roleIsReplica() && sliceIs(host, repl_settings.replicaof.host) && port == repl_settings.replicaof.port &&
-           upstreamStatus()->state != UPSTREAM_STOPPED;
+    return roleIsReplica() && sliceIs(host, repl_settings.replicaof.host) &&
+           port == repl_settings.replicaof.port && upstreamStatus()->state != UPSTREAM_STOPPED;
 }
 
 static void follow(Client *client, Slice host, int64_t port) {
@@ -181,7 +182,8 @@ enum {
 
 static const Command commands[] = {
     {"role", roleCommand, 1, CMD_NOSCRIPT | CMD_LOADING | CMD_STALE | CMD_FAST, ACL_ADMIN | ACL_DANGEROUS,
-     .since = "2.8.12", .summary = "Tells whether this is a primary or a replica, and how far replication has got."},
+     .since = "2.8.12",
+     .summary = "Tells whether this is a primary or a replica, and how far replication has got."},
     {"replicaof", replicaofCommand, 3, CHANGES_ROLE | CMD_NO_ASYNC_LOADING, .since = "5.0.0",
      .syntax = "host port:integer", .summary = "Follows a primary, or with NO ONE becomes one."},
     {"slaveof", replicaofCommand, 3, CHANGES_ROLE | CMD_NO_ASYNC_LOADING, .since = "1.0.0",

@@ -9,9 +9,11 @@
 static void waitCommand(Client *client) {
     WaitGoal goal = {0};
     if (roleIsReplica()) {
-        replyError(client, "ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a "
-                           "replica is configured to be writable (which is not the default) writes to replicas are "
-                           "just local and are not propagated.");
+        replyError(
+            client,
+            "ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a "
+            "replica is configured to be writable (which is not the default) writes to replicas are "
+            "just local and are not propagated.");
     } else if (argumentInt64(client, client->argv[1], &goal.replicas, NULL) &&
                argumentTimeoutMilliseconds(client, client->argv[2], &goal.deadline_ms)) {
         waitBegin(client, goal);
@@ -28,8 +30,9 @@ static void waitaofCommand(Client *client) {
     }
     goal.includes_own_log = own_logs == 1;
     if (roleIsReplica()) {
-        replyError(client, "ERR WAITAOF cannot be used with replica instances. Please also note that writes to "
-                           "replicas are just local and are not propagated.");
+        replyError(client,
+                   "ERR WAITAOF cannot be used with replica instances. Please also note that writes to "
+                   "replicas are just local and are not propagated.");
     } else if (goal.includes_own_log && aofState() == AOF_OFF) {
         replyError(client, WAIT_NEEDS_LOG);
     } else {
@@ -41,7 +44,8 @@ static const Command commands[] = {
     {"wait", waitCommand, 3, .since = "3.0.0", .syntax = "numreplicas:integer timeout:integer",
      .tips = "request_policy:all_shards response_policy:agg_min",
      .summary = "Waits until replicas have this connection's writes."},
-    {"waitaof", waitaofCommand, 4, .since = "7.2.0", .syntax = "numlocal:integer numreplicas:integer timeout:integer",
+    {"waitaof", waitaofCommand, 4, .since = "7.2.0",
+     .syntax = "numlocal:integer numreplicas:integer timeout:integer",
      .tips = "request_policy:all_shards response_policy:agg_min",
      .summary = "Waits until this connection's writes are synced to the log, here and on replicas."},
 };

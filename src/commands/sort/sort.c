@@ -34,8 +34,9 @@ static const Slice *textsFinish(Texts *texts) {
     Slice *slices = (Slice *)(void *)texts->slices.data;
     const char *copy = texts->bytes.data;
     for (size_t i = 0; i < texts->count; i++) {
-        if (slices[i].data)
+        if (slices[i].data) {
             slices[i].data = copy;
+        }
         copy += slices[i].length + 1;
     }
     return slices;
@@ -65,15 +66,17 @@ typedef struct {
 /* --- Reading the elements --- */
 
 static size_t lengthOf(const Object *source) {
-    if (objectType(source) == OBJECT_LIST)
+    if (objectType(source) == OBJECT_LIST) {
         return listLength(source);
+    }
     return objectType(source) == OBJECT_SET ? membersCount(source) : zsetLength(source);
 }
 
 static Window windowOf(const SortRequest *request, size_t length) {
     size_t first = request->offset < 0 ? 0 : (size_t)request->offset;
-    if (first >= length)
+    if (first >= length) {
         return (Window){0, 0};
+    }
     bool takes_rest = request->count < 0 || (size_t)request->count > length - first;
     return (Window){first, takes_rest ? length - first : (size_t)request->count};
 }
@@ -81,33 +84,37 @@ static Window windowOf(const SortRequest *request, size_t length) {
 static void readList(Texts *texts, const Object *list, Window window, bool is_reversed) {
     size_t start = is_reversed ? listLength(list) - 1 - window.first : window.first;
     ListIterator iterator = listIterateFrom(list, start, is_reversed ? LIST_HEAD : LIST_TAIL);
-    for (Slice element; texts->count < window.count && listNext(&iterator, &element);)
+    for (Slice element; texts->count < window.count && listNext(&iterator, &element);) {
         textsAdd(texts, element);
+    }
 }
 
 static void readZset(Texts *texts, const Object *zset, Window window, bool is_reversed) {
     size_t lowest = is_reversed ? zsetLength(zset) - window.first - window.count : window.first;
     ZsetIterator iterator = zsetIterateSpan(zset, (ZsetSpan){lowest, window.count}, is_reversed);
-    for (ZsetEntry entry; zsetNext(&iterator, &entry);)
+    for (ZsetEntry entry; zsetNext(&iterator, &entry);) {
         textsAdd(texts, entry.member);
+    }
 }
 
 static void readSet(Texts *texts, const Object *set, Window window) {
     MemberIterator iterator = membersIterate(set);
     Member member;
     for (size_t i = 0; texts->count < window.count && membersNext(&iterator, &member); i++) {
-        if (i >= window.first)
+        if (i >= window.first) {
             textsAdd(texts, member.name);
+        }
     }
 }
 
 static void readElements(Sort *sort, const Object *source, Window window, bool is_reversed) {
-    if (objectType(source) == OBJECT_LIST)
+    if (objectType(source) == OBJECT_LIST) {
         readList(&sort->element_texts, source, window, is_reversed);
-    else if (objectType(source) == OBJECT_ZSET)
+    } else if (objectType(source) == OBJECT_ZSET) {
         readZset(&sort->element_texts, source, window, is_reversed);
-    else
+    } else {
         readSet(&sort->element_texts, source, window);
+    }
     sort->elements = textsFinish(&sort->element_texts);
 }
 
@@ -122,10 +129,12 @@ static Slice weightOf(Sort *sort, Slice element) {
 static bool parseScore(Slice text, double *score) {
     *score = 0;
     text.length = text.length > 0 ? strnlen(text.data, text.length) : 0;
-    if (text.length == 0)
+    if (text.length == 0) {
         return true;
-    while (text.length > 0 && (text.data[0] == ' ' || (text.data[0] >= '\t' && text.data[0] <= '\r')))
+    }
+    while (text.length > 0 && (text.data[0] == ' ' || (text.data[0] >= '\t' && text.data[0] <= '\r'))) {
         text = (Slice){text.data + 1, text.length - 1};
+    }
     return parseDouble(text, score) && fpclassify(*score) != FP_SUBNORMAL;
 }
 
@@ -145,13 +154,15 @@ static bool weighAsTexts(Sort *sort, size_t length) {
     if (sort->request.by.has_star) {
         for (size_t i = 0; i < length; i++) {
             textsAdd(&sort->weight_texts, weightOf(sort, sort->elements[i]));
-            if (!checkCopies(sort->client, sort->weight_texts.bytes.length))
+            if (!checkCopies(sort->client, sort->weight_texts.bytes.length)) {
                 return false;
+            }
         }
         weights = textsFinish(&sort->weight_texts);
     }
-    for (size_t i = 0; i < length; i++)
+    for (size_t i = 0; i < length; i++) {
         sort->items[i] = (SortItem){.text = weights[i], .index = i};
+    }
     return true;
 }
 
@@ -167,8 +178,9 @@ static bool arrange(Sort *sort, const Object *source) {
     }
     size_t length = lengthOf(source);
     sort->window = windowOf(request, length);
-    if (!checkLookups(sort->client, sort->window.count, request->get_count))
+    if (!checkLookups(sort->client, sort->window.count, request->get_count)) {
         return false;
+    }
     if (request->keeps_order) {
         readElements(sort, source, sort->window, request->is_descending);
         sort->window.first = 0;
@@ -176,11 +188,13 @@ static bool arrange(Sort *sort, const Object *source) {
     }
     readElements(sort, source, (Window){0, length}, false);
     sort->items = memAlloc(length * sizeof(SortItem));
-    if (!(request->is_alpha ? weighAsTexts(sort, length) : weighAsNumbers(sort, length)))
+    if (!(request->is_alpha ? weighAsTexts(sort, length) : weighAsNumbers(sort, length))) {
         return false;
+    }
     SortOrder order = ORDER_BY_SCORE;
-    if (request->is_alpha)
+    if (request->is_alpha) {
         order = request->destination ? ORDER_BY_BYTES : ORDER_BY_LOCALE;
+    }
     sortWindow(sort->items, length, sort->window.first, sort->window.count, order, request->is_descending);
     return true;
 }
@@ -205,18 +219,20 @@ static void replyResult(Sort *sort) {
     replyArray(sort->client, length);
     for (size_t i = 0; i < length; i++) {
         Slice value = resultAt(sort, i);
-        if (value.data)
+        if (value.data) {
             replyBulk(sort->client, value);
-        else
+        } else {
             replyNull(sort->client);
+        }
     }
 }
 
 /* The log gets the result: equal weights keep the order of a hash table, which a replay does not repeat. */
 static void storeValues(Client *client, Slice key, const Slice *values, size_t count) {
     Object *list = listCreate();
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         listPush(list, LIST_TAIL, values[i]);
+    }
     if (storeCollection(client, key, list, count, NOTIFY_LIST, "sortstore")) {
         PROPAGATE_AS(client, SLICE("DEL"), key);
         propagateItems(client, SLICE("RPUSH"), key, values, count);
@@ -228,12 +244,14 @@ static void storeResult(Sort *sort) {
     size_t length = resultLength(sort);
     while (values.count < length) {
         Slice value = resultAt(sort, values.count);
-        if (!checkListElement(sort->client, value) || !checkCopies(sort->client, values.bytes.length))
+        if (!checkListElement(sort->client, value) || !checkCopies(sort->client, values.bytes.length)) {
             break;
+        }
         textsAdd(&values, value.data ? value : SLICE(""));
     }
-    if (values.count == length)
+    if (values.count == length) {
         storeValues(sort->client, *sort->request.destination, textsFinish(&values), length);
+    }
     textsFree(&values);
 }
 
@@ -244,18 +262,21 @@ static void sortKey(Sort *sort) {
         replyWrongType(sort->client);
         return;
     }
-    if (source && !arrange(sort, source))
+    if (source && !arrange(sort, source)) {
         return;
-    if (sort->request.destination)
+    }
+    if (sort->request.destination) {
         storeResult(sort);
-    else
+    } else {
         replyResult(sort);
+    }
 }
 
 static void runSort(Client *client, bool may_store) {
     Sort sort = {.client = client, .reader = {.db = client->db}};
-    if (sortRequestParse(client, may_store, &sort.request))
+    if (sortRequestParse(client, may_store, &sort.request)) {
         sortKey(&sort);
+    }
     sortRequestFree(&sort.request);
     bufferFree(&sort.reader.key);
     textsFree(&sort.element_texts);

@@ -42,5 +42,5 @@ void channelSendCommand(Channel *channel, size_t argc, const Slice *argv);
 /* Tells the primary that we are alive. */
 void channelSendNewline(const Channel *channel);
 
-#define CHANNEL_SEND(channel, ...) \
+#define CHANNEL_SEND(channel, ...)                                                                           \
     channelSendCommand(channel, sizeof((Slice[]){__VA_ARGS__}) / sizeof(Slice), (Slice[]){__VA_ARGS__})

@@ -1,9 +1,9 @@
 /* A replica's full sync: takes the primary's snapshot in, and puts it in place of the data.
  *
- * The snapshot goes to a temporary file, or with repl-diskless-load straight to the loader. It is loaded beside
- * the old data, and only once all of it has proved sound does it replace that: first in memory, then, each by
- * one rename, as the log and as dbfilename. So a failure or a crash at any point leaves the old data or the
- * new. */
+ * The snapshot goes to a temporary file, or with repl-diskless-load straight to the loader. It is loaded
+ * beside the old data, and only once all of it has proved sound does it replace that: first in memory, then,
+ * each by one rename, as the log and as dbfilename. So a failure or a crash at any point leaves the old data
+ * or the new. */
 #pragma once
 
 #include "os/file.h"

@@ -55,7 +55,8 @@ static void hearLogin(Handshake *handshake, Channel *channel, const char *reply)
 
 static bool tellPort(const Handshake *handshake, Channel *channel) {
     (void)handshake;
-    int port = repl_settings.replica_announce_port != 0 ? repl_settings.replica_announce_port : net_settings.port;
+    int port =
+        repl_settings.replica_announce_port != 0 ? repl_settings.replica_announce_port : net_settings.port;
     char digits[INT64_TEXT_SIZE];
     Slice text = {digits, formatInt64(digits, port)};
     CHANNEL_SEND(channel, SLICE("REPLCONF"), SLICE("listening-port"), text);
@@ -114,7 +115,8 @@ static bool takePlace(Handshake *handshake, const char *text) {
 static void hearSync(Handshake *handshake, Channel *channel, const char *reply) {
     const char *place = after("+FULLRESYNC ", reply);
     const char *new_id = after("+CONTINUE ", reply);
-    bool continues = strcmp(reply, "+CONTINUE") == 0 || (new_id != NULL && takeId(handshake, sliceOf(new_id)));
+    bool continues =
+        strcmp(reply, "+CONTINUE") == 0 || (new_id != NULL && takeId(handshake, sliceOf(new_id)));
     if (place != NULL && takePlace(handshake, place)) {
         handshake->kind = SYNC_FULL;
     } else if (continues && feedIsOpen()) {

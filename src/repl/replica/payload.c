@@ -10,7 +10,8 @@ bool payloadBegin(Payload *payload, Channel *channel) {
         return payload->has_begun;
     }
     size_t prefix = strlen(MARK_HEADER);
-    payload->has_mark = strncmp(line, MARK_HEADER, prefix) == 0 && strlen(line) == prefix + PAYLOAD_MARK_LENGTH;
+    payload->has_mark =
+        strncmp(line, MARK_HEADER, prefix) == 0 && strlen(line) == prefix + PAYLOAD_MARK_LENGTH;
     if (payload->has_mark) {
         memcpy(payload->mark, line + prefix, PAYLOAD_MARK_LENGTH);
     } else if (line[0] != '$' || !parseUint64(sliceOf(line + 1), &payload->size)) {

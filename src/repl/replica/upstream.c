@@ -56,10 +56,11 @@ static void complain(void) {
     const PrimaryAddress *primary = &repl_settings.replicaof;
     complained_ms = clockMonotonicMilliseconds();
     if (status.state == UPSTREAM_STOPPED) {
-        serverLog(LEVEL_WARNING,
-                  "CRITICAL: replication from %s:%d has STOPPED, and the data here is going stale: %s. Remove the "
-                  "cause, then send REPLICAOF again for a full sync.",
-                  primary->host, primary->port, bufferText(&status.last_failure));
+        serverLog(
+            LEVEL_WARNING,
+            "CRITICAL: replication from %s:%d has STOPPED, and the data here is going stale: %s. Remove the "
+            "cause, then send REPLICAOF again for a full sync.",
+            primary->host, primary->port, bufferText(&status.last_failure));
     } else {
         serverLog(LEVEL_WARNING, "No link to the primary %s:%d: %s. Retrying.", primary->host, primary->port,
                   bufferText(&status.last_failure));
@@ -126,7 +127,8 @@ static void continueStream(void) {
         /* They reconnect at once, and so learn the new ID. */
         replicasDisconnectAll();
     }
-    serverLog(LEVEL_NOTICE, "Successful partial resynchronization with master, at offset %" PRIu64, backlog_end);
+    serverLog(LEVEL_NOTICE, "Successful partial resynchronization with master, at offset %" PRIu64,
+              backlog_end);
     beginStream();
 }
 

@@ -34,7 +34,8 @@ typedef void HandoverListener(bool is_accepted);
 
 void upstreamInit(void);
 
-/* Ends any link, and connects. With a listener, the first attempt asks the other side to become the primary. */
+/* Ends any link, and connects. With a listener, the first attempt asks the other side to become the primary.
+ */
 void upstreamStart(HandoverListener *listener);
 void upstreamEnd(void);
 
