@@ -6,10 +6,10 @@
 
 static void publishOn(Slice prefix, const Db *db, Slice suffix, Slice message) {
     Buffer channel = {0};
-    char id[INT64_TEXT_SIZE];
-    bufferReserve(&channel, prefix.length + sizeof(id) + suffix.length);
+    bufferReserve(&channel, prefix.length + INT64_TEXT_SIZE + suffix.length);
     bufferAppendSlice(&channel, prefix);
-    bufferAppend(&channel, id, formatInt64(id, db->id));
+    char *id = bufferReserve(&channel, INT64_TEXT_SIZE);
+    channel.length += formatInt64(id, db->id);
     bufferAppendSlice(&channel, SLICE("__:"));
     bufferAppendSlice(&channel, suffix);
     pubsubPublish(TOPIC_CHANNEL, bufferSlice(&channel), message);
