@@ -19,12 +19,17 @@ endif
 
 # Link-time optimisation needs the compiler, the archiver and the linker to agree, so try all three.
 lto_works = $(shell d=$$(mktemp -d) && echo 'int main(void){return 0;}' > $$d/p.c && \
-    { $(CC) $(1) -c $$d/p.c -o $$d/p.o && $(AR) qcsT $$d/p.a $$d/p.o && $(CC) $(1) $$d/p.a -o $$d/p; } \
+    { $(CC) $(1) -Werror -c $$d/p.c -o $$d/p.o && $(AR) qcsT $$d/p.a $$d/p.o && $(CC) $(1) $$d/p.a -o $$d/p; } \
     >/dev/null 2>&1 && echo $(1); rm -rf $$d)
 
 ifeq ($(origin OPTIMIZE),undefined)
-OPTIMIZE := $(if $(SANITIZE),-O1,-O2 $(call lto_works,-flto=auto))
+lto_flags = $(or $(call lto_works,-flto=auto -ffat-lto-objects),$(call lto_works,-flto=auto))
+OPTIMIZE := $(if $(SANITIZE),-O1,-O2 $(lto_flags))
 endif
+
+# Each optimising link compiles the library again. Where objects hold machine code too, only the server's does.
+QUICK_LINK := $(if $(filter -ffat-lto-objects,$(OPTIMIZE)),-fno-lto)
+$(BUILD)/redoubt-server: private QUICK_LINK :=
 
 SANITIZE_FLAGS_address := -fsanitize=address,undefined -fno-sanitize-recover=undefined
 SANITIZE_FLAGS_thread := -fsanitize=thread
@@ -41,7 +46,7 @@ LDLIBS += -lm
 
 # Recipes for this file and for tests/*/*.mk.
 COMPILE = $(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
-LINK = $(CC) $(ALL_LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(LDLIBS) -o $@
+LINK = $(CC) $(ALL_LDFLAGS) $(QUICK_LINK) $(filter %.o,$^) $(filter %.a,$^) $(LDLIBS) -o $@
 
 # --- Sources ---
 
