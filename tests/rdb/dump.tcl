@@ -93,6 +93,7 @@ with_server {appendonly yes} {
         r MSET first 1 second 2
         migrate first
         $there CLIENT KILL TYPE normal SKIPME yes
+        wait_for {[regexp {connected_clients:1\r} [$there INFO clients]]}
         assert_equal OK [migrate second]
     }
 
