@@ -12,9 +12,10 @@ enum {
     BOUND_MARGIN_US = 50000,
 
     GATHER_LIMIT_BYTES = 1 << 20,
-    /* The wait for a group ends after a silence of this fraction of a sync, and lasts one sync at most. */
+    /* The wait for a group ends after a silence of this fraction of a sync, and lasts a few syncs at most. */
     GROUP_SILENCE_DIVISOR = 4,
     GROUP_SILENCE_LIMIT_US = 2000,
+    GROUP_LIMIT_SYNCS = 3,
 
     /* The hand-off to the sync thread costs some tens of microseconds, which only a fast disk notices. */
     FAST_SYNC_US = 2000,
@@ -34,7 +35,6 @@ static struct {
 static struct {
     uint64_t arrivals_at_begin; /* gateArrivals when the latest sync began */
     uint64_t in_latest_sync;
-    uint64_t complete_at; /* gateArrivals once they are all back */
     uint64_t arrivals_seen;
     int64_t silence_us;
     int64_t silent_at_us;
@@ -74,7 +74,7 @@ static bool awaitsGroup(int64_t now_us) {
         group.arrivals_seen = gateArrivals();
         group.silent_at_us = now_us + group.silence_us;
     }
-    return group.arrivals_seen < group.complete_at && now_us < aofPaceGroupDeadline();
+    return gateReturns() < group.in_latest_sync && now_us < aofPaceGroupDeadline();
 }
 
 static AofWriteAdvice paceAlways(size_t unwritten_bytes, int64_t now_us) {
@@ -134,10 +134,9 @@ static void expectGroup(int64_t duration_us) {
     const int64_t now_us = clockMonotonicMicroseconds();
     const int64_t silence_us = duration_us / GROUP_SILENCE_DIVISOR;
     group.arrivals_seen = gateArrivals();
-    group.complete_at = group.arrivals_seen + group.in_latest_sync;
     group.silence_us = silence_us < GROUP_SILENCE_LIMIT_US ? silence_us : GROUP_SILENCE_LIMIT_US;
     group.silent_at_us = now_us + group.silence_us;
-    group.limit_at_us = now_us + duration_us;
+    group.limit_at_us = now_us + duration_us * GROUP_LIMIT_SYNCS;
 }
 
 void aofPaceNoteSyncEnded(int64_t duration_us) {

@@ -4,6 +4,7 @@
 #include "base/prefetch.h"
 #include "dispatch/call.h"
 #include "dispatch/table.h"
+#include "store/recency.h"
 
 enum {
     PREFETCHED_KEYS = 4 * BATCH_CAPACITY,
@@ -91,6 +92,7 @@ static size_t addKeys(const Batch *batch, const BatchRequest *request, Prefetch 
         *key = (Prefetch){.table = &request->client->db->keys, .hash = hashBytes(argv[i])};
         key->request = i == first && command->prefetch != NULL ? request : NULL;
         hashtablePrefetch(key->table, key->hash, 0);
+        recencyPrefetch(key->hash);
     }
     return count;
 }

@@ -14,6 +14,8 @@ static uint64_t newest_ticket;
 static uint64_t released_ticket;
 static uint64_t unheld_replies;
 static uint64_t arrivals;
+static uint64_t returns;
+static uint64_t released_before; /* released_ticket before the latest release */
 
 /* The clients whose output was stopped at a hold. */
 static LinkList waiting;
@@ -46,7 +48,9 @@ uint64_t gateCloseTicket(void) {
 
 void gateRelease(uint64_t ticket) {
     if (ticket > released_ticket) {
+        released_before = released_ticket;
         released_ticket = ticket;
+        returns = 0;
         wakeWaiting();
     }
 }
@@ -79,12 +83,24 @@ uint64_t gateArrivals(void) {
     return arrivals;
 }
 
+uint64_t gateReturns(void) {
+    return returns;
+}
+
+static void noteArrival(GateHolds *holds) {
+    arrivals++;
+    returns += holds->arrival_ticket > released_before;
+    holds->arrival_ticket = open_ticket;
+}
+
 void gateHold(Client *client, uint64_t position, uint64_t ticket) {
     GateHolds *holds = &client->output.holds;
     if (ticket <= gateReleasedTicket() || client->fd < 0) {
         return;
     }
-    arrivals += holds->count == 0;
+    if (holds->count == 0) {
+        noteArrival(holds);
+    }
     /* A running command's own hold comes after those of messages that were sent to it meanwhile. */
     while (holds->count > 0 && holds->items[holds->count - 1].position >= position) {
         uint64_t later = holds->items[--holds->count].ticket;

@@ -34,6 +34,8 @@ uint64_t gateUnheldReplies(void);
 
 /* Grows whenever a client that had nothing waiting gets a reply that must wait. */
 uint64_t gateArrivals(void);
+/* How many of those since the latest release were clients that it had released. */
+uint64_t gateReturns(void);
 
 /* A client's output from `position` on waits for `ticket`. */
 typedef struct GateHold {
@@ -45,6 +47,7 @@ typedef struct GateHold {
 typedef struct GateHolds {
     GateHold items[4];
     unsigned count;
+    uint64_t arrival_ticket; /* the open ticket when it last began to wait */
 } GateHolds;
 
 /* `position` is from clientOutputPosition. */

@@ -1,5 +1,7 @@
 #include "store/recency.h"
 
+#include "base/prefetch.h"
+
 /* A slot holds a ticket above a fingerprint of its key. When two keys with unreleased writes meet in one
  * slot, the fingerprint becomes ANY_KEY. */
 enum {
@@ -28,6 +30,10 @@ static uint64_t fingerprintOf(uint64_t key_hash) {
 
 static void dependOn(uint64_t ticket) {
     dependency = ticket > dependency ? ticket : dependency;
+}
+
+void recencyPrefetch(uint64_t key_hash) {
+    prefetch(&slots[key_hash % SLOT_COUNT]);
 }
 
 void recencyNoteRead(uint64_t key_hash) {
