@@ -154,6 +154,7 @@ static void onSyncDone(int error) {
         latencyRecord("aof-fsync-always", aofSyncStats().last_us);
     }
     if (error == 0) {
+        aofReleaseReplies();
         aofPaceNoteSyncEnded(aofSyncStats().last_us);
         return;
     }

@@ -16,3 +16,5 @@ bench-programs: all $(addprefix $(BUILD)/bench/,load idle-server slow_disk.so)
 
 bench: bench-programs
 	$(TCLSH) tests/bench/bench.tcl --build $(BUILD) $(CASES)
+
+test-peers: bench-programs

@@ -9,7 +9,7 @@ set root [file dirname [file dirname [file dirname [file normalize [info script]
 set build $root/build
 set rounds 3
 set harness_options {redis 0}
-foreach part {process files assertions suite client server} {
+foreach part {process files assertions suite ports client server} {
     source $root/tests/harness/$part.tcl
 }
 
