@@ -73,7 +73,8 @@ static bool grow(Client *client, size_t length) {
     Buffer *bytes = &client->output.bytes;
     size_t capacity = bytes->capacity + bytes->capacity / 2;
     capacity = capacity > bytes->length + length ? capacity : bytes->length + length;
-    if (client->kind == CLIENT_REPLAY) {
+    /* These replies are dropped unread, so no limit may stop the command. */
+    if (client->kind == CLIENT_REPLAY || client->kind == CLIENT_PRIMARY) {
         bufferGrow(bytes, length);
         return true;
     }

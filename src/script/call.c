@@ -162,7 +162,7 @@ static int compareStrings(const void *left, const void *right) {
     return sliceCompare(sliceOfLuaString(luaAsString(*values[0])), sliceOfLuaString(luaAsString(*values[1])));
 }
 
-/* A log that holds scripts, not their effects, is from a Redis that sorted the replies that have no order. */
+/* A log or stream that holds scripts, not their effects, is from a Redis that sorted unordered replies. */
 static void sortAsOldRedis(const Command *command, LuaValue reply) {
     if (command->tips == NULL || strstr(command->tips, "nondeterministic_output_order") == NULL ||
         strcmp(command->name, "hgetall") == 0 || !luaIsTable(reply)) {
@@ -215,7 +215,7 @@ static int callCommand(Lua *lua, bool throws_errors) {
         if (throws_errors) {
             luaThrow(lua, value);
         }
-    } else if (run->caller->kind == CLIENT_REPLAY) {
+    } else if (scriptIsTrusted(run->caller)) {
         sortAsOldRedis(client->command, value);
     }
     return luaReturn(lua, value);

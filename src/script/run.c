@@ -117,7 +117,7 @@ static LuaValue tableOfStrings(Lua *lua, const Slice *strings, size_t count) {
     return luaTableValue(table);
 }
 
-/* A log that holds scripts, not their effects, is from a Redis that seeded every script with 0. */
+/* A log or stream that holds scripts, not their effects, is from a Redis that seeded every script with 0. */
 static void seedAsOldRedis(Lua *lua, const ScriptEngine *engine) {
     luaPush(lua,
             luaTableGetField(lua, luaAsTable(luaTableGetField(lua, engine->globals, "math")), "randomseed"));
@@ -129,7 +129,7 @@ static void callAndReply(Lua *lua, void *context) {
     const ScriptRun *run = context;
     const ScriptEngine *engine = run->script->engine;
     const Client *caller = run->caller;
-    if (caller->kind == CLIENT_REPLAY) {
+    if (scriptIsTrusted(caller)) {
         seedAsOldRedis(lua, engine);
     }
     size_t first_argument = FIRST_KEY + run->key_count;
