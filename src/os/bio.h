@@ -7,9 +7,10 @@
 #include <stddef.h>
 
 typedef enum BioLane {
-    BIO_SYNC,      /* the log's syncs and nothing that could delay them */
-    BIO_CLOSE,     /* the last close of a removed file, which frees its blocks */
-    BIO_LAZY_FREE, /* freeing large values */
+    BIO_SYNC,       /* the log's syncs and nothing that could delay them */
+    BIO_CLOSE,      /* the last close of a removed file, which frees its blocks */
+    BIO_LAZY_FREE,  /* freeing large values */
+    BIO_KEEP_ALIVE, /* speaks to the primary while the loop cannot */
     BIO_GENERAL,
     BIO_LANE_COUNT,
 } BioLane;

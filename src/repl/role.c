@@ -10,6 +10,7 @@
 #include "repl/feed.h"
 #include "repl/history.h"
 #include "repl/primary/replicas.h"
+#include "repl/replica/local_changes.h"
 #include "store/expiry.h"
 
 bool roleIsReplica(void) {
@@ -44,11 +45,14 @@ static GuardVerdict refuseWritesWithFewReplicas(Client *client, unsigned flags, 
                     error, "NOREPLICAS Not enough good replicas to write.");
 }
 
-void roleUpdateGuards(void) {
+void roleApplySettings(void) {
     bool is_replica = roleIsReplica();
     guardSet(GUARD_READ_ONLY, is_replica && repl_settings.replica_read_only ? refuseWrites : NULL);
     guardSet(GUARD_STALE, is_replica && !repl_settings.replica_serve_stale_data ? refuseWhileStale : NULL);
     guardSet(GUARD_MIN_REPLICAS, !is_replica && replicasAreRequired() ? refuseWritesWithFewReplicas : NULL);
+    if (is_replica && !(repl_settings.replica_read_only && repl_settings.replica_ignore_maxmemory)) {
+        localChangesWatch();
+    }
 }
 
 /* --- Changing the role --- */
@@ -56,8 +60,11 @@ void roleUpdateGuards(void) {
 static void applyRole(void) {
     logSetRole(roleIsReplica() ? 'S' : 'M');
     expirySetHold(EXPIRY_HOLD_REPLICA, roleIsReplica());
-    feedSetOriginating(!roleIsReplica());
-    roleUpdateGuards();
+    if (!roleIsReplica()) {
+        feedSetOriginating(true);
+        localChangesEnd();
+    }
+    roleApplySettings();
 }
 
 void roleInit(void) {
@@ -114,7 +121,11 @@ bool roleFollow(Slice host, int port, HandoverListener *handover) {
 void rolePromote(void) {
     upstreamEnd();
     configSet("replicaof", "no one");
-    historyBranch(NULL, backlog_end);
+    if (localChangesExist()) {
+        historyBegin(NULL);
+    } else {
+        historyBranch(NULL, backlog_end);
+    }
     /* They reconnect at once, and so learn the new ID. */
     replicasDisconnectAll();
     applyRole();

@@ -15,5 +15,5 @@ bool roleIsReplica(void);
 bool roleFollow(Slice host, int port, HandoverListener *handover);
 void rolePromote(void);
 
-/* Follows a change of the settings that refuse commands. */
-void roleUpdateGuards(void);
+/* Follows a change of the settings that refuse commands, or let a replica change its data. */
+void roleApplySettings(void);

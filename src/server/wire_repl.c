@@ -31,9 +31,9 @@ static RdbReplicationInfo placeOfSnapshot(void) {
     return client != NULL && (client->command->flags & CMD_WRITE) ? (RdbReplicationInfo){0} : feedPlace();
 }
 
-static bool applyGuardSettings(ConfigError *error) {
+static bool applyRoleSettings(ConfigError *error) {
     (void)error;
-    roleUpdateGuards();
+    roleApplySettings();
     return true;
 }
 
@@ -42,10 +42,11 @@ static bool start(void) {
     replicasInit();
     upstreamInit();
     snapshot_hooks.replication_info = placeOfSnapshot;
-    configOnChange("replica-read-only", applyGuardSettings);
-    configOnChange("replica-serve-stale-data", applyGuardSettings);
-    configOnChange("min-replicas-to-write", applyGuardSettings);
-    configOnChange("min-replicas-max-lag", applyGuardSettings);
+    configOnChange("replica-read-only", applyRoleSettings);
+    configOnChange("replica-ignore-maxmemory", applyRoleSettings);
+    configOnChange("replica-serve-stale-data", applyRoleSettings);
+    configOnChange("min-replicas-to-write", applyRoleSettings);
+    configOnChange("min-replicas-max-lag", applyRoleSettings);
     return true;
 }
 

@@ -30,6 +30,7 @@ typedef enum StoreListenerSlot {
     LISTENER_BLOCKING,
     LISTENER_TRACKING,
     LISTENER_NOTIFY,
+    LISTENER_REPLICA,
     LISTENER_SLOT_COUNT,
 } StoreListenerSlot;
 

@@ -122,6 +122,14 @@ oo::class create MockPrimary {
         }
     }
 
+    # Returns what has arrived, without waiting.
+    method discard_input {} {
+        fconfigure $link -blocking 0
+        set bytes [read $link]
+        fconfigure $link -blocking 1
+        return $bytes
+    }
+
     method write {bytes} {
         puts -nonewline $link $bytes
     }

@@ -63,6 +63,24 @@ with_server [list {*}$::node appendonly yes] {
     }
 }
 
+test "a replica that stays over its soft limit is dropped" {
+    set primary [start_node {client-output-buffer-limit "replica 0 2mb 1000"}]
+    attach_to $primary
+    set value [string repeat x 1000000]
+    wait_for {[$primary SET big $value] eq "OK" && [regexp {omem=([3-9]|\d\d)\d{6}} [$primary CLIENT LIST]]}
+    $primary pipeline [lrepeat 8 [list SET big $value]]
+    assert_equal 1 [$primary field connected_slaves]
+    $primary CONFIG SET client-output-buffer-limit "replica 0 2mb 0"
+    wait_for {[$primary field connected_slaves] == 0}
+}
+
+test "a replica is shown at the address that it announces" {
+    set primary [start_node]
+    set replica [start_replica $primary {replica-announce-ip 127.0.0.9 replica-announce-port 1234 replica-announced no}]
+    assert_match "ip=127.0.0.9,port=1234,*" [$primary field slave0]
+    assert_equal 0 [$replica field replica_announced]
+}
+
 test "a stalled diskless transfer ends when its replica goes, or when the log needs the child" {
     set primary [start_node {rdbcompression no appendonly yes appendfsync no}]
     $primary DEBUG POPULATE 20 key 1000000

@@ -1,6 +1,7 @@
 # How a replica treats its clients, and a primary that misbehaves.
 
 source tests/repl/helpers.tcl
+source tests/aof/helpers.tcl
 
 set primary [start_node]
 set replica [start_replica $primary {busy-reply-threshold 1}]
@@ -156,6 +157,54 @@ test "swapdb serves the old data of the same history while it loads" {
     assert_equal older [$server GET new]
     $mock write [string range $snapshot 10000 end]
     wait_for {[$server GET new] eq "1"}
+}
+
+test "a primary without PSYNC is followed through SYNC" {
+    set mock [new_mock_primary]
+    set server [start_node [following $mock]]
+    $mock accept
+    $mock write "-ERR unknown command 'PSYNC'\r\n"
+    assert_equal SYNC [$mock read]
+    $mock write "\$[string length $snapshot]\r\n$snapshot"
+    $mock send {INCR new}
+    wait_for_link $server
+    wait_for {[$server GET new] == 2}
+}
+
+test "keep-alives go on while a snapshot is synced to the disk" {
+    set mock [new_mock_primary]
+    set server [start_faulty [following $mock]]
+    $mock accept
+    fault_on sync-waits
+    defer fault_off sync-waits
+    $mock full_sync length $snapshot
+    wait_for_step sync
+    $mock discard_input
+    wait_for {[$mock discard_input] ne ""}
+    fault_off sync-waits
+    assert_match {REPLCONF ACK 1000*} [$mock read]
+}
+
+test "scripts that an old Redis sends whole see the order and the random numbers that they saw there" {
+    lassign [start_mock_pair {set-max-intset-entries 0}] mock server
+    set script {redis.call('rpush', 'copy', math.random(1000), unpack(redis.call('smembers', 'letters')))}
+    $mock send PING {SETEX brief 1000 x} {SADD letters c a b} [list SCRIPT LOAD $script] MULTI EXEC \
+        {*}[lrepeat 2 [list EVALSHA [$server SCRIPT LOAD $script] 0]] {SCRIPT FLUSH} {SET last 1}
+    wait_for {[$server GET last] == 1}
+    assert_equal {171 a b c 171 a b c} [$server LRANGE copy 0 -1]
+}
+
+test "a renamed command is understood under either name" {
+    lassign [start_mock_pair {rename-command "INCR bump"}] mock server
+    $mock send {bump new} {INCR new}
+    wait_for {[$server GET new] == 3}
+}
+
+test "the limit on clients' output does not apply to the replies that a primary never gets" {
+    lassign [start_mock_pair {client-output-buffer-limit "normal 100kb 0 0"}] mock server
+    $mock send {SETRANGE big 500000 x} {GETSET big 1} {SET last 1}
+    wait_for {[$server GET last] == 1 || [$server field master_link_status] eq "down"}
+    assert_equal up [$server field master_link_status]
 }
 
 test "a primary that falls silent times out" {

@@ -66,6 +66,29 @@ test "an old primary that went on writing after a promotion gets a full sync" {
     assert_equal {1 0} [sync_counts $new]
 }
 
+foreach {commands full_syncs} {{{SET lost 1} FOLLOW} 1 {FOLLOW {SET lost 1}} 1 {FOLLOW {GET a}} 0} {
+    test "an old primary converges after a transaction of $commands" {
+        set old [start_node]
+        set new [start_replica $old]
+        $new REPLICAOF NO ONE
+        $old pipeline [list MULTI {*}[string map [list FOLLOW "{REPLICAOF 127.0.0.1 [$new port]}"] $commands] EXEC]
+        $new SET a 1
+        assert_converges $new $old
+        assert_equal $full_syncs [$new field sync_full]
+    }
+}
+
+test "replica-lazy-flush frees the old data on a thread" {
+    set primary [start_node]
+    foreach {is_lazy count} {no 0 yes 1000} {
+        set replica [start_node [list replica-lazy-flush $is_lazy]]
+        $replica DEBUG POPULATE 1000
+        follow $replica $primary
+        wait_for {[$replica field lazyfree_pending_objects] == 0}
+        assert_equal $count [$replica field lazyfreed_objects]
+    }
+}
+
 test "a full sync of a replica passes down its chain" {
     set other [start_node]
     $other SET other 1

@@ -94,7 +94,3 @@ void channelSendCommand(Channel *channel, size_t argc, const Slice *argv) {
     }
     bufferFree(&command);
 }
-
-void channelSendNewline(const Channel *channel) {
-    (void)send(channel->fd, "\n", 1, MSG_NOSIGNAL);
-}

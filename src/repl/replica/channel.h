@@ -39,8 +39,5 @@ bool channelTakeLine(Channel *channel, char line[static CHANNEL_LINE_SIZE]);
 
 void channelSendCommand(Channel *channel, size_t argc, const Slice *argv);
 
-/* Tells the primary that we are alive. */
-void channelSendNewline(const Channel *channel);
-
 #define CHANNEL_SEND(channel, ...)                                                                           \
     channelSendCommand(channel, sizeof((Slice[]){__VA_ARGS__}) / sizeof(Slice), (Slice[]){__VA_ARGS__})

@@ -13,12 +13,12 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
+#include "repl/replica/keep_alive.h"
 #include "repl/sync_files.h"
 #include "store/db.h"
 
 enum {
-    NEWLINE_INTERVAL_MS = 500,
-    SERVE_INTERVAL_MS = 5,
+    SERVE_INTERVAL_MS = 5
 };
 
 /* --- Receiving --- */
@@ -60,6 +60,7 @@ bool fullSyncReceive(FullSync *sync) {
 }
 
 void fullSyncEnd(FullSync *sync) {
+    keepAliveStop();
     if (sync->fd >= 0) {
         (void)fileRemove(sync->path);
         bioClose(sync->fd);
@@ -70,12 +71,8 @@ void fullSyncEnd(FullSync *sync) {
 /* --- Loading --- */
 
 static void onProgress(void *context, uint64_t offset) {
-    FullSync *sync = context;
+    (void)context;
     loadingProgress(offset);
-    if (clockMonotonicMilliseconds() - sync->newline_sent_ms >= NEWLINE_INTERVAL_MS) {
-        sync->newline_sent_ms = clockMonotonicMilliseconds();
-        channelSendNewline(sync->channel);
-    }
 }
 
 static void awaitInput(Channel *channel) {
@@ -109,8 +106,7 @@ static void skipToEnd(FullSync *sync) {
 }
 
 static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
-    RdbLoadOptions options = {
-        .databases = databases, .fills_input = true, .progress = onProgress, .progress_context = sync};
+    RdbLoadOptions options = {.databases = databases, .fills_input = true, .progress = onProgress};
     if (sync->fd >= 0) {
         return rdbLoadFromFile(sync->fd, &options, result);
     }
@@ -144,6 +140,7 @@ static void replaceSnapshot(const FullSync *sync) {
 }
 
 bool fullSyncLoad(FullSync *sync, int *stream_db) {
+    keepAliveStart(sync->channel->fd);
     /* It is saving the old data, and could finish after us. */
     snapshotCancel();
     Db *spares = dbCreateSpares();
@@ -165,6 +162,7 @@ bool fullSyncLoad(FullSync *sync, int *stream_db) {
                     result.error.offset, result.error.message);
     }
     dbFreeSpares(spares, repl_settings.replica_lazy_flush);
+    keepAliveStop();
     loadingEnd();
     clockRefresh();
     return is_loaded;

@@ -15,7 +15,6 @@ typedef struct FullSync {
     bool keeps_serving; /* the old data may be read while the new is loaded */
     int fd;             /* of the temporary file, or -1 */
     char path[FILE_PATH_SIZE];
-    int64_t newline_sent_ms;
 } FullSync;
 
 /* `is_same_history` says that the old data is an earlier state of the new. */

@@ -14,6 +14,7 @@
 #include "repl/replica/apply.h"
 #include "repl/replica/full_sync.h"
 #include "repl/replica/handshake.h"
+#include "repl/replica/local_changes.h"
 
 enum {
     FIRST_RETRY_MS = 20,
@@ -138,6 +139,7 @@ static void loadSnapshot(void *context) {
     serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Loading DB in memory");
     if (fullSyncLoad(&full_sync, &stream_db)) {
         fullSyncEnd(&full_sync);
+        localChangesNoteFullSync();
         replicasDisconnectAll();
         historyBegin(handshake.kind == SYNC_FULL ? handshake.id : NULL);
         feedOpen(handshake.offset, stream_db);
@@ -195,6 +197,8 @@ static void onConnected(int fd, void *context) {
 
 static void connectNow(void *context) {
     (void)context;
+    /* Not at REPLICAOF: the writes of its transaction must move our offset, or a resync would keep them. */
+    feedSetOriginating(false);
     status.state = UPSTREAM_CONNECTING;
     channelOpen(&channel, repl_settings.replicaof.host, repl_settings.replicaof.port);
     watchChannel(AE_WRITABLE, onConnected);
@@ -225,6 +229,7 @@ void upstreamStart(HandoverListener *listener) {
 
 void upstreamCron(void) {
     applyCron();
+    localChangesSweep();
     if (channel.fd >= 0) {
         channelCheckTimeout(&channel);
         retryIfFailed();
