@@ -37,6 +37,20 @@ proc is_aggregate {type} {
     expr {$type in {array set map}}
 }
 
+# Open: the order of a hash table. This comes first: later allowances can make two members look alike.
+allow {KEYS SMEMBERS SINTER SUNION SDIFF HKEYS HVALS} {
+    set value [lsort $value]
+}
+allow HGETALL {
+    set value [lsort -stride 2 $value]
+}
+allow {SCAN SSCAN} {
+    lset value 1 1 [lsort [lindex $value 1 1]]
+}
+allow {HSCAN ZSCAN} {
+    lset value 1 1 [lsort -stride 2 [lindex $value 1 1]]
+}
+
 # 7.2: doubles print in their shortest form. Open: the sign of a zero, which only the large encoding keeps, so that
 # it depends on when a set was converted.
 proc with_long_doubles {type value} {
@@ -54,20 +68,6 @@ allow {
     ZMPOP BZMPOP ZUNION ZINTER ZDIFF ZSCAN
 } {
     lassign [with_long_doubles $type $value] type value
-}
-
-# Open: the order of a hash table.
-allow {KEYS SMEMBERS SINTER SUNION SDIFF HKEYS HVALS} {
-    set value [lsort $value]
-}
-allow HGETALL {
-    set value [lsort -stride 2 $value]
-}
-allow {SCAN SSCAN} {
-    lset value 1 1 [lsort [lindex $value 1 1]]
-}
-allow {HSCAN ZSCAN} {
-    lset value 1 1 [lsort -stride 2 [lindex $value 1 1]]
 }
 
 # Open: how much a scan covers, unless it is asked for everything.
