@@ -64,7 +64,8 @@ static double percentLoaded(void) {
     return loading.total_bytes > 0 ? 100.0 * (double)loading.loaded_bytes / (double)loading.total_bytes : 0;
 }
 
-void loadingProgress(uint64_t loaded_bytes) {
+void loadingProgress(void *context, uint64_t loaded_bytes) {
+    (void)context;
     if (loaded_bytes - loading.loaded_bytes < BYTES_BETWEEN_CHECKS) {
         return;
     }

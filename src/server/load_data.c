@@ -37,15 +37,10 @@ static bool examine(const char *path, DataFile *file) {
     return false;
 }
 
-static void reportProgress(void *context, uint64_t offset) {
-    (void)context;
-    loadingProgress(offset);
-}
-
 static bool loadSnapshot(const DataFiles *files) {
     bool is_primary = repl_settings.replicaof.host[0] == '\0';
     loadingBegin(files->snapshot.status.size);
-    bool loaded = snapshotLoad(&(RdbLoadOptions){.drop_expired = is_primary, .progress = reportProgress});
+    bool loaded = snapshotLoad(&(RdbLoadOptions){.drop_expired = is_primary, .progress = loadingProgress});
     loadingEnd();
     return loaded;
 }
@@ -55,7 +50,7 @@ static bool loadOwnLog(const DataFiles *files) {
     AofLoadResult result;
     loadingBegin(files->log.status.size);
     bool loaded = loadAppendOnlyFile(aof_settings.appendfilename,
-                                     &(AofLoadOptions){.progress = reportProgress}, &result);
+                                     &(AofLoadOptions){.progress = loadingProgress}, &result);
     loadingEnd();
     if (loaded) {
         serverLog(LEVEL_NOTICE, "DB loaded from append only file: %.3f seconds",
@@ -70,7 +65,7 @@ static bool importRedisLog(const DataFiles *files) {
                   aof_settings.appendfilename, aof_settings.appenddirname);
     }
     loadingBegin(files->redis_log.size);
-    bool imported = redisLogImport(&files->redis_log, &(AofLoadOptions){.progress = reportProgress});
+    bool imported = redisLogImport(&files->redis_log, &(AofLoadOptions){.progress = loadingProgress});
     loadingEnd();
     return imported;
 }

@@ -82,11 +82,6 @@ static bool parseReloadOptions(Client *client, ReloadOptions *options) {
     return true;
 }
 
-static void reportProgress(void *context, uint64_t offset) {
-    (void)context;
-    loadingProgress(offset);
-}
-
 /* Keys that are due are loaded too: they must leave through expiry, which tells the log and the replicas. */
 static bool reload(const ReloadOptions *options) {
     FileStatus status = {0};
@@ -94,7 +89,7 @@ static bool reload(const ReloadOptions *options) {
     Db *spares = options->flushes ? dbCreateSpares() : NULL;
     loadingBegin(status.size);
     bool loaded = snapshotLoad(
-        &(RdbLoadOptions){.databases = spares, .replace_keys = options->merges, .progress = reportProgress});
+        &(RdbLoadOptions){.databases = spares, .replace_keys = options->merges, .progress = loadingProgress});
     loadingEnd();
     if (spares != NULL) {
         if (loaded) {

@@ -70,11 +70,6 @@ void fullSyncEnd(FullSync *sync) {
 
 /* --- Loading --- */
 
-static void onProgress(void *context, uint64_t offset) {
-    (void)context;
-    loadingProgress(offset);
-}
-
 static void awaitInput(Channel *channel) {
     if (aeWait(channel->fd, AE_READABLE, SERVE_INTERVAL_MS) != 0) {
         channelReceive(channel);
@@ -106,7 +101,7 @@ static void skipToEnd(FullSync *sync) {
 }
 
 static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
-    RdbLoadOptions options = {.databases = databases, .fills_input = true, .progress = onProgress};
+    RdbLoadOptions options = {.databases = databases, .fills_input = true, .progress = loadingProgress};
     if (sync->fd >= 0) {
         return rdbLoadFromFile(sync->fd, &options, result);
     }
