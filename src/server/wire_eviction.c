@@ -1,4 +1,4 @@
-/* Holds the server to maxmemory, and its clients to maxmemory-clients. */
+/* Holds the server to maxmemory. */
 #include "alloc/alloc.h"
 #include "config/config.h"
 #include "config/settings/memory.h"
@@ -8,18 +8,15 @@
 #include "dispatch/loading.h"
 #include "dispatch/pause.h"
 #include "net/buffer_pool.h"
-#include "net/stats.h"
 #include "os/ae.h"
 #include "os/clock.h"
-#include "os/log.h"
-#include "pubsub/channels.h"
 #include "server/info.h"
 #include "server/subsystem.h"
 #include "store/evict.h"
 #include "store/lazyfree.h"
 
 enum {
-    LEAST_CLIENT_LIMIT = 128 * 1024,
+    NOTABLE_BYTES = 128 * 1024,
     /* A pooled buffer counts while it is lent, perhaps for a tiny request, so it must be a small part. */
     POOLED_BUFFER_DIVISOR = 64,
 };
@@ -27,7 +24,6 @@ enum {
 static AeTimer eviction_timer;
 static int64_t exceeded_since_ms; /* 0 while within the limit */
 static int64_t exceeded_total_ms;
-static size_t used_at_client_check;
 static bool was_out_of_memory; /* when the running command began */
 
 /* Evicting fills the log's and the replicas' buffers, so counting those would feed on itself. */
@@ -68,7 +64,7 @@ static bool makeRoom(size_t excused) {
     if (outcome == EVICT_UNFINISHED) {
         aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
     }
-    if (outcome != EVICT_IMPOSSIBLE && excess > LEAST_CLIENT_LIMIT) {
+    if (outcome != EVICT_IMPOSSIBLE && excess > NOTABLE_BYTES) {
         /* A long round is not the coming command's time. */
         dispatchStartTiming();
     }
@@ -82,7 +78,7 @@ static void continueEvicting(void *context) {
 
 /* A large value that has just been stored is still in the input too, until its batch ends. */
 static size_t spentInput(const Client *client) {
-    return client->input.executed > LEAST_CLIENT_LIMIT ? client->input.executed : 0;
+    return client->input.executed > NOTABLE_BYTES ? client->input.executed : 0;
 }
 
 /* A script must not see keys vanish while it runs, and a full cache is over its limit again as soon as the
@@ -100,7 +96,7 @@ static GuardVerdict guardMemory(Client *client, unsigned flags, Buffer *error) {
 
 /* A larger table is not worth the keys that it would push out. */
 static bool hasRoomFor(size_t bytes) {
-    return bytes < LEAST_CLIENT_LIMIT || excessWith(bytes) == 0;
+    return bytes < NOTABLE_BYTES || excessWith(bytes) == 0;
 }
 
 static bool applyMaxmemory(ConfigError *error) {
@@ -112,54 +108,6 @@ static bool applyMaxmemory(ConfigError *error) {
     was_out_of_memory = false;
     aeTimerStart(&eviction_timer, 0, continueEvicting, NULL);
     return true;
-}
-
-/* 0 if there is none. */
-static size_t clientMemoryLimit(void) {
-    BytesOrPercentage setting = memory_settings.maxmemory_clients;
-    size_t limit = setting.is_percentage ? memory_settings.maxmemory / 100 * setting.amount : setting.amount;
-    return limit > 0 && limit < LEAST_CLIENT_LIMIT ? LEAST_CLIENT_LIMIT : limit;
-}
-
-/* Returns whether it closed one. */
-static bool evictLargestClient(size_t limit) {
-    size_t total = 0;
-    size_t most = 0;
-    Client *largest = NULL;
-    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
-        if (client->kind != CLIENT_NORMAL || (client->flags & (CLIENT_NO_EVICT | CLIENT_CLOSING))) {
-            continue;
-        }
-        size_t bytes = clientMemory(client) + pubsubClientMemory(client);
-        total += bytes;
-        if (bytes > most) {
-            most = bytes;
-            largest = client;
-        }
-    }
-    if (total <= limit || largest == NULL) {
-        return false;
-    }
-    serverLog(LEVEL_NOTICE, "Evicting client %llu, which holds %zu bytes: clients are over maxmemory-clients",
-              (unsigned long long)largest->id, most);
-    net_stats.evicted_clients++;
-    clientClose(largest);
-    return true;
-}
-
-static void evictClients(void) {
-    size_t limit = clientMemoryLimit();
-    while (limit > 0 && evictLargestClient(limit)) {
-    }
-    used_at_client_check = memUsed();
-}
-
-/* Adding up all clients in each turn would cost too much, so between crons only growth prompts it. */
-static void afterFlush(void) {
-    size_t limit = clientMemoryLimit();
-    if (limit > 0 && memUsed() > used_at_client_check + limit / 8) {
-        evictClients();
-    }
 }
 
 static bool start(void) {
@@ -183,8 +131,6 @@ static void resetStats(void) {
 const Subsystem eviction_subsystem = {
     .order = ORDER_FEATURE,
     .start = start,
-    .after_flush = afterFlush,
-    .cron = evictClients,
     .info = {[INFO_STATS] = appendStatsInfo},
     .reset_stats = resetStats,
 };
