@@ -180,15 +180,22 @@ static void sortAsOldRedis(const Command *command, LuaValue reply) {
 }
 
 /* What commands store and log is the script's memory too. The error cannot be caught, because a script that
- * has written cannot be killed. */
-static void limitWrites(Lua *lua, const ScriptRun *run) {
+ * has written cannot be killed. The largest step does not count: the smallest write can be the one that
+ * doubles a huge hash table, and that must not leave a script half done. */
+static void limitWrites(Lua *lua, ScriptRun *run) {
     const Client *client = run->client;
-    size_t expected = scriptOtherMemory() - client->output.bytes.capacity;
+    size_t used = scriptOtherMemory() - client->output.bytes.capacity;
+    if (used > run->last_memory + run->largest_step) {
+        run->largest_step = used - run->last_memory;
+    }
+    run->last_memory = used;
+    size_t expected = used;
     for (size_t i = 0; i < client->argc; i++) {
         expected += client->argv[i].length;
     }
     size_t limit = script_settings.script_max_memory;
-    if (limit > 0 && expected > run->start_memory + limit && !scriptIsTrusted(run->caller)) {
+    size_t baseline = run->start_memory + run->largest_step;
+    if (limit > 0 && expected > baseline && expected - baseline > limit && !scriptIsTrusted(run->caller)) {
         luaAbort(lua,
                  luaStringValue(luaFormat(
                      lua, "not enough memory for the script's commands (script-max-memory is %zu)", limit)));

@@ -171,6 +171,7 @@ void scriptRun(Client *caller, const Script *script, size_t key_count) {
         .start_memory = scriptOtherMemory(),
         .is_read_only = is_read_only_command || (script->flags & SCRIPT_NO_WRITES),
     };
+    run.last_memory = run.start_memory;
     running = &run;
     unsigned targets = propagateRestrict(PROPAGATE_ALL);
     Buffer error = {0};

@@ -21,6 +21,8 @@ typedef struct ScriptRun {
     size_t key_count;
     uint64_t start_ticks;
     size_t start_memory;  /* what the server used, apart from the interpreters */
+    size_t last_memory;   /* the same, before its latest command */
+    size_t largest_step;  /* the most that this grew from one command to the next */
     int64_t served_at_ms; /* of its running time */
     bool is_read_only;
     bool has_written;

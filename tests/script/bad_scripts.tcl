@@ -76,6 +76,15 @@ with_server {script-max-memory 8mb busy-reply-threshold 0} {
     } 4000000
 }
 
+with_server {script-max-memory 256kb} {
+    test "a small script is not cut short when the table of keys doubles under it" {
+        for {set round 0} {$round < 80} {incr round} {
+            lua {for i = 1, 500 do redis.call('SET', ARGV[1] .. ':' .. i, 1) end} $round
+        }
+        r DBSIZE
+    } 40000
+}
+
 with_server {busy-reply-threshold 5} {
     foreach {name source} {
         "a loop" {while true do end}
