@@ -93,6 +93,7 @@ with_server {busy-reply-threshold 5} {
         "a loop in a coroutine" {while true do coroutine.resume(coroutine.create(function() repeat until false end)) end}
         "tail calls" {local function f() return f() end f()}
         "a pattern match" {pcall(string.find, ('a'):rep(100), ('a*'):rep(30) .. 'b')}
+        "matching a huge set" {local set = '[' .. ('a'):rep(2e7) .. ']' while true do string.match('', set) end}
         "a reader" {load(function() collectgarbage() return ' ' end)}
         "reading commands" {while true do redis.pcall('GET', 'a') end}
     } {
@@ -103,6 +104,13 @@ with_server {busy-reply-threshold 5} {
             assert_equal PONG [r PING]
         }
     }
+
+    test "a huge __mode that many tables share does not stall the collector" {
+        lua {local shared, tables = {__mode = ('x'):rep(2e7)}, {}
+            for i = 1, 2e5 do tables[i] = setmetatable({}, shared) end
+            collectgarbage()
+            return #tables}
+    } 200000
 
     test "a request that arrived together with a busy script is answered" {
         set clients [list [connect -deferred 1] [connect -deferred 1] [connect -deferred 1]]
