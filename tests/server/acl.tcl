@@ -64,6 +64,15 @@ with_server {} {
         assert_error "NOPERM *" {$client DEL a}
     }
 
+    test "a selector that could not be read back from a file is refused" {
+        foreach selector {{(~f(x) +get)} {(+get &f(x))} {(+select|0) +get)}} {
+            assert_error "ERR *cannot end in ')'*" {r ACL SETUSER unsaved $selector}
+        }
+        assert_equal "" [rules_of unsaved]
+        set client [login {(~f(x[)] +strlen)}]
+        assert_equal 0 [$client STRLEN f(x)]
+    }
+
     test "key patterns tell reading from writing" {
         set client [login +@all %R~in:* %W~out:* ~own:*]
         assert_equal 0 [$client COPY in:1 out:1]

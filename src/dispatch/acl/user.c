@@ -122,6 +122,10 @@ static const char *applySelectorRule(AclUser *user, Slice rule) {
     Slice word;
     const char *problem = NULL;
     for (size_t count = 0; problem == NULL && nextBareWord(&rest, &word); count++) {
+        /* Saved to a file, such a word would close the selector early, and the file would not load. */
+        if (word.data[word.length - 1] == ')') {
+            return "A rule inside a selector cannot end in ')'. In a pattern, write '[)]'";
+        }
         problem = count < ACL_RULES_MAX ? selectorApply(selector, word) : TOO_MANY_RULES;
     }
     return problem;
