@@ -86,7 +86,7 @@ static const Directive script_rows[] = {
      .alias = "lua-time-limit",
      .summary = "Milliseconds after which a running script makes others get `-BUSY`. 0 means never."},
     {"script-max-memory", "512mb", BYTES(script_settings.script_max_memory, 0),
-     .summary = "The memory that a script interpreter may hold. 0 means no limit."},
+     .summary = "The memory that one call of a script may take. 0 means no limit."},
     {0},
 };
 
