@@ -290,6 +290,14 @@ test "bad declarations stop the start, naming the line" {
     assert_match "*redis.conf:5: rename-command*" [[new_server {rename-command {FLY X}}] start_fails]
 }
 
+test "a password that has lost its > stays out of the start's error" {
+    foreach {rules number} {{on hunter2} 2 {on > hunter2} 3 {on !hunter2} 2} {
+        set output [[new_server [list user "ann $rules"]] start_fails]
+        assert_match "*redis.conf:5: *rule number $number: *" $output
+        assert_no_match *hunter2* $output
+    }
+}
+
 test "rename-command hides and removes commands, and replay ignores it and ACLs" {
     with_server {appendonly yes} {
         r MSET a 1 b 2

@@ -9,7 +9,7 @@ static bool declareUser(UserList *list, const Slice *words, size_t count, const 
                         ConfigError *error) {
     ConfigError cause;
     AclUser *user = userCreate(words[0]);
-    if (!usersCheckName(words[0], &cause) || !userApplyRules(user, words + 1, count - 1, &cause)) {
+    if (!usersCheckName(words[0], &cause) || !userApplyDeclaredRules(user, words + 1, count - 1, &cause)) {
         userFree(user);
         return configFail(error, "%s: %s", origin, cause.text);
     }

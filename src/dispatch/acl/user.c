@@ -183,7 +183,13 @@ static bool failAtRule(Slice rule, const char *problem, ConfigError *error) {
                       problem);
 }
 
-bool userApplyRules(AclUser *user, const Slice *rules, size_t count, ConfigError *error) {
+/* It may be a password whose `>` was forgotten, or set apart by a space. */
+static bool isBareWord(Slice rule) {
+    return rule.length > 0 && strchr("+-~%&(<>", rule.data[0]) == NULL;
+}
+
+static bool applyRules(AclUser *user, const Slice *rules, size_t count, bool hides_words,
+                       ConfigError *error) {
     Buffer rule = {0};
     bool is_applied = true;
     for (size_t next = 0; is_applied && next < count;) {
@@ -197,11 +203,23 @@ bool userApplyRules(AclUser *user, const Slice *rules, size_t count, ConfigError
         if (problem == NULL && ruleCount(user) > ACL_RULES_MAX) {
             problem = TOO_MANY_RULES;
         }
-        is_applied = problem == NULL || failAtRule(bufferSlice(&rule), problem, error);
+        if (problem != NULL && hides_words && isBareWord(first_word)) {
+            is_applied = configFail(error, "Error in the user's rule number %zu: %s", next, problem);
+        } else if (problem != NULL) {
+            is_applied = failAtRule(bufferSlice(&rule), problem, error);
+        }
     }
     bufferFree(&rule);
     user->is_unrestricted = selectorAllowsEverything(&user->selectors[0]);
     return is_applied;
+}
+
+bool userApplyRules(AclUser *user, const Slice *rules, size_t count, ConfigError *error) {
+    return applyRules(user, rules, count, false, error);
+}
+
+bool userApplyDeclaredRules(AclUser *user, const Slice *rules, size_t count, ConfigError *error) {
+    return applyRules(user, rules, count, true, error);
 }
 
 bool userAcceptsPassword(const AclUser *user, Slice password) {

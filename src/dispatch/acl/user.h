@@ -30,6 +30,9 @@ void userFree(AclUser *user);
  * The error shows no password. */
 bool userApplyRules(AclUser *user, const Slice *rules, size_t count, ConfigError *error);
 
+/* The same for rules from a file, whose error reaches the server log: it quotes no bare word. */
+bool userApplyDeclaredRules(AclUser *user, const Slice *rules, size_t count, ConfigError *error);
+
 /* Takes the same time however much of a password is right. */
 bool userAcceptsPassword(const AclUser *user, Slice password);
 
