@@ -186,7 +186,7 @@ bool aofOpen(const AofLoadResult *loaded) {
         return buildOnLoop(&(Contents){.kind = CONTENTS_EMPTY});
     }
     aofFaultNoteTornTail(loaded->torn_bytes);
-    if (aofIsSuspect()) {
+    if (loaded->is_suspect || aofIsSuspect()) {
         serverLog(LEVEL_WARNING,
                   "A sync of %s failed before this start, so it is rewritten now. Check the disk.",
                   aof_settings.appendfilename);

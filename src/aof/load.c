@@ -2,7 +2,9 @@
 
 #include "aof/reader.h"
 #include "aof/repair.h"
+#include "aof/suspect.h"
 #include "config/settings/aof.h"
+#include "os/bio.h"
 #include "os/file.h"
 #include "os/log.h"
 #include "rdb/load.h"
@@ -11,6 +13,7 @@
 #include <stdio.h>
 
 enum {
+    LEAST_SIZE_TO_SYNC_EARLY = 1 << 20,
     PROGRESS_STEP = 1 << 20,
     PROBLEM_SIZE = 256,
 };
@@ -152,6 +155,28 @@ static bool loadMapped(const char *path, int fd, FileMap *map, const AofLoadOpti
     return acceptEnding(path, &reader, options);
 }
 
+typedef struct EarlySync {
+    int fd;
+    bool has_failed;
+} EarlySync;
+
+static void syncEarly(void *argument) {
+    EarlySync *sync = argument;
+    sync->has_failed = !aofSyncOrMarkSuspect(sync->fd);
+}
+
+/* The log is synced before it is served. After a kill or a copy much of it may be in memory only, and the
+ * disk can take that while the replay runs. */
+static bool loadWhileSyncing(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
+                             AofLoadResult *result) {
+    EarlySync sync = {.fd = fd};
+    bioSubmit(BIO_SYNC, syncEarly, NULL, &sync);
+    const bool ok = loadMapped(path, fd, map, options, result);
+    bioDrain(BIO_SYNC);
+    result->is_suspect = sync.has_failed;
+    return ok;
+}
+
 bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result) {
     *result = (AofLoadResult){0};
     FileMap map;
@@ -161,7 +186,9 @@ bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoad
         fileClose(fd);
         return false;
     }
-    const bool ok = loadMapped(path, fd, &map, options, result);
+    const bool ok = !options->read_only && map.size >= LEAST_SIZE_TO_SYNC_EARLY
+                        ? loadWhileSyncing(path, fd, &map, options, result)
+                        : loadMapped(path, fd, &map, options, result);
     fileUnmap(&map);
     fileClose(fd);
     return ok;

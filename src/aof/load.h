@@ -32,6 +32,7 @@ typedef struct AofLoadResult {
     uint64_t size;       /* of the part that was loaded */
     uint64_t torn_bytes; /* after that part */
     bool had_preamble;
+    bool is_suspect; /* a sync of the file failed meanwhile */
     AofEnding ending;
 } AofLoadResult;
 

@@ -113,6 +113,20 @@ foreach policy {always everysec} {
     } {1 1 1}
 }
 
+test "a large log is synced during its replay, and a failure of that sync is not forgotten" {
+    start_faulty {appendfsync no}
+    r SET large [string repeat x 2000000]
+    [server] kill
+    file stat [log_path] suspect
+    fault_on sync-fails
+    assert_match {*A sync of appendonly.aof failed*} [[server] start_fails]
+    fault_off sync-fails
+    [server] start
+    file stat [log_path] restored
+    assert_not_equal $suspect(ino) $restored(ino)
+    r STRLEN large
+} 2000000
+
 test "a start after a failed sync rewrites the log, though it then syncs without error" {
     start_faulty {appendfsync everysec}
     file stat [log_path] suspect
