@@ -128,8 +128,14 @@ int64_t streamEntriesAddedUpTo(const Stream *stream, StreamId id) {
     return streamIdEqual(id, stream->first_id) ? before_first + 1 : before_first;
 }
 
+/* Whether the group can count on from `entries_read`: nothing that it has yet to read was removed. */
+static bool isCountIntact(const Stream *stream, const StreamGroup *group) {
+    return group->entries_read != STREAM_COUNT_UNKNOWN && stream->length > 0 &&
+           !streamIdLess(group->last_id, stream->first_id) && !hasHolesFrom(stream, group->last_id);
+}
+
 void streamGroupAdvance(const Stream *stream, StreamGroup *group, StreamId id) {
-    if (group->entries_read == STREAM_COUNT_UNKNOWN || hasHolesFrom(stream, id)) {
+    if (!isCountIntact(stream, group)) {
         group->entries_read = streamEntriesAddedUpTo(stream, id);
     } else if (group->entries_read < INT64_MAX) {
         group->entries_read++;
@@ -138,10 +144,12 @@ void streamGroupAdvance(const Stream *stream, StreamGroup *group, StreamId id) {
 }
 
 bool streamGroupLag(const Stream *stream, const StreamGroup *group, int64_t *lag) {
-    int64_t read = group->entries_read;
-    if (stream->entries_added == 0 || read == STREAM_COUNT_UNKNOWN || hasHolesFrom(stream, group->last_id)) {
-        read = streamEntriesAddedUpTo(stream, group->last_id);
+    if (stream->length == 0) {
+        *lag = 0;
+        return true;
     }
+    int64_t read =
+        isCountIntact(stream, group) ? group->entries_read : streamEntriesAddedUpTo(stream, group->last_id);
     if (read == STREAM_COUNT_UNKNOWN) {
         return false;
     }

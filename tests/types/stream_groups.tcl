@@ -118,6 +118,23 @@ with_server {stream-node-max-entries 10} {
         assert_equal {6 0} [list [group_field s entries-read] [group_field s lag]]
     }
 
+    test "entries that were trimmed unread do not count as lag" {
+        fill_group 6 1
+        r XTRIM s MAXLEN 2
+        assert_equal {1 2} [list [group_field s entries-read] [group_field s lag]]
+        r XREADGROUP GROUP g alice COUNT 1 STREAMS s >
+        assert_equal {5 1} [list [group_field s entries-read] [group_field s lag]]
+        r XTRIM s MAXLEN 0
+        assert_equal 0 [group_field s lag]
+    }
+
+    test "a read that passes a deleted entry leaves no lag behind" {
+        fill_group 3 1
+        r XDEL s 2
+        r XREADGROUP GROUP g alice STREAMS s >
+        assert_equal {3 0} [list [group_field s entries-read] [group_field s lag]]
+    }
+
     test "a consumer exists from its first attempt, and is active from its first entry" {
         fill_group 0 0
         r XREADGROUP GROUP g c STREAMS s >
