@@ -4,6 +4,7 @@
 #include "dispatch/admission.h"
 #include "dispatch/blocking.h"
 #include "dispatch/propagate.h"
+#include "dispatch/statistics.h"
 #include "dispatch/table.h"
 #include "dispatch/transaction.h"
 #include "net/output.h"
@@ -124,6 +125,9 @@ void dispatchCallVerbatim(Client *client, Slice raw) {
         /* Two processors' counters may differ a little. */
         uint64_t nanoseconds = last_ticks > start ? clockTicksToNanoseconds(last_ticks - start) : 0;
         clock_age_ns += nanoseconds;
+        if (unit->call_depth == 1) {
+            statisticsCountTime(nanoseconds);
+        }
         command->stats.failed_calls += client->error_count != errors;
         recordCall(client, command, nanoseconds);
         tellObservers(client);

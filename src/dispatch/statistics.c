@@ -20,6 +20,7 @@ typedef struct {
 static ErrorCount errors[ERROR_CODES_MAX]; /* sorted by code */
 static size_t error_code_count;
 static uint64_t error_total;
+static uint64_t total_nanoseconds;
 
 /* Bytes that would break INFO's syntax become '_'. A message with no code counts as ERR. */
 static ErrorCount codeOf(Slice message) {
@@ -52,7 +53,12 @@ void statisticsCountError(Slice message) {
     errors[index].count++;
 }
 
+void statisticsCountTime(uint64_t nanoseconds) {
+    total_nanoseconds += nanoseconds;
+}
+
 void statisticsInfoTotals(Buffer *out) {
+    bufferPrintf(out, "eventloop_duration_cmd_sum:%" PRIu64 "\r\n", total_nanoseconds / 1000);
     bufferPrintf(out, "total_error_replies:%" PRIu64 "\r\n", error_total);
 }
 
@@ -120,4 +126,5 @@ void statisticsReset(void) {
     commandResetStats();
     error_code_count = 0;
     error_total = 0;
+    total_nanoseconds = 0;
 }

@@ -66,9 +66,11 @@ static bool stage(Catalog *staged, Slice source, InstallPolicy policy, bool is_t
     if (library == NULL) {
         return false;
     }
+    bool keeps_installed = policy == INSTALL_APPEND || policy == INSTALL_NEW;
     if (hashtableFind(&staged->libraries, library->name) != NULL ||
-        (policy == INSTALL_APPEND && hashtableFind(&installed.libraries, library->name) != NULL)) {
-        bufferPrintf(error, "ERR Library '%.*s' already exists", SLICE_FORMAT(library->name));
+        (keeps_installed && hashtableFind(&installed.libraries, library->name) != NULL)) {
+        const char *quote = policy == INSTALL_APPEND ? "" : "'";
+        bufferPrintf(error, "ERR Library %s%.*s%s already exists", quote, SLICE_FORMAT(library->name), quote);
     } else if (libraryLoad(library, &engine, is_trusted ? TRUSTED_LOAD_LIMIT_MS : LOAD_LIMIT_MS, error) &&
                !collides(staged, library, NULL, error)) {
         catalogAdd(staged, library);

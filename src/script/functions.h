@@ -8,6 +8,7 @@ typedef enum InstallPolicy {
     INSTALL_APPEND,  /* a library of the same name is an error */
     INSTALL_REPLACE, /* it gives way */
     INSTALL_FLUSH,   /* all others give way */
+    INSTALL_NEW,     /* as APPEND, with the error in FUNCTION LOAD's words */
 } InstallPolicy;
 
 /* Installs all of the libraries or none. Then `error` has the error reply. Code that is trusted, because this

@@ -67,7 +67,7 @@ with_server {} {
         r FUNCTION DELETE two
         r FUNCTION LOAD REPLACE [returning one f changed]
         r FUNCTION LOAD [returning three g third]
-        assert_error "ERR Library 'one' already exists" {r FUNCTION RESTORE $payload}
+        assert_error "ERR Library one already exists" {r FUNCTION RESTORE $payload}
         assert_error "ERR Function g already exists" {r FUNCTION RESTORE $payload REPLACE}
         assert_equal {{one three} changed} [list [library_names] [r FCALL f 0]]
         r FUNCTION LOAD REPLACE [returning three h third]

@@ -44,7 +44,7 @@ static const Command commands[] = {
     {"wait", waitCommand, 3, .since = "3.0.0", .syntax = "numreplicas:integer timeout:integer",
      .tips = "request_policy:all_shards response_policy:agg_min",
      .summary = "Waits until replicas have this connection's writes."},
-    {"waitaof", waitaofCommand, 4, .since = "7.2.0",
+    {"waitaof", waitaofCommand, 4, CMD_NOSCRIPT, .since = "7.2.0",
      .syntax = "numlocal:integer numreplicas:integer timeout:integer",
      .tips = "request_policy:all_shards response_policy:agg_min",
      .summary = "Waits until this connection's writes are synced to the log, here and on replicas."},

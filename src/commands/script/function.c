@@ -60,7 +60,7 @@ static void functionLoadCommand(Client *client) {
             return;
         }
     }
-    if (install(client, &client->argv[last], 1, last > 2 ? INSTALL_REPLACE : INSTALL_APPEND)) {
+    if (install(client, &client->argv[last], 1, last > 2 ? INSTALL_REPLACE : INSTALL_NEW)) {
         Buffer unused = {0};
         Library *header = libraryParse(client->argv[last], &unused);
         replyBulk(client, header->name);
