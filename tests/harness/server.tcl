@@ -234,6 +234,14 @@ proc start_redis {{directives {}} args} {
     start_server $directives -redis 1 {*}$args
 }
 
+# The peer tests run beside Redis 7.0 and 7.2. Only beside 7.0 do they allow for what 7.2 changed.
+proc is_redis_7_0 {} {
+    if {![info exists ::harness::redis_version]} {
+        set ::harness::redis_version [exec redis-server --version]
+    }
+    string match *v=7.0.* $::harness::redis_version
+}
+
 # with_server DIRECTIVES ?OPTION VALUE ...? BODY
 proc with_server {directives args} {
     set start [list start_server $directives {*}[lrange $args 0 end-1]]

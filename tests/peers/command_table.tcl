@@ -30,7 +30,7 @@ test "we have Redis's commands, but for the subcommands of CLUSTER" {
 }
 
 test "our other commands are those of 7.2, and DEBUG's subcommands" {
-    assert_equal {client|no-touch client|setinfo waitaof} \
+    assert_equal [expr {[is_redis_7_0] ? {client|no-touch client|setinfo waitaof} : {}}] \
         [lsearch -all -inline -not [names_only_in $our_table $redis_table] debug|*]
 }
 
@@ -40,7 +40,11 @@ test "arities, flags, keys, categories and tips differ only where 7.2 changed th
         flags {blmove blpop brpop brpoplpush bzpopmax bzpopmin wait}
         tips {
             acl|deluser acl|save acl|setuser config|resetstat config|rewrite latency|reset msetnx randomkey scan
+            client|setname
         }
+    }
+    if {![is_redis_7_0]} {
+        set changed {}
     }
     # CLUSTER has no subcommands here, so it has their flags.
     dict lappend changed flags cluster
@@ -59,8 +63,9 @@ test "arities, flags, keys, categories and tips differ only where 7.2 changed th
 test "the keys of random commands, and their flags" {
     set questions [lmap _ [lrepeat 5000 {}] {
         set command [generator::command]
-        # Redis 7.0 finds no keys in a command without arguments, nor in a PFMERGE without sources.
-        if {[llength $command] == 1 || ([lindex $command 0] eq "PFMERGE" && [llength $command] == 2)} continue
+        # Redis finds no keys in a PFMERGE without sources, and 7.0 refuses a command without arguments.
+        if {[lindex $command 0] eq "PFMERGE" && [llength $command] == 2} continue
+        if {[is_redis_7_0] && [llength $command] == 1} continue
         list COMMAND [random_choice {GETKEYS GETKEYSANDFLAGS}] {*}$command
     }]
     foreach question $questions our_keys [$ours pipeline $questions] redis_keys [$redis pipeline $questions] {

@@ -97,7 +97,7 @@ foreach diskless {no yes} {
 
         test "redis-cli --replica prints the stream, diskless $diskless" {
             set cli [spawn [list stdbuf -oL redis-cli -p [[server] port] --replica]]
-            wait_for {[string match "*SYNC done*" [$cli output]]}
+            wait_for {[string match -nocase "*sync done*" [$cli output]]}
             r SET seen "by the cli"
             wait_for {[string match {*"SET","seen","by the cli"*} [$cli output]]}
         }

@@ -1,5 +1,5 @@
 # Scripts and functions beside Redis: the same requests must get the same bytes. Left out are the cases where
-# 7.0 and 7.2 differ, the order of a table's keys, and error({}), which ends Redis 7.0.
+# 7.0 and 7.2 differ, the order of a table's keys, and error({}), which ends Redis.
 
 set redis [start_redis]
 set ours [start_server]
@@ -59,7 +59,6 @@ test "replies as values" {
 test "errors" {
     compare_scripts {
         error('boom')
-        error('a\nb', 0)
         error()
         error(5)
         error(true)
@@ -93,6 +92,10 @@ test "errors" {
         return redis.acl_check_cmd('nope')
         return redis.acl_check_cmd()
         return math.random(0)
+    }
+    # Redis 7.2 sends the line break as it is, which breaks the protocol.
+    if {[is_redis_7_0]} {
+        compare EVAL {error('a\nb', 0)} 0
     }
     foreach first_line {{#!lua flags=x} {#!lua x} {#!py} {#!lua "a} {#!lua flags=} {#!lua flags=no-writes,allow-oom} {#!} {#!lua}} {
         compare EVAL "$first_line\nreturn redis.call('set', 'a', 1)" 0

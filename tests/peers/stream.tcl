@@ -1,12 +1,18 @@
 source tests/types/stream_helpers.tcl
 
-# What Redis 7.0 makes of our log, which it takes over as an old single-file one.
+# Redis 7.0 counts trimmed entries as lag.
+proc comparable_state {server key} {
+    set state [stream_state $server $key]
+    expr {[is_redis_7_0] ? [regsub -all { lag \S+} $state {}] : $state}
+}
+
+# What Redis makes of our log, which it takes over as an old single-file one.
 proc assert_redis_replays {ours keys} {
     set dir [temp_dir]
     file copy [file join [$ours dir] appendonly.aof] $dir
     set redis [start_redis {appendonly yes} -dir $dir]
     foreach key $keys {
-        assert_equal [stream_state $ours $key] [stream_state $redis $key]
+        assert_equal [comparable_state $ours $key] [comparable_state $redis $key]
     }
 }
 

@@ -5,11 +5,15 @@ proc is_left_out {command} {
     switch -glob [lindex $command 0] {
         ZRANK - ZREVRANK {
             # 7.2: these take WITHSCORE.
-            expr {[llength $command] == 4}
+            expr {[is_redis_7_0] && [llength $command] == 4}
         }
         XREAD - XREADGROUP {
             # 7.2: a timeout that overflows is refused.
-            string match {*BLOCK 9223372036854775807*} $command
+            expr {[is_redis_7_0] && [string match {*BLOCK 9223372036854775807*} $command]}
+        }
+        LSET {
+            # Ours: an index past 32 bits is out of range.
+            expr {![is_redis_7_0] && [regexp {^-?\d{10,}$} [lindex $command 2]]}
         }
         SORT - SORT_RO {
             # Open: which of the elements that tie fall within the limit.
@@ -63,26 +67,9 @@ proc comparable_sort {command} {
     lappend commands [if_type $key zset {redis.call('RESTORE', KEYS[1], 0, redis.call('DUMP', KEYS[1]), 'REPLACE')}]
 }
 
-proc comparable_commands {command} {
-    if {[is_left_out $command]} return
-    set name [lindex $command 0]
-    set key [lindex $command [expr {$name in {ZRANGESTORE GEOSEARCHSTORE OBJECT} ? 2 : 1}]]
-    switch -glob $name {
-        SORT* {return [comparable_sort $command]}
-        Z* {
-            # Open: what a range of names means where the scores differ.
-            if {[string match *LEX* $command]} {
-                lappend before [delete_if_score $key {previous and score ~= previous}]
-            }
-        }
-        GEORADIUS* - GEOSEARCH* {
-            # Open: the order of places that are equally far, as are most scores that GEOADD did not write.
-            lappend before [delete_if_score $key {score == previous or score < 1e6 or score >= 2^52}]
-        }
-        SCAN - RANDOMKEY {
-            # Open: which expired keys these come upon.
-            lappend before {SCAN 0 COUNT 100000}
-        }
+proc preparations_for_7_0 {command key} {
+    set before {}
+    switch [lindex $command 0] {
         XCLAIM - XAUTOCLAIM {
             # 7.2: the consumer is created even if it gets nothing.
             lappend before [list XGROUP CREATECONSUMER {*}[lrange $command 1 3]]
@@ -102,6 +89,35 @@ proc comparable_commands {command} {
                 end
             }] [lindex $command 2]]
         }
+        OBJECT {
+            # The allowance for the encoding of small sets must not cover hashes.
+            lappend before [if_type $key hash {return redis.call('OBJECT', 'ENCODING', KEYS[1])}]
+        }
+    }
+    return $before
+}
+
+proc comparable_commands {command} {
+    if {[is_left_out $command]} return
+    set name [lindex $command 0]
+    set key [lindex $command [expr {$name in {ZRANGESTORE GEOSEARCHSTORE OBJECT} ? 2 : 1}]]
+    set before [expr {[is_redis_7_0] ? [preparations_for_7_0 $command $key] : {}}]
+    switch -glob $name {
+        SORT* {return [comparable_sort $command]}
+        Z* {
+            # Open: what a range of names means where the scores differ.
+            if {[string match *LEX* $command]} {
+                lappend before [delete_if_score $key {previous and score ~= previous}]
+            }
+        }
+        GEORADIUS* - GEOSEARCH* {
+            # Open: the order of places that are equally far, as are most scores that GEOADD did not write.
+            lappend before [delete_if_score $key {score == previous or score < 1e6 or score >= 2^52}]
+        }
+        SCAN - RANDOMKEY {
+            # Open: which expired keys these come upon.
+            lappend before {SCAN 0 COUNT 100000}
+        }
         BITFIELD {
             # Ours: a string that grows is announced and logged, even if every write to it fails.
             if {"FAIL" in $command} {
@@ -116,10 +132,6 @@ proc comparable_commands {command} {
                     if type(count) == 'table' and count.err:find('INVALIDOBJ') then redis.call('DEL', KEYS[1]) end
                 }]
             }
-        }
-        OBJECT {
-            # The allowance for the encoding of small sets must not cover hashes.
-            lappend before [if_type $key hash {return redis.call('OBJECT', 'ENCODING', KEYS[1])}]
         }
     }
     lappend before $command

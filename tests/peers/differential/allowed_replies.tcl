@@ -1,5 +1,5 @@
-# How replies and events may differ from Redis 7.0's. Each allowance names its reason: "7.2" for what that release
-# changed, "Open" for an order, a random pick or the clock, and "Ours" for a choice in docs/differences.md.
+# How replies and events may differ from Redis's. Each allowance names its reason: "Open" for an order, a random pick
+# or the clock, "Ours" for a choice in docs/differences.md, and, only beside 7.0, "7.2" for what that release changed.
 
 # --- Pairs of replies: patterns for the command's name, our reply and Redis's ---
 
@@ -13,14 +13,17 @@ set ::allowed_pairs [concat {*}[lmap {reason rows} {
         XREAD * {{bulk stream?} {array {}}}
         XREAD * {{array {{bulk stream?} {array {}}}}}
     }
-    "7.2: small lists and sets are listpacks" {
-        OBJECT listpack quicklist
+    "7.2: small sets are listpacks" {
         OBJECT listpack hashtable
+    }
+    "Open: a list near the limit has either encoding, by the history of its nodes" {
+        OBJECT listpack quicklist
+        OBJECT quicklist listpack
     }
     "Ours: a whole number that INCRBYFLOAT wrote is an int like any other" {
         OBJECT int embstr
     }
-} {set rows}]]
+} {expr {[string match 7.2:* $reason] && ![is_redis_7_0] ? {} : $rows}}]]
 
 # --- Parts of replies ---
 
@@ -56,7 +59,8 @@ allow {HSCAN ZSCAN} {
 proc with_long_doubles {type value} {
     if {[is_aggregate $type]} {
         set value [lmap element $value {with_long_doubles {*}$element}]
-    } elseif {$type in {double bulk} && [regexp {^-?\d+(\.\d+|(\.\d+)?e[-+]\d+|\d{15})$} $value]} {
+    } elseif {[is_redis_7_0] && $type in {double bulk} &&
+              [regexp {^-?\d+(\.\d+|(\.\d+)?e[-+]\d+|\d{15})$} $value]} {
         set value [format %.17g $value]
     } elseif {$value eq "-0"} {
         set value 0
@@ -96,7 +100,8 @@ allow OBJECT {
     }
 }
 
-# Open: the clock, and the shape of a stream's index. 7.2: consumers have an active time.
+# Open: the clock, and the shape of a stream's index. 7.2: consumers have an active time, and a group's counts are
+# right after a trim or a deletion.
 proc without_fields {names type value} {
     if {![is_aggregate $type]} {
         return [list $type $value]
@@ -113,6 +118,9 @@ proc without_fields {names type value} {
 }
 allow XINFO {
     set names {idle seen-time radix-tree-keys radix-tree-nodes inactive active-time}
+    if {[is_redis_7_0]} {
+        lappend names entries-read lag
+    }
     lassign [without_fields $names $type $value] type value
 }
 
