@@ -54,13 +54,12 @@ allow {HSCAN ZSCAN} {
     lset value 1 1 [lsort -stride 2 [lindex $value 1 1]]
 }
 
-# 7.2: doubles print in their shortest form. Open: the sign of a zero, which only the large encoding keeps, so that
-# it depends on when a set was converted.
-proc with_long_doubles {type value} {
+# 7.2: doubles print in their shortest form. Ours: so they do in ZSCAN. Open: the sign of a zero, which only the large
+# encoding keeps, so that it depends on when a set was converted.
+proc with_plain_doubles {lengthens type value} {
     if {[is_aggregate $type]} {
-        set value [lmap element $value {with_long_doubles {*}$element}]
-    } elseif {[is_redis_7_0] && $type in {double bulk} &&
-              [regexp {^-?\d+(\.\d+|(\.\d+)?e[-+]\d+|\d{15})$} $value]} {
+        set value [lmap element $value {with_plain_doubles $lengthens {*}$element}]
+    } elseif {$lengthens && $type in {double bulk} && [regexp {^-?\d+(\.\d+|(\.\d+)?e[-+]\d+|\d{15})$} $value]} {
         set value [format %.17g $value]
     } elseif {$value eq "-0"} {
         set value 0
@@ -71,7 +70,7 @@ allow {
     ZADD ZINCRBY ZSCORE ZMSCORE ZRANGE ZREVRANGE ZRANGEBYSCORE ZREVRANGEBYSCORE ZPOPMIN ZPOPMAX BZPOPMIN BZPOPMAX
     ZMPOP BZMPOP ZUNION ZINTER ZDIFF ZSCAN
 } {
-    lassign [with_long_doubles $type $value] type value
+    lassign [with_plain_doubles [expr {[is_redis_7_0] || [lindex $command 0] eq "ZSCAN"}] $type $value] type value
 }
 
 # Open: how much a scan covers, unless it is asked for everything.
