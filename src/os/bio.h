@@ -11,6 +11,7 @@ typedef enum BioLane {
     BIO_CLOSE,      /* the last close of a removed file, which frees its blocks */
     BIO_LAZY_FREE,  /* freeing large values */
     BIO_KEEP_ALIVE, /* speaks to the primary while the loop cannot */
+    BIO_SPARES,     /* touches fresh memory before the loop needs it */
     BIO_GENERAL,
     BIO_LANE_COUNT,
 } BioLane;

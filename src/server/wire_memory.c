@@ -1,4 +1,4 @@
-/* The allocator's upkeep: compacting, giving memory back, and joining huge pages again after a fork. */
+/* The allocator's upkeep: preparing memory, compacting it, giving it back, and joining its huge pages. */
 #include <stdatomic.h>
 
 #include "alloc/alloc.h"
@@ -6,6 +6,7 @@
 #include "os/ae.h"
 #include "os/bio.h"
 #include "os/child.h"
+#include "os/clock.h"
 #include "server/info.h"
 #include "server/memory_report.h"
 #include "server/subsystem.h"
@@ -18,6 +19,7 @@ enum {
     PAGES_PER_JOB = 8,
     /* With rounds of a millisecond, compaction takes at most a quarter of the loop's time. */
     PAUSE_BETWEEN_ROUNDS_US = 3000,
+    SPARE_CHECK_INTERVAL_MS = 500,
 };
 
 static AeTimer compaction_timer;
@@ -63,7 +65,26 @@ static void compact(void *context) {
     }
 }
 
+static void prepareSpares(void *argument) {
+    (void)argument;
+    memPrepareSpares();
+}
+
+static void onSpareOrdered(void) {
+    bioSubmit(BIO_SPARES, prepareSpares, NULL, NULL);
+}
+
+static void dropStaleSpares(void) {
+    static int64_t next_check_ms;
+    int64_t now_ms = clockMonotonicMilliseconds();
+    if (now_ms >= next_check_ms) {
+        next_check_ms = now_ms + SPARE_CHECK_INTERVAL_MS;
+        memDropStaleSpares();
+    }
+}
+
 static void cron(void) {
+    dropStaleSpares();
     memoryNotePeak();
     compact(NULL);
     memReleaseIdle((size_t)(RELEASED_PER_SECOND / server_settings.hz));
@@ -76,6 +97,7 @@ static void cron(void) {
 
 static bool start(void) {
     memoryNoteStartup();
+    memUseSpares(onSpareOrdered);
     childAddListener((ChildListener){.started = onChildStarted, .ended = onChildEnded});
     return true;
 }
