@@ -89,10 +89,6 @@ proc preparations_for_7_0 {command key} {
                 end
             }] [lindex $command 2]]
         }
-        OBJECT {
-            # The allowance for the encoding of small sets must not cover hashes.
-            lappend before [if_type $key hash {return redis.call('OBJECT', 'ENCODING', KEYS[1])}]
-        }
     }
     return $before
 }
@@ -132,6 +128,10 @@ proc comparable_commands {command} {
                     if type(count) == 'table' and count.err:find('INVALIDOBJ') then redis.call('DEL', KEYS[1]) end
                 }]
             }
+        }
+        OBJECT {
+            # The allowance for the encoding of small sets must not cover hashes.
+            lappend before [if_type $key hash {return redis.call('OBJECT', 'ENCODING', KEYS[1])}]
         }
     }
     lappend before $command

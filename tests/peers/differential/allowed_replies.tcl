@@ -13,10 +13,9 @@ set ::allowed_pairs [concat {*}[lmap {reason rows} {
         XREAD * {{bulk stream?} {array {}}}
         XREAD * {{array {{bulk stream?} {array {}}}}}
     }
-    "7.2: small sets are listpacks" {
+    "Open: a list or set near the limit has either encoding, by the order in which it was built" {
         OBJECT listpack hashtable
-    }
-    "Open: a list near the limit has either encoding, by the history of its nodes" {
+        OBJECT hashtable listpack
         OBJECT listpack quicklist
         OBJECT quicklist listpack
     }
