@@ -31,8 +31,9 @@ static bool loadPreamble(const char *path, int fd, const AofLoadOptions *options
     if (!rdbLoadFromFile(fd, &rdb_options, &result)) {
         serverLog(LEVEL_WARNING,
                   "Cannot load %s: the snapshot at its start is refused at offset %llu: %s. The file is "
-                  "untouched. Restore it from a backup.",
-                  path, (unsigned long long)result.error.offset, result.error.message);
+                  "untouched. %s",
+                  path, (unsigned long long)result.error.offset, result.error.message,
+                  rdbPreambleAdvice(&result));
         return false;
     }
     *size = result.size;

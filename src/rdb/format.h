@@ -16,6 +16,7 @@
 #pragma once
 
 #define RDB_SIGNATURE "REDIS"
+#define RDB_VALKEY_SIGNATURE "VALKEY" /* from Valkey 9 on, with a numbering of versions of its own */
 
 enum {
     RDB_SIGNATURE_SIZE = 5,

@@ -49,8 +49,17 @@ typedef struct Loader {
     RdbTexts scripts;
 } Loader;
 
+static bool beginsWith(Slice start, Slice signature) {
+    return sliceEquals(slicePrefix(start, signature.length), signature);
+}
+
 bool rdbHasSignature(Slice start) {
-    return sliceEquals(slicePrefix(start, RDB_SIGNATURE_SIZE), SLICE(RDB_SIGNATURE));
+    return beginsWith(start, SLICE(RDB_SIGNATURE)) || beginsWith(start, SLICE(RDB_VALKEY_SIGNATURE));
+}
+
+const char *rdbPreambleAdvice(const RdbLoadResult *result) {
+    return result->is_too_new ? "Have the server that wrote it rewrite the log with aof-use-rdb-preamble no."
+                              : "Restore it from a backup.";
 }
 
 static void nameKeyInError(RdbError *error, Slice key) {
@@ -251,11 +260,16 @@ static void readHeader(Loader *loader) {
     }
     uint64_t version;
     Slice digits = {header + RDB_SIGNATURE_SIZE, RDB_HEADER_SIZE - RDB_SIGNATURE_SIZE};
-    if (!rdbHasSignature((Slice){header, RDB_HEADER_SIZE}) || !parseUint64(digits, &version)) {
+    if (beginsWith((Slice){header, RDB_HEADER_SIZE}, SLICE(RDB_VALKEY_SIGNATURE))) {
+        rdbFail(reader, "it is in the format of Valkey 9 and later, and Redoubt reads RDB versions 1 to %d",
+                RDB_VERSION_NEWEST);
+        loader->result->is_too_new = true;
+    } else if (!rdbHasSignature((Slice){header, RDB_HEADER_SIZE}) || !parseUint64(digits, &version)) {
         rdbFail(reader, "it does not begin with \"" RDB_SIGNATURE "\" and a version, as a snapshot does");
     } else if (version < 1 || version > RDB_VERSION_NEWEST) {
         rdbFail(reader, "it is of RDB version %d, and Redoubt reads 1 to %d", (int)version,
                 RDB_VERSION_NEWEST);
+        loader->result->is_too_new = version > RDB_VERSION_NEWEST;
     } else {
         loader->result->version = (int)version;
     }

@@ -36,11 +36,15 @@ typedef struct RdbLoadResult {
     uint64_t scripts;
     int64_t created_at; /* Unix seconds, or 0 */
     RdbReplicationInfo replication;
-    RdbError error; /* set when the load fails */
+    RdbError error;  /* set when the load fails */
+    bool is_too_new; /* it failed on a later format, and may well be undamaged */
 } RdbLoadResult;
 
-/* Whether a file that starts with these bytes (5 suffice) claims to be a snapshot. */
+/* Whether a file that starts with these bytes (6 suffice) claims to be a snapshot. */
 bool rdbHasSignature(Slice start);
+
+/* A sentence on what to do about a log whose preamble was refused. */
+const char *rdbPreambleAdvice(const RdbLoadResult *result);
 
 /* Function libraries and scripts are installed last, once the whole snapshot has proved sound, and replace
  * the libraries in force. A load that fails leaves them alone. */

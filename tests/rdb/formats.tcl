@@ -61,6 +61,7 @@ set refusals [list \
     "field deadlines" [rdb_file 12 [rdb_key 24 session \x00]] {key "session": *deadlines on its fields} \
     "an unknown type" [rdb_file 10 [rdb_key 99 "a\nb" \x00]] {key "a\\nb": 99 is not a known} \
     "a later version" [rdb_file 13] {offset 0: *version 13*1 to 12} \
+    "Valkey's own signature" VALKEY080\xff {offset 0: *Valkey 9*1 to 12} \
     "no signature" "not a snapshot" {offset 0: *does not begin} \
     "no bytes" "" {offset 0: the data ends too soon} \
     "a lost end" [string range $good 0 14] {offset 13: key "k": the data ends too soon} \

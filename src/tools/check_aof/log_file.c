@@ -19,8 +19,9 @@ ExitStatus logFileOpen(LogFile *file, const char *path) {
     file->bytes = (Slice){file->map.bytes, file->map.size};
     if (rdbHasSignature(file->bytes) && !checkerLoadSnapshot(file->fd, status.size, false, &file->preamble)) {
         printf("%s: the snapshot at its start is refused at offset %" PRIu64 ": %s\n"
-               "No cut can mend that. Restore the file from a backup.\n",
-               path, file->preamble.error.offset, file->preamble.error.message);
+               "No cut can mend that. %s\n",
+               path, file->preamble.error.offset, file->preamble.error.message,
+               rdbPreambleAdvice(&file->preamble));
         logFileClose(file);
         return STATUS_REFUSED;
     }
