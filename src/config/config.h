@@ -31,6 +31,9 @@ bool configLoadText(Slice text, const char *origin, ConfigError *error);
 /* The absolute path of the file that was loaded, or "". */
 const char *configFilePath(void);
 
+/* Whether the file or a flag gave the directive a value. */
+bool configWasGiven(const char *name);
+
 /* Logs one line that names the directives which were given a value but have no effect here. */
 void configLogIneffective(void);
 

@@ -1,6 +1,7 @@
 /* Reading the config file, the files that it includes, and the flags. */
 #include "config/load.h"
 
+#include <ctype.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -131,6 +132,37 @@ static bool setDirective(Loader *loader, const Directive *directive, const Words
     return is_set || configFail(error, "%s: %s: %s", origin, directive->name, cause.text);
 }
 
+/* The word up to the first byte that no name has: what follows may be a value, joined to it by mistake. Such
+ * bytes at the word's start are kept, since they are then the fault to show. */
+static Slice leadingName(Slice word) {
+    bool has_begun = false;
+    for (size_t i = 0; i < word.length; i++) {
+        bool fits = isalnum((unsigned char)word.data[i]) || word.data[i] == '-' || word.data[i] == '_';
+        if (has_begun && !fits) {
+            return slicePrefix(word, i);
+        }
+        has_begun |= fits;
+    }
+    return word;
+}
+
+static bool refuseUnknown(Slice word, const char *origin, ConfigError *error) {
+    Slice name = leadingName(slicePrefix(word, SHOWN_NAME_MAX));
+    Buffer shown = {0};
+    if (name.length < word.length && directiveFind(name) != NULL) {
+        unsigned char separator = (unsigned char)word.data[name.length];
+        bufferPrintf(&shown, isgraph(separator) ? "%c" : "\\x%02x", separator);
+        configFail(error, "%s: write a space, not '%s', after '%.*s'", origin, bufferText(&shown),
+                   SLICE_FORMAT(name));
+    } else {
+        bufferAppendQuoted(&shown, name);
+        configFail(error, "%s: unknown directive %s; did you mean \"%s\"?", origin, bufferText(&shown),
+                   suggestDirective(name));
+    }
+    bufferFree(&shown);
+    return false;
+}
+
 /* Errors never quote the line, which may hold a password. */
 static bool loadWords(Loader *loader, const Words *words, const char *origin, ConfigError *error) {
     Slice name = words->items[0];
@@ -157,17 +189,7 @@ static bool loadWords(Loader *loader, const Words *words, const char *origin, Co
         return configFail(error, "%s: sentinel: Redoubt is not a Sentinel; run redis-sentinel beside it",
                           origin);
     }
-    const char *equals = memchr(name.data, '=', name.length);
-    name = slicePrefix(name, equals != NULL ? (size_t)(equals - name.data) : SHOWN_NAME_MAX);
-    if (equals != NULL && directiveFind(name) != NULL) {
-        return configFail(error, "%s: write a space, not '=', after '%.*s'", origin, SLICE_FORMAT(name));
-    }
-    Buffer shown = {0};
-    bufferAppendQuoted(&shown, slicePrefix(name, SHOWN_NAME_MAX));
-    configFail(error, "%s: unknown directive %s; did you mean \"%s\"?", origin, bufferText(&shown),
-               suggestDirective(name));
-    bufferFree(&shown);
-    return false;
+    return refuseUnknown(name, origin, error);
 }
 
 static bool loadLines(Loader *loader, Slice text, const char *name, ConfigError *error) {
@@ -271,6 +293,11 @@ bool configLoadArguments(int count, char *const *arguments, ConfigError *error) 
     }
     return (!reads_input || loadFile(&loader, "-", error)) &&
            loadFlags(&loader, count - first, arguments + first, error) && finishLoading(&loader, error);
+}
+
+bool configWasGiven(const char *name) {
+    const Directive *directive = directiveFind(sliceOf(name));
+    return directive != NULL && was_given[directiveIndex(directive)];
 }
 
 void configLogIneffective(void) {

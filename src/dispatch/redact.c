@@ -12,6 +12,11 @@ static bool isSecretSetting(Slice name) {
     return directive == NULL || (directive->flags & DIRECTIVE_SECRET);
 }
 
+static bool isMigratePassword(const Slice *argv, size_t index) {
+    return follows(argv, index, 1, "auth") || follows(argv, index, 1, "auth2") ||
+           follows(argv, index, 2, "auth2");
+}
+
 /* This goes by the words alone, so it also covers a command that failed before it read them. */
 static bool isSecret(const char *command, const Slice *argv, size_t index) {
     if (strcmp(command, "auth") == 0) {
@@ -21,14 +26,16 @@ static bool isSecret(const char *command, const Slice *argv, size_t index) {
         return follows(argv, index, 1, "auth") || follows(argv, index, 2, "auth");
     }
     if (strcmp(command, "migrate") == 0) {
-        return follows(argv, index, 1, "auth") || follows(argv, index, 1, "auth2") ||
-               follows(argv, index, 2, "auth2");
+        return isMigratePassword(argv, index);
     }
     if (strcmp(command, "config|set") == 0) {
         return index >= 3 && index % 2 == 1 && isSecretSetting(argv[index - 1]);
     }
     if (strcmp(command, "acl|dryrun") == 0) {
         return index >= 4;
+    }
+    if (strcmp(command, "command|getkeys") == 0 || strcmp(command, "command|getkeysandflags") == 0) {
+        return index >= 3 && sliceIs(argv[2], "migrate") && isMigratePassword(argv, index);
     }
     return strcmp(command, "acl|setuser") == 0 && index >= 2;
 }

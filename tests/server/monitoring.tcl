@@ -48,14 +48,15 @@ with_server {slowlog-log-slower-than 0 enable-debug-command yes} {
             {AUTH hunter2} {AUTH ann hunter2} {HELLO 2 AUTH ann hunter2} {HELLO 9 AUTH ann hunter2}
             {ACL SETUSER ann >hunter2} {ACL SETUSER ann <hunter2x} {CONFIG SET hz 10 masterauth hunter2}
             {CONFIG SET requirepas hunter2} {MIGRATE 127.0.0.1 1 none 0 1 AUTH hunter2}
-            {MIGRATE 127.0.0.1 1 none 0 1 AUTH2 ann hunter2} {ACL DRYRUN default AUTH hunter2} {ECHO done}
+            {MIGRATE 127.0.0.1 1 none 0 1 AUTH2 ann hunter2} {ACL DRYRUN default AUTH hunter2}
+            {COMMAND GETKEYS MIGRATE 127.0.0.1 1 none 0 1 AUTH hunter2} {ECHO done}
         }
         foreach request $requests {
             catch {r {*}$request}
         }
         assert_equal [llength $requests] [expr {[llength [slow_commands]] - 1}]
         assert {{CONFIG SET hz 10 masterauth (redacted)} in [slow_commands]}
-        set lines [watched $monitor 7]
+        set lines [watched $monitor 8]
         assert_match {*"AUTH" "(redacted)"*"done"*} $lines
         assert_no_match *hunter2* [list [slow_commands] $lines [[server] log]]
     }

@@ -76,6 +76,7 @@ with_server {} {
         foreach line {
             "auth hunter2" "2 AUTH hunter2" "hello 2 auth nobody hunter2" "config set masterauth hunter2"
             "acl setuser bob >hunter2" "migrate x auth hunter2" "auth 'hunter2"
+            "config set hz 10 PRIMARYAUTH hunter2" "config set tls-key-file-pass hunter2"
         } {
             $terminal enter $line \n
         }

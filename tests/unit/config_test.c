@@ -101,6 +101,10 @@ static void errorsNameTheLineAndTheCause(void) {
     checkRefused("\r\napendonly yes",
                  "test.conf:2: unknown directive \"apendonly\"; did you mean \"appendonly\"?");
     checkRefused("requirepass=secret", "test.conf:1: write a space, not '=', after 'requirepass'");
+    checkRefused("requirepass:secret", "test.conf:1: write a space, not ':', after 'requirepass'");
+    checkRefused("requirepass\x01secret", "test.conf:1: write a space, not '\\x01', after 'requirepass'");
+    checkRefused(";requirepas,secret",
+                 "test.conf:1: unknown directive \";requirepas\"; did you mean \"requirepass\"?");
     checkRefused("requirepass two words", "test.conf:1: requirepass: wrong number of arguments");
     checkRefused("requirepass \"open", "test.conf:1: unbalanced quotes");
     checkRefused("port 65536", "test.conf:1: port: argument must be between 0 and 65535 inclusive");

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "alloc/alloc.h"
+#include "config/directive.h"
 #include "config/words.h"
 #include "lineedit/lineedit.h"
 #include "number/number.h"
@@ -41,14 +42,24 @@ static bool hasWord(const Slice *words, size_t count, const char *word) {
     return false;
 }
 
+static bool namesSecretDirective(const Slice *words, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const Directive *directive = directiveFind(words[i]);
+        if (directive != NULL && (directive->flags & DIRECTIVE_SECRET)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool holdsSecret(const Slice *words, size_t count) {
     if (sliceIs(words[0], "hello") || sliceIs(words[0], "migrate")) {
         return hasWord(words, count, "auth") || hasWord(words, count, "auth2");
     }
     if (sliceIs(words[0], "config") || sliceIs(words[0], "sentinel")) {
         return !hasWord(words, count, "get") &&
-               (hasWord(words, count, "requirepass") || hasWord(words, count, "masterauth") ||
-                hasWord(words, count, "auth-pass") || hasWord(words, count, "sentinel-pass"));
+               (namesSecretDirective(words, count) || hasWord(words, count, "auth-pass") ||
+                hasWord(words, count, "sentinel-pass"));
     }
     return sliceIs(words[0], "auth") || (sliceIs(words[0], "acl") && hasWord(words, count, "setuser"));
 }
