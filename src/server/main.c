@@ -114,6 +114,14 @@ static bool startListening(void) {
     return error.length == 0;
 }
 
+/* The one default that differs from Redis's, so a config file that served other machines no longer would. */
+static void explainDefaultAddresses(void) {
+    if (net_settings.port != 0 && !configWasGiven("bind")) {
+        serverLog(LEVEL_NOTICE, "Only this machine can connect, because bind is not set. "
+                                "To listen on every address, as Redis does, set: bind * -::*");
+    }
+}
+
 static void announceReady(void) {
     if (net_settings.port != 0) {
         serverLog(LEVEL_NOTICE, "Ready to accept connections tcp (port %d)", net_settings.port);
@@ -146,6 +154,7 @@ int main(int argc, char **argv) {
         return EXIT_FAILURE;
     }
     SUBSYSTEMS_CALL(ready);
+    explainDefaultAddresses();
     announceReady();
     loopRun();
 }

@@ -130,6 +130,15 @@ test "the shipped redis.conf turns the log on and listens on loopback" {
     assert_equal {bind {127.0.0.1 -::1}} [$client CONFIG GET bind]
 }
 
+test "a server without bind says that it listens on loopback only" {
+    with_server {} {
+        assert_equal 0 [[server] count_log "Only this machine can connect"]
+        write_file [[server] config_file] "port [[server] port]\nsave \"\"\n"
+        [server] restart
+        assert_equal 1 [[server] count_log "Only this machine can connect"]
+    }
+}
+
 test "CONFIG REWRITE keeps comments, order and permissions, and is stable" {
     with_server {} {
         set path [[server] config_file]
