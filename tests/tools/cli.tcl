@@ -32,6 +32,8 @@ with_server [list unixsocket $socket repl-diskless-sync-delay 0] {
     test "-r repeats and -x takes binary input" {
         r FLUSHALL
         assert_equal 1\n2\n3\n [cli -r 3 -i 0.001 INCR count]
+        assert_equal "" [cli -r 0 INCR count]
+        assert_equal 3 [r GET count]
         set bytes [random_bytes 200000]
         cli_result {-x SET blob} -input $bytes
         assert_equal $bytes [r GET blob]

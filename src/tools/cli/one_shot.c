@@ -66,8 +66,8 @@ int runOneShot(const Options *options) {
         words[count++] = readAll(stdin, "standard input", &input);
     }
     Session session;
-    bool succeeded = sessionStart(&session, options, false) &&
-                     sessionRun(&session, words, count, options->repeat != 0 ? options->repeat : 1);
+    int64_t repeat = options->repeat != REPEAT_NOT_GIVEN ? options->repeat : 1;
+    bool succeeded = sessionStart(&session, options, false) && sessionRun(&session, words, count, repeat);
     bufferFree(&input);
     bufferFree(&script);
     memFree(words);

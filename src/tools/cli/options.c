@@ -186,6 +186,7 @@ void optionsParse(Options *options, int argc, char **argv) {
     *options = (Options){
         .endpoint = {.host = "127.0.0.1", .port = DEFAULT_PORT},
         .style = {at_terminal ? OUTPUT_STANDARD : OUTPUT_RAW, "\n", "\n"},
+        .repeat = REPEAT_NOT_GIVEN,
         .shows_pushes = at_terminal,
         .scan_count = DEFAULT_SCAN_COUNT,
         .pipe_timeout_seconds = DEFAULT_PIPE_TIMEOUT_SECONDS,
@@ -205,7 +206,7 @@ void optionsParse(Options *options, int argc, char **argv) {
 }
 
 bool optionsAllowRound(const Options *options, int64_t round) {
-    return options->repeat <= 0 || round < options->repeat;
+    return options->repeat < 0 || round < options->repeat;
 }
 
 void optionsPause(const Options *options, double default_seconds) {

@@ -18,11 +18,15 @@ typedef enum Task {
     TASK_VERSION,
 } Task;
 
+enum {
+    REPEAT_NOT_GIVEN = -2
+};
+
 typedef struct Options {
     Task task;
     Endpoint endpoint;
     OutputStyle style;
-    int64_t repeat; /* negative for ever; 0 if not given */
+    int64_t repeat; /* -1 for ever, or REPEAT_NOT_GIVEN */
     double interval_seconds;
     bool last_argument_from_input;
     bool exits_on_error;
