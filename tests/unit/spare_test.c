@@ -35,6 +35,11 @@ static void prepareOnAnotherThread(void) {
 static void startWithoutSpares(void) {
     memUseSpares(countOrder);
     prepareOnAnotherThread();
+    /* Replaces the memory of a size that went unclaimed with one that no test uses. */
+    memDropStaleSpares();
+    memDropStaleSpares();
+    CHECK(memTableIsComing((size_t)2 * TABLE_BYTES) || memTableIsComing((size_t)2 * TABLE_BYTES));
+    prepareOnAnotherThread();
     memDropStaleSpares();
     memDropStaleSpares();
     orders = 0;
@@ -68,7 +73,7 @@ static void anUnclaimedSpareMakesWayForAnotherSize(void) {
     CHECK(memTableIsComing(TABLE_BYTES / 2));
     prepareOnAnotherThread();
     memDropStaleSpares();
-    CHECK(memTableIsComing(TABLE_BYTES));
+    CHECK(!memTableIsComing(TABLE_BYTES));
     CHECK_EQUAL(orders, 1);
     memDropStaleSpares();
     CHECK(memTableIsComing(TABLE_BYTES));
@@ -122,11 +127,33 @@ static void aTableThatIsTwiceFullWaitsNoLonger(void) {
     hashtableClear(&table, NULL);
 }
 
+static void aSlowTableWastesOneSpareAtMost(void) {
+    Hashtable table;
+    startFullTable(&table);
+    CHECK(!fillTo(&table, FULL_SIZE + 1));
+    prepareOnAnotherThread();
+    memDropStaleSpares();
+    memDropStaleSpares();
+    CHECK(fillTo(&table, FULL_SIZE + 2));
+    hashtableClear(&table, NULL);
+}
+
+static void aTableShrinksWithoutWaiting(void) {
+    Hashtable table;
+    startWithoutSpares();
+    hashtableInit(&table, keyOf);
+    hashtableReserve(&table, (size_t)8 * FULL_SIZE);
+    CHECK(fillTo(&table, FULL_SIZE - 1));
+    hashtableClear(&table, NULL);
+}
+
 int main(void) {
     RUN_TEST(aPreparedTableIsResidentAndZeroed);
     RUN_TEST(anUnclaimedSpareMakesWayForAnotherSize);
     RUN_TEST(aChildOrdersNothing);
     RUN_TEST(aTableGrowsWhenItsPagesAreReady);
     RUN_TEST(aTableThatIsTwiceFullWaitsNoLonger);
+    RUN_TEST(aSlowTableWastesOneSpareAtMost);
+    RUN_TEST(aTableShrinksWithoutWaiting);
     return checkSummary();
 }
