@@ -13,6 +13,7 @@
 #include "config/settings/aof.h"
 #include "net/gate.h"
 #include "os/ae.h"
+#include "os/bio.h"
 #include "os/folder.h"
 #include "os/log.h"
 
@@ -272,6 +273,10 @@ bool aofShutdown(void) {
     aofWatchLiveFile();
     if (aof.state == AOF_ON) {
         (void)aofFlushAndClose();
+    }
+    if (aof.state == AOF_OFF) {
+        /* A replay may have begun a sync. The kernel reports its failure only once, so it must be marked. */
+        bioDrain(BIO_SYNC);
     }
     if (aof.state == AOF_OFF || aof.state == AOF_ON) {
         return true;

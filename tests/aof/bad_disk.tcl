@@ -127,6 +127,26 @@ test "a large log is synced during its replay, and a failure of that sync is not
     r STRLEN large
 } 2000000
 
+test "a shutdown during the replay waits for that sync, and marks its failure" {
+    new_faulty {} -wait port
+    # The replay serves clients after each megabyte. The rename before it waits until our request is there.
+    set megabyte [encode_command SET big [string repeat x 1100000]]
+    set delay [encode_command EVAL {for i = 1, 300000 do tostring(i) end} 0]
+    write_file [log_path].superseded [string repeat $delay$megabyte 8]
+    foreach fault {rename-waits sync-waits sync-fails} {
+        fault_on $fault
+    }
+    [server] start
+    r write [encode_command SHUTDOWN]
+    wait_for_step rename
+    fault_off rename-waits
+    wait_for_step sync
+    [server] wait_for_log "User requested shutdown"
+    fault_off sync-waits
+    assert_equal 0 [[server] wait_exit]
+    files_like *.suspect
+} appendonly.aof.suspect
+
 test "a start after a failed sync rewrites the log, though it then syncs without error" {
     start_faulty {appendfsync everysec}
     file stat [log_path] suspect
