@@ -1,7 +1,6 @@
 /* Reading the config file, the files that it includes, and the flags. */
 #include "config/load.h"
 
-#include <ctype.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -10,14 +9,13 @@
 #include "base/array.h"
 #include "config/line.h"
 #include "config/settings/access.h"
-#include "config/suggest.h"
 #include "config/text_file.h"
+#include "config/unknown.h"
 #include "config/value_types.h"
 #include "os/log.h"
 
 enum {
-    INCLUDE_DEPTH_MAX = 16,
-    SHOWN_NAME_MAX = 64
+    INCLUDE_DEPTH_MAX = 16
 };
 
 typedef struct {
@@ -132,37 +130,6 @@ static bool setDirective(Loader *loader, const Directive *directive, const Words
     return is_set || configFail(error, "%s: %s: %s", origin, directive->name, cause.text);
 }
 
-/* The word up to the first byte that no name has: what follows may be a value, joined to it by mistake. Such
- * bytes at the word's start are kept, since they are then the fault to show. */
-static Slice leadingName(Slice word) {
-    bool has_begun = false;
-    for (size_t i = 0; i < word.length; i++) {
-        bool fits = isalnum((unsigned char)word.data[i]) || word.data[i] == '-' || word.data[i] == '_';
-        if (has_begun && !fits) {
-            return slicePrefix(word, i);
-        }
-        has_begun |= fits;
-    }
-    return word;
-}
-
-static bool refuseUnknown(Slice word, const char *origin, ConfigError *error) {
-    Slice name = leadingName(slicePrefix(word, SHOWN_NAME_MAX));
-    Buffer shown = {0};
-    if (name.length < word.length && directiveFind(name) != NULL) {
-        unsigned char separator = (unsigned char)word.data[name.length];
-        bufferPrintf(&shown, isgraph(separator) ? "%c" : "\\x%02x", separator);
-        configFail(error, "%s: write a space, not '%s', after '%.*s'", origin, bufferText(&shown),
-                   SLICE_FORMAT(name));
-    } else {
-        bufferAppendQuoted(&shown, name);
-        configFail(error, "%s: unknown directive %s; did you mean \"%s\"?", origin, bufferText(&shown),
-                   suggestDirective(name));
-    }
-    bufferFree(&shown);
-    return false;
-}
-
 /* Errors never quote the line, which may hold a password. */
 static bool loadWords(Loader *loader, const Words *words, const char *origin, ConfigError *error) {
     Slice name = words->items[0];
@@ -189,7 +156,7 @@ static bool loadWords(Loader *loader, const Words *words, const char *origin, Co
         return configFail(error, "%s: sentinel: Redoubt is not a Sentinel; run redis-sentinel beside it",
                           origin);
     }
-    return refuseUnknown(name, origin, error);
+    return refuseUnknownDirective(name, origin, error);
 }
 
 static bool loadLines(Loader *loader, Slice text, const char *name, ConfigError *error) {

@@ -6,9 +6,14 @@ static bool follows(const Slice *argv, size_t index, size_t distance, const char
     return index > distance && sliceIs(argv[index - distance], word);
 }
 
-/* A misspelt name is most likely followed by the secret that was meant for the real one. */
-static bool isSecretSetting(Slice name) {
-    const Directive *directive = directiveFind(name);
+/* Names are at even places. A word there that names nothing may hold a secret: joined to its name, or moved
+ * by a missing value. And a misspelt name is most likely followed by the secret that was meant for the real
+ * one. */
+static bool isSecretInSettings(const Slice *argv, size_t index) {
+    if (index % 2 == 0) {
+        return directiveFind(argv[index]) == NULL;
+    }
+    const Directive *directive = directiveFind(argv[index - 1]);
     return directive == NULL || (directive->flags & DIRECTIVE_SECRET);
 }
 
@@ -29,7 +34,7 @@ static bool isSecret(const char *command, const Slice *argv, size_t index) {
         return isMigratePassword(argv, index);
     }
     if (strcmp(command, "config|set") == 0) {
-        return index >= 3 && index % 2 == 1 && isSecretSetting(argv[index - 1]);
+        return index >= 2 && isSecretInSettings(argv, index);
     }
     if (strcmp(command, "acl|dryrun") == 0) {
         return index >= 4;

@@ -49,6 +49,7 @@ with_server {slowlog-log-slower-than 0 enable-debug-command yes} {
             {ACL SETUSER ann >hunter2} {ACL SETUSER ann <hunter2x} {CONFIG SET hz 10 masterauth hunter2}
             {CONFIG SET requirepas hunter2} {MIGRATE 127.0.0.1 1 none 0 1 AUTH hunter2}
             {MIGRATE 127.0.0.1 1 none 0 1 AUTH2 ann hunter2} {ACL DRYRUN default AUTH hunter2}
+            {CONFIG SET hz requirepass hunter2} {CONFIG SET requirepass=hunter2 x}
             {COMMAND GETKEYS MIGRATE 127.0.0.1 1 none 0 1 AUTH hunter2} {ECHO done}
         }
         foreach request $requests {

@@ -102,7 +102,11 @@ static void errorsNameTheLineAndTheCause(void) {
                  "test.conf:2: unknown directive \"apendonly\"; did you mean \"appendonly\"?");
     checkRefused("requirepass=secret", "test.conf:1: write a space, not '=', after 'requirepass'");
     checkRefused("requirepass:secret", "test.conf:1: write a space, not ':', after 'requirepass'");
-    checkRefused("requirepass\x01secret", "test.conf:1: write a space, not '\\x01', after 'requirepass'");
+    checkRefused("include=other.conf", "test.conf:1: write a space, not '=', after 'include'");
+    checkRefused("requirepass\"secret\"",
+                 "test.conf:1: unknown directive that begins with \"requirepass\"; is a space missing?");
+    checkRefused("maxmemory.policy noeviction",
+                 "test.conf:1: unknown directive \"maxmemory.policy\"; did you mean \"maxmemory-policy\"?");
     checkRefused(";requirepas,secret",
                  "test.conf:1: unknown directive \";requirepas\"; did you mean \"requirepass\"?");
     checkRefused("requirepass two words", "test.conf:1: requirepass: wrong number of arguments");

@@ -1,4 +1,4 @@
-#include "config/suggest.h"
+#include "config/unknown.h"
 
 #include <ctype.h>
 
@@ -48,7 +48,7 @@ static void consider(Search *search, const char *name) {
     }
 }
 
-const char *suggestDirective(Slice misspelt) {
+static const char *suggestDirective(Slice misspelt) {
     Search search = {slicePrefix(misspelt, NAME_LENGTH_MAX), NULL, SIZE_MAX};
     for (size_t i = 0; i < directiveCount(); i++) {
         consider(&search, directiveAt(i)->name);
@@ -60,4 +60,50 @@ const char *suggestDirective(Slice misspelt) {
     consider(&search, "user");
     consider(&search, "rename-command");
     return search.name;
+}
+
+/* The length of a secret directive's name at the word's start, or 0. */
+static size_t secretNameLength(Slice word) {
+    for (size_t length = 1; length < word.length; length++) {
+        const Directive *directive = directiveFind(slicePrefix(word, length));
+        if (directive != NULL && (directive->flags & DIRECTIVE_SECRET)) {
+            return length;
+        }
+    }
+    return 0;
+}
+
+static bool isSeparator(char byte) {
+    return ispunct((unsigned char)byte) && strchr("-_.", byte) == NULL;
+}
+
+/* What follows a separator may be a value. Separators at the start are kept: they are then the fault. */
+static Slice beforeSeparator(Slice word) {
+    for (size_t i = 1; i < word.length; i++) {
+        if (isSeparator(word.data[i]) && !isSeparator(word.data[i - 1])) {
+            return slicePrefix(word, i);
+        }
+    }
+    return word;
+}
+
+bool refuseUnknownDirective(Slice word, const char *origin, ConfigError *error) {
+    word = slicePrefix(word, NAME_LENGTH_MAX);
+    Slice name = beforeSeparator(word);
+    const char *suggestion = suggestDirective(name);
+    if (name.length < word.length && sliceIs(name, suggestion)) {
+        return configFail(error, "%s: write a space, not '%c', after '%s'", origin, word.data[name.length],
+                          suggestion);
+    }
+    Slice secret_name = slicePrefix(name, secretNameLength(name));
+    if (secret_name.length > 0) {
+        return configFail(error, "%s: unknown directive that begins with \"%.*s\"; is a space missing?",
+                          origin, SLICE_FORMAT(secret_name));
+    }
+    Buffer shown = {0};
+    bufferAppendQuoted(&shown, name);
+    configFail(error, "%s: unknown directive %s; did you mean \"%s\"?", origin, bufferText(&shown),
+               suggestion);
+    bufferFree(&shown);
+    return false;
 }
