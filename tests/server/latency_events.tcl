@@ -26,7 +26,9 @@ test "writing and syncing the log" {
 }
 
 test "a write beside a child" {
-    start_slow appendonly yes appendfsync no rdb-key-save-delay 10000000
+    start_slow appendonly yes appendfsync no
+    # The child cannot end before it has synced its snapshot.
+    mock stuck-sync
     r SET a 1
     r BGSAVE
     provoke fork {}
