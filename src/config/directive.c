@@ -57,6 +57,11 @@ const Directive *directiveFind(Slice name) {
     return NULL;
 }
 
+bool directiveNameIsSecret(Slice name) {
+    const Directive *directive = directiveFind(name);
+    return directive != NULL && (directive->flags & DIRECTIVE_SECRET);
+}
+
 bool directiveSetWords(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
     if (directive->type->takes_several_words && count == 1) {
         return directiveSetText(directive, words[0], error);

@@ -69,6 +69,9 @@ size_t directiveIndex(const Directive *directive);
 /* By name or alias, in any case. NULL if there is none. */
 const Directive *directiveFind(Slice name);
 
+/* False also for a name that is no directive's. */
+bool directiveNameIsSecret(Slice name);
+
 /* Store a value given as the words of a line, or as CONFIG SET's one argument. No callback runs. */
 bool directiveSetWords(const Directive *directive, const Slice *words, size_t count, ConfigError *error);
 bool directiveSetText(const Directive *directive, Slice text, ConfigError *error);

@@ -65,8 +65,7 @@ static const char *suggestDirective(Slice misspelt) {
 /* The length of a secret directive's name at the word's start, or 0. */
 static size_t secretNameLength(Slice word) {
     for (size_t length = 1; length < word.length; length++) {
-        const Directive *directive = directiveFind(slicePrefix(word, length));
-        if (directive != NULL && (directive->flags & DIRECTIVE_SECRET)) {
+        if (directiveNameIsSecret(slicePrefix(word, length))) {
             return length;
         }
     }

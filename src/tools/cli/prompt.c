@@ -44,8 +44,7 @@ static bool hasWord(const Slice *words, size_t count, const char *word) {
 
 static bool namesSecretDirective(const Slice *words, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        const Directive *directive = directiveFind(words[i]);
-        if (directive != NULL && (directive->flags & DIRECTIVE_SECRET)) {
+        if (directiveNameIsSecret(words[i])) {
             return true;
         }
     }
