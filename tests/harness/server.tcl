@@ -182,6 +182,9 @@ oo::class create Server {
             $process destroy
         }
         set binary [expr {[dict get $options -redis] ? "redis-server" : [program server]}]
+        if {[dict exists $options -program]} {
+            set binary [dict get $options -program]
+        }
         set command [list {*}[dict get $options -wrapper] $binary [my config_file] {*}[dict get $options -args]]
         set process [Process new $command -env [dict get $options -env] -cwd $dir]
         set checked 0
@@ -218,7 +221,7 @@ proc harness::recover_servers {} {
 
 # A server that has not been started. It is killed when the enclosing test, with_server or file ends.
 # Options: -dir DIR, -env {NAME value ...}, -args {--flag value ...}, -wrapper {prlimit --fsize=4096},
-# -wait ready|port|none, and -redis 1 for the installed redis-server.
+# -wait ready|port|none, -redis 1 for the installed redis-server, and -program PATH for any other.
 proc new_server {{directives {}} args} {
     set server [Server new $directives {*}$args]
     lappend ::harness::servers $server

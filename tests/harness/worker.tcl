@@ -10,7 +10,7 @@ set build [dict get $harness_options build]
 set seed [dict get $harness_options seed]
 cd $root
 
-foreach part {process files assertions suite ports client server unit} {
+foreach part {process files assertions suite ports client server peers unit} {
     source $root/tests/harness/$part.tcl
 }
 
