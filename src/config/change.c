@@ -25,7 +25,7 @@ static size_t listener_count;
 void configOnChange(const char *name, ConfigChangeCallback *callback) {
     const Directive *directive = directiveFind(sliceOf(name));
     if (directive == NULL || listener_count == LISTENERS_MAX) {
-        serverPanic("Cannot watch the directive '%s'", name);
+        serverPanic("Cannot listen to the directive '%s'", name);
     }
     listeners[listener_count++] = (Listener){directive, callback};
 }

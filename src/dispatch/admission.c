@@ -104,7 +104,7 @@ GuardVerdict admitAgain(Client *client) {
 /* Nothing refuses a primary's command, but it waits for the end of a long job, for a pause, and for a log
  * that has fallen behind. Removing any of their guards offers it again. */
 static GuardVerdict admitFromPrimary(Client *client) {
-    static const GuardSlot slots[] = {GUARD_MEMORY, GUARD_PAUSE, GUARD_LOG_BACKLOG};
+    static const GuardSlot slots[] = {GUARD_MEMORY, GUARD_PAUSE, GUARD_LOG_PRESSURE};
     unsigned flags = client->command->flags & ~(unsigned)CMD_DENYOOM;
     GuardVerdict verdict = aeIsNested() ? GUARD_POSTPONE : GUARD_PASS;
     for (size_t i = 0; i < COUNT_OF(slots) && verdict == GUARD_PASS; i++) {

@@ -4,7 +4,6 @@
 #include "dispatch/admission.h"
 #include "dispatch/blocking.h"
 #include "dispatch/propagate.h"
-#include "dispatch/statistics.h"
 #include "dispatch/table.h"
 #include "dispatch/transaction.h"
 #include "net/output.h"
@@ -32,6 +31,7 @@ typedef struct Unit {
 } Unit;
 
 uint64_t dispatch_command_count;
+uint64_t dispatch_command_nanoseconds;
 
 static Unit *unit;
 static uint64_t last_ticks; /* one command's end is the next one's start, which saves a reading */
@@ -126,7 +126,7 @@ void dispatchCallVerbatim(Client *client, Slice raw) {
         uint64_t nanoseconds = last_ticks > start ? clockTicksToNanoseconds(last_ticks - start) : 0;
         clock_age_ns += nanoseconds;
         if (unit->call_depth == 1) {
-            statisticsCountTime(nanoseconds);
+            dispatch_command_nanoseconds += nanoseconds;
         }
         command->stats.failed_calls += client->error_count != errors;
         recordCall(client, command, nanoseconds);

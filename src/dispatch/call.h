@@ -49,3 +49,4 @@ void dispatchSetSlowObserver(uint64_t least_ns, void (*observer)(Client *client,
 void dispatchOnPrimaryRequest(void (*listener)(Client *client, Slice bytes, Slice reply));
 
 extern uint64_t dispatch_command_count;
+extern uint64_t dispatch_command_nanoseconds; /* of the commands that no other command has called */

@@ -16,7 +16,7 @@ typedef enum GuardSlot {
     GUARD_LOADING,
     GUARD_BUSY,
     GUARD_PAUSE,
-    GUARD_LOG_BACKLOG,
+    GUARD_LOG_PRESSURE,
     GUARD_SLOT_COUNT,
 } GuardSlot;
 

@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "alloc/alloc.h"
-#include "dispatch/batch.h"
 #include "dispatch/call.h"
+#include "dispatch/lookahead.h"
 #include "dispatch/table.h"
 #include "number/number.h"
 #include "store/db.h"
@@ -15,7 +15,7 @@ enum {
 
 struct Replay {
     Client *client;
-    Batch batch;
+    Lookahead lookahead;
 };
 
 Replay *replayCreate(void) {
@@ -26,7 +26,7 @@ Replay *replayCreate(void) {
 
 void replayFree(Replay *replay) {
     clientFree(replay->client);
-    respArgumentsFree(&replay->batch.arguments);
+    respArgumentsFree(&replay->lookahead.arguments);
     memFree(replay);
 }
 
@@ -83,17 +83,17 @@ bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
     return missing == NULL || refuse("'databases' is too low for database", *missing, detail);
 }
 
-static bool runBatch(Replay *replay, ReplayResult *result) {
-    const Batch *batch = &replay->batch;
-    batchPrefetch(batch);
-    for (size_t i = 0; i < batch->count; i++) {
-        const BatchRequest *request = &batch->requests[i];
-        const Slice *argv = batch->arguments.items + request->first_argument;
+static bool runLookahead(Replay *replay, ReplayResult *result) {
+    const Lookahead *lookahead = &replay->lookahead;
+    lookaheadPrefetch(lookahead);
+    for (size_t i = 0; i < lookahead->count; i++) {
+        const ParsedRequest *request = &lookahead->requests[i];
+        const Slice *argv = lookahead->arguments.items + request->first_argument;
         if (!replayAccepts(request->command, argv, request->argc, result->detail)) {
             result->stop = REPLAY_REFUSED;
             return false;
         }
-        batchDispatch(batch, request);
+        lookaheadDispatch(lookahead, request);
         result->consumed += request->bytes.length;
     }
     return true;
@@ -106,16 +106,16 @@ ReplayResult replayRun(Replay *replay, Slice bytes) {
     replay->client->input.progress = (RespProgress){0};
     dispatchStartTiming();
     while (status == RESP_COMPLETE) {
-        status = batchFill(&replay->batch, replay->client, &bytes, &no_limits, true);
-        bool has_run = runBatch(replay, &result);
-        batchClear(&replay->batch);
+        status = lookaheadFill(&replay->lookahead, replay->client, &bytes, &no_limits, true);
+        bool has_run = runLookahead(replay, &result);
+        lookaheadClear(&replay->lookahead);
         if (!has_run) {
             return result;
         }
     }
     if (status == RESP_INVALID) {
         result.stop = REPLAY_MALFORMED;
-        (void)snprintf(result.detail, sizeof result.detail, "%s", replay->batch.error);
+        (void)snprintf(result.detail, sizeof result.detail, "%s", replay->lookahead.error);
     } else if (bytes.length > 0) {
         result.stop = bytes.data[0] == '*' ? REPLAY_INCOMPLETE : REPLAY_NOT_A_COMMAND;
     }

@@ -2,8 +2,8 @@
 
 #include "alloc/alloc.h"
 #include "config/settings/net.h"
-#include "dispatch/batch.h"
 #include "dispatch/call.h"
+#include "dispatch/lookahead.h"
 #include "net/input.h"
 #include "net/reply.h"
 #include "os/log.h"
@@ -13,9 +13,9 @@ enum {
     UNAUTHENTICATED_BULK = 16384
 };
 
-/* A long job in one batch goes on serving other clients, whose requests gather in the next level. */
+/* A long job in one lookahead goes on serving other clients, whose requests gather in the next level. */
 typedef struct Level {
-    Batch batch;
+    Lookahead lookahead;
     size_t running; /* the request in progress */
     size_t end;     /* the requests from here on were given back to their clients */
     struct Level *outer;
@@ -31,20 +31,20 @@ static bool mayRun(const Client *client) {
 
 /* A request that cannot run stays in the input, to be parsed again when the client is resumed. */
 static void runRequests(Level *level) {
-    const Batch *batch = &level->batch;
-    level->end = batch->count;
+    const Lookahead *lookahead = &level->lookahead;
+    level->end = lookahead->count;
     for (size_t i = 0; i < level->end; i++) {
-        const BatchRequest *request = &batch->requests[i];
+        const ParsedRequest *request = &lookahead->requests[i];
         level->running = i;
         Client *client = request->client;
         bool is_next = request->bytes.data == client->input.bytes.data + client->input.executed;
-        if (is_next && mayRun(client) && batchDispatch(batch, request)) {
+        if (is_next && mayRun(client) && lookaheadDispatch(lookahead, request)) {
             client->input.executed += request->bytes.length;
         } else {
             client->input.progress = (RespProgress){0};
         }
-        if (i + 1 == level->end || batch->requests[i + 1].client != client) {
-            client->flags &= ~(unsigned)CLIENT_IN_BATCH;
+        if (i + 1 == level->end || lookahead->requests[i + 1].client != client) {
+            client->flags &= ~(unsigned)CLIENT_IN_LOOKAHEAD;
             inputCompact(client);
         }
     }
@@ -52,10 +52,10 @@ static void runRequests(Level *level) {
 
 /* Clients that were gathered behind a long job would otherwise get no answer until it ends. */
 static void giveBackWaiting(Level *level) {
-    const BatchRequest *requests = level->batch.requests;
+    const ParsedRequest *requests = level->lookahead.requests;
     for (; requests[level->end - 1].client != requests[level->running].client; level->end--) {
         Client *client = requests[level->end - 1].client;
-        client->flags &= ~(unsigned)CLIENT_IN_BATCH;
+        client->flags &= ~(unsigned)CLIENT_IN_LOOKAHEAD;
         client->input.progress = (RespProgress){0};
         inputResume(client);
     }
@@ -66,7 +66,7 @@ void serveGathered(void) {
     if (level->outer != NULL) {
         giveBackWaiting(level->outer);
     }
-    if (level->batch.count == 0) {
+    if (level->lookahead.count == 0) {
         return;
     }
     if (level->inner == NULL) {
@@ -74,10 +74,10 @@ void serveGathered(void) {
         level->inner->outer = level;
     }
     gathering = level->inner;
-    batchPrefetch(&level->batch);
+    lookaheadPrefetch(&level->lookahead);
     dispatchStartTiming();
     runRequests(level);
-    batchClear(&level->batch);
+    lookaheadClear(&level->lookahead);
     gathering = level;
 }
 
@@ -107,16 +107,16 @@ static void serveKeeping(Client *client) {
 
 static void gatherRequests(Client *client) {
     while (mayRun(client) && client->input.executed < client->input.bytes.length) {
-        Batch *batch = &gathering->batch;
+        Lookahead *lookahead = &gathering->lookahead;
         const ClientInput *input = &client->input;
         Slice rest = {input->bytes.data + input->executed, input->bytes.length - input->executed};
         RespLimits limits = limitsOf(client);
-        size_t before = batch->count;
-        RespStatus status = batchFill(batch, client, &rest, &limits, false);
-        if (batch->count > before) {
-            client->flags |= CLIENT_IN_BATCH;
+        size_t before = lookahead->count;
+        RespStatus status = lookaheadFill(lookahead, client, &rest, &limits, false);
+        if (lookahead->count > before) {
+            client->flags |= CLIENT_IN_LOOKAHEAD;
         } else if (status == RESP_INVALID) {
-            refuseInput(client, batch->error);
+            refuseInput(client, lookahead->error);
         }
         if (status == RESP_INCOMPLETE) {
             return;

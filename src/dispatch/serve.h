@@ -1,4 +1,4 @@
-/* Turns the bytes that clients send into commands. The requests of several clients share a batch. */
+/* Turns the bytes that clients send into commands. The requests of several clients share a lookahead. */
 #pragma once
 
 void serveInit(void);

@@ -79,7 +79,7 @@ void clientFree(Client *client) {
         }
     }
     if (client->fd >= 0) {
-        aeUnwatch(client->fd, AE_READABLE | AE_WRITABLE);
+        aeDeleteFileEvent(client->fd, AE_READABLE | AE_WRITABLE);
         close(client->fd);
     }
     hashtableRemove(&by_id, idBytes(client));
@@ -115,7 +115,7 @@ void clientFreeClosed(void) {
     while (link != NULL) {
         Client *client = LINK_OWNER(link, Client, close_link);
         bool is_in_use =
-            (client->flags & (CLIENT_EXECUTING | CLIENT_IN_BATCH | CLIENT_PINNED)) ||
+            (client->flags & (CLIENT_EXECUTING | CLIENT_IN_LOOKAHEAD | CLIENT_PINNED)) ||
             (aeIsNested() && (client->kind != CLIENT_NORMAL || (client->flags & CLIENT_BLOCKED)));
         Link *previous = link->previous;
         if (is_in_use) {

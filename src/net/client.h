@@ -31,10 +31,10 @@ typedef enum ClientFlag {
     CLIENT_NO_EVICT = 1 << 11,
     CLIENT_NO_TOUCH = 1 << 12,
     CLIENT_UNIX_SOCKET = 1 << 13,
-    CLIENT_LOCAL = 1 << 14,     /* on loopback or a unix socket */
-    CLIENT_EXECUTING = 1 << 15, /* one of its commands is running */
-    CLIENT_IN_BATCH = 1 << 16,  /* parsed requests point into its input */
-    CLIENT_PINNED = 1 << 17,    /* a caller further up the stack will use it again */
+    CLIENT_LOCAL = 1 << 14,        /* on loopback or a unix socket */
+    CLIENT_EXECUTING = 1 << 15,    /* one of its commands is running */
+    CLIENT_IN_LOOKAHEAD = 1 << 16, /* parsed requests point into its input */
+    CLIENT_PINNED = 1 << 17,       /* a caller further up the stack will use it again */
 } ClientFlag;
 
 typedef struct ClientInput {

@@ -90,7 +90,7 @@ static void endOfInput(Client *client) {
 static void onReadable(int fd, void *context) {
     Client *client = context;
     ClientInput *input = &client->input;
-    if (client->flags & (CLIENT_IN_BATCH | CLIENT_EXECUTING | CLIENT_CLOSING)) {
+    if (client->flags & (CLIENT_IN_LOOKAHEAD | CLIENT_EXECUTING | CLIENT_CLOSING)) {
         return;
     }
     if (!makeRoom(input)) {
@@ -121,12 +121,12 @@ static void onReadable(int fd, void *context) {
 
 bool inputStart(Client *client) {
     client->input.is_paused = false;
-    return aeWatch(client->fd, AE_READABLE, onReadable, client);
+    return aeCreateFileEvent(client->fd, AE_READABLE, onReadable, client);
 }
 
 void inputPause(Client *client) {
     client->input.is_paused = true;
-    aeUnwatch(client->fd, AE_READABLE);
+    aeDeleteFileEvent(client->fd, AE_READABLE);
 }
 
 void inputResume(Client *client) {
@@ -139,7 +139,7 @@ void inputResume(Client *client) {
 void inputServeResumed(void) {
     for (size_t left = resumed.count; left > 0 && resumed.first != NULL; left--) {
         Client *client = LINK_OWNER(linkPopFirst(&resumed), Client, input.resume_link);
-        if (client->flags & (CLIENT_IN_BATCH | CLIENT_EXECUTING)) {
+        if (client->flags & (CLIENT_IN_LOOKAHEAD | CLIENT_EXECUTING)) {
             inputResume(client);
         } else if (client->flags & (CLIENT_CLOSING | CLIENT_CLOSE_AFTER_REPLY | CLIENT_POSTPONED)) {
             continue;

@@ -6,7 +6,7 @@
 /* The handler is called when a client has new bytes, or may go on with those that it has. */
 void inputSetHandler(void (*handler)(Client *client));
 
-/* Starts or stops reading from the socket. False if the socket cannot be watched. */
+/* Starts or stops reading from the socket. False if the socket cannot be polled. */
 bool inputStart(Client *client);
 void inputPause(Client *client);
 

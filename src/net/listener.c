@@ -65,25 +65,25 @@ static void admit(int fd, bool is_tcp) {
 
 static void onConnection(int listener, void *context);
 
-static void watchAll(void *context) {
+static void acceptOnAll(void *context) {
     (void)context;
     for (size_t i = 0; i < tcp_count; i++) {
-        aeWatch(tcp_listeners[i], AE_READABLE, onConnection, NULL);
+        aeCreateFileEvent(tcp_listeners[i], AE_READABLE, onConnection, NULL);
     }
     if (unix_listener >= 0) {
-        aeWatch(unix_listener, AE_READABLE, onConnection, NULL);
+        aeCreateFileEvent(unix_listener, AE_READABLE, onConnection, NULL);
     }
 }
 
-/* The waiting connection keeps the listener ready, so the loop would spin if it went on watching. */
+/* The waiting connection keeps the listener ready, so the loop would spin if it went on polling it. */
 static void pauseAccepting(int listener) {
     if (!accept_is_failing) {
         serverLog(LEVEL_WARNING, "Cannot accept connections: %s. They will wait until that passes.",
                   strerror(errno));
     }
     accept_is_failing = true;
-    aeUnwatch(listener, AE_READABLE);
-    aeTimerStart(&accept_retry, ACCEPT_RETRY_US, watchAll, NULL);
+    aeDeleteFileEvent(listener, AE_READABLE);
+    aeTimerStart(&accept_retry, ACCEPT_RETRY_US, acceptOnAll, NULL);
 }
 
 static void onConnection(int listener, void *context) {
@@ -103,7 +103,7 @@ static void onConnection(int listener, void *context) {
 }
 
 static void closeListener(int fd) {
-    aeUnwatch(fd, AE_READABLE);
+    aeDeleteFileEvent(fd, AE_READABLE);
     close(fd);
 }
 
@@ -132,7 +132,7 @@ bool listenersOpenTcp(Buffer *error) {
             return false;
         }
     }
-    watchAll(NULL);
+    acceptOnAll(NULL);
     return true;
 }
 
@@ -146,7 +146,7 @@ bool listenersOpenUnix(Buffer *error) {
         bufferPrintf(error, "Cannot listen on the unix socket %s: %s", path, strerror(errno));
         return false;
     }
-    watchAll(NULL);
+    acceptOnAll(NULL);
     return true;
 }
 

@@ -136,7 +136,7 @@ static void dropSent(ClientOutput *output) {
 
 static void onWritable(int fd, void *context) {
     Client *client = context;
-    aeUnwatch(fd, AE_WRITABLE);
+    aeDeleteFileEvent(fd, AE_WRITABLE);
     client->output.awaits_socket = false;
     outputSchedule(client);
 }
@@ -158,7 +158,7 @@ static void writeOut(Client *client, size_t end) {
         client->last_active_ms = client->kind == CLIENT_PRIMARY ? client->last_active_ms : clockNow();
     }
     if (output->sent < end) {
-        output->awaits_socket = aeWatch(client->fd, AE_WRITABLE, onWritable, client);
+        output->awaits_socket = aeCreateFileEvent(client->fd, AE_WRITABLE, onWritable, client);
     }
 }
 

@@ -12,15 +12,15 @@ enum {
     EVENTS_PER_TURN = 1024
 };
 
-typedef struct Watch {
+typedef struct FileEvent {
     AeFileHandler on_readable;
     AeFileHandler on_writable;
     void *context;
-} Watch;
+} FileEvent;
 
 static int epoll_fd = -1;
-static Watch *watches; /* by descriptor */
-static size_t watch_capacity;
+static FileEvent *file_events; /* by descriptor */
+static size_t file_event_capacity;
 
 static AeTimer **timers; /* a binary heap from index 1, soonest first */
 static size_t timer_count;
@@ -39,17 +39,18 @@ bool aeInit(void) {
     return epoll_fd >= 0;
 }
 
-static uint32_t epollMask(const Watch *watch) {
-    return (watch->on_readable != NULL ? EPOLLIN : 0U) | (watch->on_writable != NULL ? EPOLLOUT : 0U);
+static uint32_t epollMask(const FileEvent *file_event) {
+    return (file_event->on_readable != NULL ? EPOLLIN : 0U) |
+           (file_event->on_writable != NULL ? EPOLLOUT : 0U);
 }
 
-static bool setWatch(int fd, unsigned events, AeFileHandler handler, void *context) {
-    Watch watch = watches[fd];
-    uint32_t before = epollMask(&watch);
-    watch.on_readable = (events & AE_READABLE) ? handler : watch.on_readable;
-    watch.on_writable = (events & AE_WRITABLE) ? handler : watch.on_writable;
-    watch.context = context;
-    struct epoll_event event = {.events = epollMask(&watch), .data.fd = fd};
+static bool setFileEvent(int fd, unsigned events, AeFileHandler handler, void *context) {
+    FileEvent file_event = file_events[fd];
+    uint32_t before = epollMask(&file_event);
+    file_event.on_readable = (events & AE_READABLE) ? handler : file_event.on_readable;
+    file_event.on_writable = (events & AE_WRITABLE) ? handler : file_event.on_writable;
+    file_event.context = context;
+    struct epoll_event event = {.events = epollMask(&file_event), .data.fd = fd};
     if (event.events != before) {
         int operation = before == 0 ? EPOLL_CTL_ADD : EPOLL_CTL_MOD;
         operation = event.events == 0 ? EPOLL_CTL_DEL : operation;
@@ -57,23 +58,23 @@ static bool setWatch(int fd, unsigned events, AeFileHandler handler, void *conte
             return false;
         }
     }
-    watches[fd] = watch;
+    file_events[fd] = file_event;
     return true;
 }
 
-bool aeWatch(int fd, unsigned events, AeFileHandler handler, void *context) {
-    if ((size_t)fd >= watch_capacity) {
+bool aeCreateFileEvent(int fd, unsigned events, AeFileHandler handler, void *context) {
+    if ((size_t)fd >= file_event_capacity) {
         size_t capacity = (size_t)fd * 2 + 64;
-        watches = memRealloc(watches, capacity * sizeof(Watch));
-        memset(watches + watch_capacity, 0, (capacity - watch_capacity) * sizeof(Watch));
-        watch_capacity = capacity;
+        file_events = memRealloc(file_events, capacity * sizeof(FileEvent));
+        memset(file_events + file_event_capacity, 0, (capacity - file_event_capacity) * sizeof(FileEvent));
+        file_event_capacity = capacity;
     }
-    return setWatch(fd, events, handler, context);
+    return setFileEvent(fd, events, handler, context);
 }
 
-void aeUnwatch(int fd, unsigned events) {
-    if (fd >= 0 && (size_t)fd < watch_capacity) {
-        setWatch(fd, events, NULL, watches[fd].context);
+void aeDeleteFileEvent(int fd, unsigned events) {
+    if (fd >= 0 && (size_t)fd < file_event_capacity) {
+        setFileEvent(fd, events, NULL, file_events[fd].context);
     }
 }
 
@@ -154,12 +155,12 @@ static void serveDescriptors(int timeout_ms) {
     }
     for (int i = 0; i < count; i++) {
         int fd = events[i].data.fd;
-        /* A handler may unwatch any descriptor or move the array, so each is looked up afresh. */
-        if ((events[i].events & (EPOLLIN | EPOLLERR | EPOLLHUP)) && watches[fd].on_readable != NULL) {
-            watches[fd].on_readable(fd, watches[fd].context);
+        /* A handler may delete any event or move the array, so each is looked up afresh. */
+        if ((events[i].events & (EPOLLIN | EPOLLERR | EPOLLHUP)) && file_events[fd].on_readable != NULL) {
+            file_events[fd].on_readable(fd, file_events[fd].context);
         }
-        if ((events[i].events & (EPOLLOUT | EPOLLERR | EPOLLHUP)) && watches[fd].on_writable != NULL) {
-            watches[fd].on_writable(fd, watches[fd].context);
+        if ((events[i].events & (EPOLLOUT | EPOLLERR | EPOLLHUP)) && file_events[fd].on_writable != NULL) {
+            file_events[fd].on_writable(fd, file_events[fd].context);
         }
     }
     if (after_events_hook != NULL) {

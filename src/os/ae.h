@@ -25,9 +25,11 @@ typedef struct AeTimer {
 bool aeInit(void);
 
 /* Sets the handler for AE_READABLE, AE_WRITABLE or both. A descriptor has one context. An error or a
- * hang-up calls both handlers. Unwatch a descriptor before closing it. */
-bool aeWatch(int fd, unsigned events, AeFileHandler handler, void *context);
-void aeUnwatch(int fd, unsigned events);
+ * hang-up calls both handlers. Delete the events of a descriptor before closing it. */
+bool aeCreateFileEvent(int fd, unsigned events, AeFileHandler handler, void *context);
+void aeDeleteFileEvent(int fd, unsigned events);
+#define aeWatch aeCreateFileEvent
+#define aeUnwatch aeDeleteFileEvent
 
 /* Calls the handler once, after the delay. Starting a running timer moves it. */
 void aeTimerStart(AeTimer *timer, int64_t delay_us, AeTimerHandler handler, void *context);

@@ -18,7 +18,7 @@
 
 /* Objects are fetched from memory this many at a time, so that their cache misses overlap. */
 enum {
-    BATCH_SIZE = 64
+    FETCHED_AHEAD = 64
 };
 
 static void writeAux(RdbWriter *writer, const char *name, const char *value) {
@@ -78,14 +78,14 @@ static void writeKey(RdbWriter *writer, const Object *object) {
     rdbWriteValue(writer, object);
 }
 
-static size_t fetchBatch(HashtableIterator *iterator, const Object *batch[static BATCH_SIZE]) {
+static size_t fetchAhead(HashtableIterator *iterator, const Object *objects[static FETCHED_AHEAD]) {
     size_t count = 0;
-    while (count < BATCH_SIZE && (batch[count] = hashtableNext(iterator)) != NULL) {
-        prefetch(batch[count++]);
+    while (count < FETCHED_AHEAD && (objects[count] = hashtableNext(iterator)) != NULL) {
+        prefetch(objects[count++]);
     }
     for (size_t i = 0; i < count; i++) {
-        if (objectEncoding(batch[i]) != ENCODING_INLINE) {
-            prefetch(objectPayload(batch[i]));
+        if (objectEncoding(objects[i]) != ENCODING_INLINE) {
+            prefetch(objectPayload(objects[i]));
         }
     }
     return count;
@@ -99,12 +99,12 @@ static void writeDatabase(RdbWriter *writer, const Db *db, uint64_t *keys_done) 
     rdbWriteLength(writer, db->deadline_count);
 
     HashtableIterator iterator = hashtableIterate(&db->keys);
-    const Object *batch[BATCH_SIZE];
-    size_t count = BATCH_SIZE;
-    while (count == BATCH_SIZE && writer->error == 0) {
-        count = fetchBatch(&iterator, batch);
+    const Object *objects[FETCHED_AHEAD];
+    size_t count = FETCHED_AHEAD;
+    while (count == FETCHED_AHEAD && writer->error == 0) {
+        count = fetchAhead(&iterator, objects);
         for (size_t i = 0; i < count; i++) {
-            writeKey(writer, batch[i]);
+            writeKey(writer, objects[i]);
         }
         *keys_done += count;
         childReportProgress(*keys_done);

@@ -4,8 +4,8 @@
 #include "os/clock.h"
 #include "os/log.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/role.h"
+#include "repl/stream.h"
 
 typedef struct Failover {
     FailoverState state;
@@ -31,7 +31,7 @@ void failoverBegin(const Replica *target, int64_t deadline_ms, bool is_forced) {
     }
     serverLog(LEVEL_NOTICE, "FAILOVER requested to %s", target != NULL ? target->name : "any replica");
     pauseBegin(PAUSE_FOR_FAILOVER, PAUSE_WRITES, 0);
-    feedRequestAcknowledgements();
+    replStreamRequestAcknowledgements();
 }
 
 static void finish(void) {
@@ -41,13 +41,13 @@ static void finish(void) {
 
 void failoverAbort(const char *cause) {
     serverLog(LEVEL_NOTICE, "FAILOVER aborted: %s", cause);
-    if (failover.state == FAILOVER_HANDING_OVER) {
+    if (failover.state == FAILOVER_IN_PROGRESS) {
         rolePromote();
     }
     finish();
 }
 
-static void onHandover(bool is_accepted) {
+static void onPromotion(bool is_accepted) {
     if (is_accepted) {
         serverLog(LEVEL_NOTICE, "FAILOVER done: %s:%d is the primary", failover.target.host,
                   failover.target.port);
@@ -57,10 +57,10 @@ static void onHandover(bool is_accepted) {
     }
 }
 
-static void handOver(ReplicaAddress target) {
+static void promote(ReplicaAddress target) {
     failover.target = target;
-    if (roleFollow(sliceOf(target.host), target.port, onHandover)) {
-        failover.state = FAILOVER_HANDING_OVER;
+    if (roleFollow(sliceOf(target.host), target.port, onPromotion)) {
+        failover.state = FAILOVER_IN_PROGRESS;
     } else {
         failoverAbort("the replica's address cannot be used");
     }
@@ -78,7 +78,7 @@ void failoverAdvance(void) {
     }
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         if (canTakeOver(replica)) {
-            handOver(replica->address);
+            promote(replica->address);
             return;
         }
     }
@@ -86,7 +86,7 @@ void failoverAdvance(void) {
         return;
     }
     if (failover.is_forced) {
-        handOver(failover.target);
+        promote(failover.target);
     } else {
         failoverAbort("no replica caught up before the timeout");
     }

@@ -8,7 +8,7 @@
 typedef enum FailoverState {
     FAILOVER_NONE,
     FAILOVER_AWAITING_REPLICA,
-    FAILOVER_HANDING_OVER,
+    FAILOVER_IN_PROGRESS,
 } FailoverState;
 
 FailoverState failoverState(void);

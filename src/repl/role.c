@@ -7,10 +7,10 @@
 #include "os/log.h"
 #include "rdb/snapshot.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/history.h"
 #include "repl/primary/replicas.h"
 #include "repl/replica/local_changes.h"
+#include "repl/stream.h"
 #include "store/expiry.h"
 
 bool roleIsReplica(void) {
@@ -51,7 +51,7 @@ void roleApplySettings(void) {
     guardSet(GUARD_STALE, is_replica && !repl_settings.replica_serve_stale_data ? refuseWhileStale : NULL);
     guardSet(GUARD_MIN_REPLICAS, !is_replica && replicasAreRequired() ? refuseWritesWithFewReplicas : NULL);
     if (is_replica && !(repl_settings.replica_read_only && repl_settings.replica_ignore_maxmemory)) {
-        localChangesWatch();
+        localChangesBegin();
     }
 }
 
@@ -61,7 +61,7 @@ static void applyRole(void) {
     logSetRole(roleIsReplica() ? 'S' : 'M');
     expirySetHold(EXPIRY_HOLD_REPLICA, roleIsReplica());
     if (!roleIsReplica()) {
-        feedSetOriginating(true);
+        replStreamSetOriginating(true);
         localChangesEnd();
     }
     roleApplySettings();
@@ -79,11 +79,11 @@ void roleResume(void) {
     if (historyIsId(sliceOf(place->id)) && place->offset >= 0 && place->stream_db >= 0 &&
         loaded->keys_expired == 0) {
         historyBegin(place->id);
-        feedOpen((uint64_t)place->offset, place->stream_db);
+        replStreamOpen((uint64_t)place->offset, place->stream_db);
     }
     if (roleIsReplica()) {
         upstreamStart(NULL);
-    } else if (feedIsOpen()) {
+    } else if (replStreamIsOpen()) {
         /* The last run may have gone on past its snapshot. */
         historyBranch(NULL, backlog_end);
     }
@@ -108,13 +108,13 @@ static bool recordPrimary(Slice host, int port) {
     return is_valid;
 }
 
-bool roleFollow(Slice host, int port, HandoverListener *handover) {
+bool roleFollow(Slice host, int port, PromotionListener *on_promotion) {
     if (!recordPrimary(host, port)) {
         return false;
     }
     applyRole();
     dismissBlockedClients();
-    upstreamStart(handover);
+    upstreamStart(on_promotion);
     return true;
 }
 

@@ -11,8 +11,8 @@ void roleResume(void);
 
 bool roleIsReplica(void);
 
-/* False, with nothing changed, if that is no address. `handover` is NULL except in a failover. */
-bool roleFollow(Slice host, int port, HandoverListener *handover);
+/* False, with nothing changed, if that is no address. `on_promotion` is NULL except in a failover. */
+bool roleFollow(Slice host, int port, PromotionListener *on_promotion);
 void rolePromote(void);
 
 /* Follows a change of the settings that refuse commands, or let a replica change its data. */

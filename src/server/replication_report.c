@@ -6,10 +6,10 @@
 #include "os/clock.h"
 #include "repl/backlog.h"
 #include "repl/failover.h"
-#include "repl/feed.h"
 #include "repl/history.h"
 #include "repl/replica/apply.h"
 #include "repl/role.h"
+#include "repl/stream.h"
 #include "server/info.h"
 
 /* For fields where -1 means "none". */
@@ -88,16 +88,16 @@ static void appendStream(Buffer *out) {
     infoText(out, "master_replid2", history->previous_id);
     infoNumber(out, "master_repl_offset", backlog_end);
     infoSigned(out, "second_repl_offset", history->has_previous ? (int64_t)history->previous_end + 1 : -1);
-    infoNumber(out, "repl_backlog_active", feedIsOpen());
+    infoNumber(out, "repl_backlog_active", replStreamIsOpen());
     infoNumber(out, "repl_backlog_size", repl_settings.repl_backlog_size);
-    infoNumber(out, "repl_backlog_first_byte_offset", feedIsOpen() ? backlogStart() + 1 : 0);
+    infoNumber(out, "repl_backlog_first_byte_offset", replStreamIsOpen() ? backlogStart() + 1 : 0);
     infoNumber(out, "repl_backlog_histlen", backlog_end - backlogStart());
 }
 
 void replicationAppendInfo(Buffer *out) {
     static const char *const failover_states[] = {[FAILOVER_NONE] = "no-failover",
                                                   [FAILOVER_AWAITING_REPLICA] = "waiting-for-sync",
-                                                  [FAILOVER_HANDING_OVER] = "failover-in-progress"};
+                                                  [FAILOVER_IN_PROGRESS] = "failover-in-progress"};
     infoText(out, "role", roleIsReplica() ? "slave" : "master");
     if (roleIsReplica()) {
         appendUpstream(out);

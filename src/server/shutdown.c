@@ -193,8 +193,8 @@ static void onSignalEvent(int fd, void *context) {
 
 static bool start(void) {
     signal_event = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-    if (signal_event < 0 || !aeWatch(signal_event, AE_READABLE, onSignalEvent, NULL)) {
-        serverLog(LEVEL_WARNING, "Cannot watch for signals: %s", strerror(errno));
+    if (signal_event < 0 || !aeCreateFileEvent(signal_event, AE_READABLE, onSignalEvent, NULL)) {
+        serverLog(LEVEL_WARNING, "Cannot poll for signals: %s", strerror(errno));
         return false;
     }
     struct sigaction action = {.sa_handler = onSignal, .sa_flags = SA_RESTART};

@@ -26,7 +26,7 @@ static struct {
     ReplayResult replayed;
     bool is_ready;
     bool guards_faults;
-    bool guards_backlog;
+    bool guards_pressure;
     AeTimer watch_timer;
     unsigned watches;
 } wiring;
@@ -69,7 +69,7 @@ static GuardVerdict refuseWritesOnFault(Client *client, unsigned flags, Buffer *
     return GUARD_REFUSE;
 }
 
-static GuardVerdict postponeWritesOnBacklog(Client *client, unsigned flags, Buffer *error) {
+static GuardVerdict postponeWritesUnderPressure(Client *client, unsigned flags, Buffer *error) {
     (void)client;
     (void)error;
     return flags & (CMD_WRITE | CMD_MAY_REPLICATE) ? GUARD_POSTPONE : GUARD_PASS;
@@ -82,9 +82,9 @@ static void updateGuards(void) {
         wiring.guards_faults = !wiring.guards_faults;
         guardSet(GUARD_LOG_FAULT, wiring.guards_faults ? refuseWritesOnFault : NULL);
     }
-    if (wiring.guards_backlog != aofIsBackedUp()) {
-        wiring.guards_backlog = !wiring.guards_backlog;
-        guardSet(GUARD_LOG_BACKLOG, wiring.guards_backlog ? postponeWritesOnBacklog : NULL);
+    if (wiring.guards_pressure != aofIsBackedUp()) {
+        wiring.guards_pressure = !wiring.guards_pressure;
+        guardSet(GUARD_LOG_PRESSURE, wiring.guards_pressure ? postponeWritesUnderPressure : NULL);
         aeSkipNextSleep();
     }
 }

@@ -32,19 +32,20 @@ static void reapChild(void *context) {
 /* A child closes its descriptors a moment before it can be reaped. Reaping from a timer also keeps what
  * follows from it, which may be another fork, out of long jobs. */
 static void onChildExiting(int fd, void *context) {
-    aeUnwatch(fd, AE_READABLE);
+    aeDeleteFileEvent(fd, AE_READABLE);
     aeTimerStart(&reap_timer, 0, reapChild, context);
 }
 
 static void onChildStarted(ChildKind kind) {
     (void)kind;
     latencyRecord("fork", (int64_t)childStats().latest_fork_us);
-    (void)aeWatch(childExitDescriptor(), AE_READABLE, onChildExiting, NULL); /* or else cron reaps it */
+    (void)aeCreateFileEvent(childExitDescriptor(), AE_READABLE, onChildExiting,
+                            NULL); /* or else cron reaps it */
 }
 
 static void onChildEnded(ChildKind kind) {
     (void)kind;
-    aeUnwatch(childExitDescriptor(), AE_READABLE);
+    aeDeleteFileEvent(childExitDescriptor(), AE_READABLE);
     aeTimerStop(&reap_timer);
 }
 
@@ -56,8 +57,8 @@ static void insideChild(ChildKind kind) {
 static bool start(void) {
     childAddListener(
         (ChildListener){.started = onChildStarted, .ended = onChildEnded, .inside_child = insideChild});
-    if (!aeWatch(bioCompletionDescriptor(), AE_READABLE, onJobsDone, NULL)) {
-        serverLog(LEVEL_WARNING, "Cannot watch the background threads: %s", strerror(errno));
+    if (!aeCreateFileEvent(bioCompletionDescriptor(), AE_READABLE, onJobsDone, NULL)) {
+        serverLog(LEVEL_WARNING, "Cannot poll the background threads: %s", strerror(errno));
         return false;
     }
     return true;

@@ -26,7 +26,7 @@ static int64_t exceeded_since_ms; /* 0 while within the limit */
 static int64_t exceeded_total_ms;
 static bool was_out_of_memory; /* when the running command began */
 
-/* Evicting fills the log's and the replicas' buffers, so counting those would feed on itself. */
+/* Evicting fills the log's and the replicas' buffers, so counting those would cause more. */
 static size_t excessWith(size_t extra) {
     size_t used = memUsed() + extra;
     if (used <= memory_settings.maxmemory) {
@@ -76,7 +76,7 @@ static void continueEvicting(void *context) {
     makeRoom(0);
 }
 
-/* A large value that has just been stored is still in the input too, until its batch ends. */
+/* A large value that has just been stored is still in the input too, until its lookahead is cleared. */
 static size_t spentInput(const Client *client) {
     return client->input.executed > NOTABLE_BYTES ? client->input.executed : 0;
 }

@@ -3,10 +3,10 @@
 #include "config/config.h"
 #include "config/settings/monitor.h"
 #include "dispatch/call.h"
-#include "dispatch/monitor.h"
-#include "dispatch/slowlog.h"
-#include "dispatch/statistics.h"
 #include "net/reply.h"
+#include "observe/monitor.h"
+#include "observe/slowlog.h"
+#include "observe/statistics.h"
 #include "os/latency.h"
 #include "server/subsystem.h"
 

@@ -9,7 +9,6 @@
 #include "rdb/snapshot.h"
 #include "repl/backlog.h"
 #include "repl/failover.h"
-#include "repl/feed.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/resync.h"
 #include "repl/primary/sender.h"
@@ -17,6 +16,7 @@
 #include "repl/replica/apply.h"
 #include "repl/role.h"
 #include "repl/stats.h"
+#include "repl/stream.h"
 #include "server/info.h"
 #include "server/replication_report.h"
 #include "server/subsystem.h"
@@ -28,7 +28,8 @@ static Rate output_rate;
 /* FLUSHALL saves before it has reached the stream, so its snapshot stands for no offset. */
 static RdbReplicationInfo placeOfSnapshot(void) {
     const Client *client = dispatchExecutingClient();
-    return client != NULL && (client->command->flags & CMD_WRITE) ? (RdbReplicationInfo){0} : feedPlace();
+    return client != NULL && (client->command->flags & CMD_WRITE) ? (RdbReplicationInfo){0}
+                                                                  : replStreamPlace();
 }
 
 static bool applyRoleSettings(ConfigError *error) {
@@ -58,15 +59,15 @@ static void ready(void) {
 /* --- The loop --- */
 
 static void beforeSleep(void) {
-    if (feedIsOpen() && !aeIsNested()) {
+    if (replStreamIsOpen() && !aeIsNested()) {
         failoverAdvance();
         resyncStartIfDue();
     }
 }
 
 static void afterFlush(void) {
-    if (feedIsOpen()) {
-        feedFollowLog();
+    if (replStreamIsOpen()) {
+        replStreamFollowLog();
         senderSendAll();
         applyAcknowledge();
     }
@@ -77,12 +78,13 @@ static void afterFlush(void) {
 /* A replica keeps its backlog, for the day that it is promoted. */
 static void freeBacklogIfUnneeded(int64_t now_ms) {
     int64_t ttl_ms = (int64_t)repl_settings.repl_backlog_ttl * 1000;
-    if (!feedIsOpen() || roleIsReplica() || replicaFirst() != NULL || failoverState() != FAILOVER_NONE) {
+    if (!replStreamIsOpen() || roleIsReplica() || replicaFirst() != NULL ||
+        failoverState() != FAILOVER_NONE) {
         backlog_needed_ms = now_ms;
     } else if (ttl_ms > 0 && now_ms - backlog_needed_ms > ttl_ms) {
         serverLog(LEVEL_NOTICE, "Replication backlog freed after %d seconds without replicas",
                   repl_settings.repl_backlog_ttl);
-        feedClose();
+        replStreamClose();
     }
 }
 
@@ -126,8 +128,8 @@ static void resetStats(void) {
 static bool hasLaggingReplica(void) {
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         if (replicaIsOnline(replica) && !replica->traits.uses_old_sync &&
-            !replicaHolds(replica, feedLastChangeOffset())) {
-            feedRequestAcknowledgements();
+            !replicaHolds(replica, replStreamLastChangeOffset())) {
+            replStreamRequestAcknowledgements();
             return true;
         }
     }
@@ -136,8 +138,8 @@ static bool hasLaggingReplica(void) {
 
 /* The final snapshot counts the stream to its end, and a replica that has all of it can resume from there. */
 static void finishShutdown(void) {
-    if (feedIsOpen()) {
-        feedFollowLog();
+    if (replStreamIsOpen()) {
+        replStreamFollowLog();
         senderSendAll();
     }
     upstreamEnd();

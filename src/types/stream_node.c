@@ -8,7 +8,7 @@ enum {
     FLAG_DELETED = 1,
     FLAG_SHARES_FIELDS = 2,
     ITEMS_BEFORE_BODY = 3,
-    SPLICE_BATCH = 64,
+    FEW_ITEMS = 64,
 };
 
 static uint64_t readNumber(const Listpack *pack, ListpackPos *pos) {
@@ -89,14 +89,14 @@ typedef struct {
     Listpack *pack;
     ListpackValue *items;
     size_t count;
-    ListpackValue few_items[SPLICE_BATCH];
+    ListpackValue few_items[FEW_ITEMS];
 } Appender;
 
 static void appenderStart(Appender *appender, Listpack *pack, size_t most_items) {
     appender->pack = pack;
     appender->count = 0;
     appender->items =
-        most_items <= SPLICE_BATCH ? appender->few_items : memAlloc(most_items * sizeof(ListpackValue));
+        most_items <= FEW_ITEMS ? appender->few_items : memAlloc(most_items * sizeof(ListpackValue));
 }
 
 static void appenderAdd(Appender *appender, ListpackValue item) {

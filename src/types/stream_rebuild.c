@@ -32,41 +32,41 @@ void streamWriteConsumer(const StreamWriter *writer, const StreamGroup *group,
                   consumer->node.name);
 }
 
-void claimBatchStart(ClaimBatch *batch, const StreamWriter *writer, const StreamGroup *group) {
-    batch->writer = writer;
-    batch->group = group;
-    batch->count = 0;
+void claimRunStart(ClaimRun *run, const StreamWriter *writer, const StreamGroup *group) {
+    run->writer = writer;
+    run->group = group;
+    run->count = 0;
 }
 
-void claimBatchFlush(ClaimBatch *batch) {
+void claimRunFlush(ClaimRun *run) {
     enum {
         WORDS_BEFORE_IDS = 5,
         WORDS_AFTER_IDS = 6
     };
-    if (batch->count == 0) {
+    if (run->count == 0) {
         return;
     }
-    Slice argv[WORDS_BEFORE_IDS + CLAIM_BATCH_IDS + WORDS_AFTER_IDS];
+    Slice argv[WORDS_BEFORE_IDS + CLAIM_RUN_IDS + WORDS_AFTER_IDS];
     size_t argc = 0;
     argv[argc++] = SLICE("XCLAIM");
-    argv[argc++] = batch->writer->key;
-    argv[argc++] = batch->group->node.name;
-    argv[argc++] = batch->shared.consumer->node.name;
+    argv[argc++] = run->writer->key;
+    argv[argc++] = run->group->node.name;
+    argv[argc++] = run->shared.consumer->node.name;
     argv[argc++] = SLICE("0");
-    StreamIdText ids[CLAIM_BATCH_IDS];
-    for (size_t i = 0; i < batch->count; i++) {
-        argv[argc++] = streamIdText(batch->ids[i], &ids[i]);
+    StreamIdText ids[CLAIM_RUN_IDS];
+    for (size_t i = 0; i < run->count; i++) {
+        argv[argc++] = streamIdText(run->ids[i], &ids[i]);
     }
     char time[INT64_TEXT_SIZE];
     char count[INT64_TEXT_SIZE];
     argv[argc++] = SLICE("TIME");
-    argv[argc++] = integerText(batch->shared.delivery_time, time);
+    argv[argc++] = integerText(run->shared.delivery_time, time);
     argv[argc++] = SLICE("RETRYCOUNT");
-    argv[argc++] = integerText((int64_t)batch->shared.delivery_count, count);
+    argv[argc++] = integerText((int64_t)run->shared.delivery_count, count);
     argv[argc++] = SLICE("FORCE");
     argv[argc++] = SLICE("JUSTID");
-    batch->writer->sink(batch->writer->context, argc, argv);
-    batch->count = 0;
+    run->writer->sink(run->writer->context, argc, argv);
+    run->count = 0;
 }
 
 static bool sameDelivery(const PendingEntry *a, const PendingEntry *b) {
@@ -74,12 +74,12 @@ static bool sameDelivery(const PendingEntry *a, const PendingEntry *b) {
            a->delivery_count == b->delivery_count;
 }
 
-void claimBatchAdd(ClaimBatch *batch, StreamId id, const PendingEntry *entry) {
-    if (batch->count == CLAIM_BATCH_IDS || (batch->count > 0 && !sameDelivery(&batch->shared, entry))) {
-        claimBatchFlush(batch);
+void claimRunAdd(ClaimRun *run, StreamId id, const PendingEntry *entry) {
+    if (run->count == CLAIM_RUN_IDS || (run->count > 0 && !sameDelivery(&run->shared, entry))) {
+        claimRunFlush(run);
     }
-    batch->shared = *entry;
-    batch->ids[batch->count++] = id;
+    run->shared = *entry;
+    run->ids[run->count++] = id;
 }
 
 static void writeEntries(const StreamWriter *writer, const Stream *stream) {
@@ -139,14 +139,14 @@ static void writeClaims(const StreamWriter *writer, const Stream *stream, const 
                         bool of_orphans) {
     const StreamGroup *group = NULL;
     while ((group = streamGroupNext(stream, group)) != NULL) {
-        ClaimBatch claims;
-        claimBatchStart(&claims, writer, group);
+        ClaimRun claims;
+        claimRunStart(&claims, writer, group);
         for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
             if ((idIndexFind(orphans, at.id) != NULL) == of_orphans) {
-                claimBatchAdd(&claims, at.id, at.value);
+                claimRunAdd(&claims, at.id, at.value);
             }
         }
-        claimBatchFlush(&claims);
+        claimRunFlush(&claims);
     }
 }
 

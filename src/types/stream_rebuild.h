@@ -25,7 +25,7 @@ void streamWriteConsumer(const StreamWriter *writer, const StreamGroup *group,
                          const StreamConsumer *consumer);
 
 enum {
-    CLAIM_BATCH_IDS = 64
+    CLAIM_RUN_IDS = 64
 };
 
 /* Writes pending entries as XCLAIM commands, one for each run that has the same consumer, delivery time and
@@ -35,9 +35,9 @@ typedef struct {
     const StreamGroup *group;
     PendingEntry shared;
     size_t count;
-    StreamId ids[CLAIM_BATCH_IDS];
-} ClaimBatch;
+    StreamId ids[CLAIM_RUN_IDS];
+} ClaimRun;
 
-void claimBatchStart(ClaimBatch *batch, const StreamWriter *writer, const StreamGroup *group);
-void claimBatchAdd(ClaimBatch *batch, StreamId id, const PendingEntry *entry);
-void claimBatchFlush(ClaimBatch *batch);
+void claimRunStart(ClaimRun *run, const StreamWriter *writer, const StreamGroup *group);
+void claimRunAdd(ClaimRun *run, StreamId id, const PendingEntry *entry);
+void claimRunFlush(ClaimRun *run);

@@ -1,8 +1,8 @@
 /* LATENCY. */
 #include "commands/admin/latency_report.h"
-#include "dispatch/statistics.h"
 #include "dispatch/table.h"
 #include "net/reply.h"
+#include "observe/statistics.h"
 
 static const LatencyEvent *findEvent(Slice name) {
     for (size_t i = 0; i < latencyEventCount(); i++) {

@@ -1,10 +1,10 @@
 /* MONITOR and SLOWLOG. */
-#include "dispatch/monitor.h"
+#include "observe/monitor.h"
 
 #include "commands/arguments.h"
 #include "dispatch/call.h"
-#include "dispatch/slowlog.h"
 #include "net/reply.h"
+#include "observe/slowlog.h"
 
 static void monitorCommand(Client *client) {
     if (dispatchIsNested()) {

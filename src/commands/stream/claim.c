@@ -20,18 +20,18 @@ typedef struct {
     bool wants_ids_only;
     bool has_changed;
     StreamWriter effects;
-    ClaimBatch batch;
+    ClaimRun run;
 } Claim;
 
 static void beginClaiming(Claim *claim) {
     Client *client = claim->client;
     claim->consumer = touchConsumer(client, client->argv[1], claim->group, client->argv[3]);
     claim->effects = streamEffectWriter(client, client->argv[1]);
-    claimBatchStart(&claim->batch, &claim->effects, claim->group);
+    claimRunStart(&claim->run, &claim->effects, claim->group);
 }
 
 static void endClaiming(Claim *claim) {
-    claimBatchFlush(&claim->batch);
+    claimRunFlush(&claim->run);
     if (claim->has_changed) {
         dbKeyChangedQuietly(claim->client->db, claim->client->argv[1]);
     }
@@ -50,7 +50,7 @@ static void takeOver(Claim *claim, StreamId id, PendingEntry *pending) {
     }
     pending->delivery_time = claim->delivery_time;
     claim->consumer->active_time = clockNow();
-    claimBatchAdd(&claim->batch, id, pending);
+    claimRunAdd(&claim->run, id, pending);
     claim->has_changed = true;
 }
 

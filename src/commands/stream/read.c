@@ -200,20 +200,20 @@ static bool serveNewEntries(const Read *read, const Source *source, StreamConsum
         return false;
     }
     StreamWriter effects = streamEffectWriter(client, source->key);
-    ClaimBatch claims;
-    claimBatchStart(&claims, &effects, source->group);
+    ClaimRun claims;
+    claimRunStart(&claims, &effects, source->group);
     ReplyMark mark = beginSourceReply(client, source);
     int64_t count = 0;
     do {
         StreamId id = entries.entry.id;
         streamGroupAdvance(source->stream, source->group, id);
         if (!read->no_ack) {
-            claimBatchAdd(&claims, id, makePending(source->group, consumer, id));
+            claimRunAdd(&claims, id, makePending(source->group, consumer, id));
         }
         replyStreamEntry(client, &entries);
     } while (++count < read->count && streamNextEntry(&entries));
     replyArrayAt(client, mark, (size_t)count);
-    claimBatchFlush(&claims);
+    claimRunFlush(&claims);
     streamWriteGroupPosition(&effects, source->group);
     dbKeyChangedQuietly(client->db, source->key);
     return true;
@@ -222,8 +222,8 @@ static bool serveNewEntries(const Read *read, const Source *source, StreamConsum
 static void serveHistory(const Read *read, const Source *source, const StreamConsumer *consumer) {
     Client *client = read->client;
     StreamWriter effects = streamEffectWriter(client, source->key);
-    ClaimBatch claims;
-    claimBatchStart(&claims, &effects, source->group);
+    ClaimRun claims;
+    claimRunStart(&claims, &effects, source->group);
     ReplyMark mark = beginSourceReply(client, source);
     StreamId start = source->after;
     IdCursor at = streamIdIncrement(&start) ? idIndexCeiling(&consumer->pending, start) : (IdCursor){0};
@@ -233,7 +233,7 @@ static void serveHistory(const Read *read, const Source *source, const StreamCon
         StreamIterator entry;
         if (streamSeek(&entry, source->stream, at.id)) {
             streamPendingRedeliver(at.value, clockNow());
-            claimBatchAdd(&claims, at.id, at.value);
+            claimRunAdd(&claims, at.id, at.value);
             replyStreamEntry(client, &entry);
             has_delivered = true;
         } else {
@@ -243,7 +243,7 @@ static void serveHistory(const Read *read, const Source *source, const StreamCon
         }
     }
     replyArrayAt(client, mark, (size_t)count);
-    claimBatchFlush(&claims);
+    claimRunFlush(&claims);
     if (has_delivered) {
         dbKeyChangedQuietly(client->db, source->key);
     }

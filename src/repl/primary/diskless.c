@@ -87,7 +87,7 @@ static void finishIfOver(void) {
 
 static void closePipe(void) {
     if (transfer.read_fd >= 0) {
-        aeUnwatch(transfer.read_fd, AE_READABLE);
+        aeDeleteFileEvent(transfer.read_fd, AE_READABLE);
         close(transfer.read_fd);
         transfer.read_fd = -1;
         memFree(transfer.piece);
@@ -171,8 +171,9 @@ void disklessPace(void) {
             childCancel();
         }
     } else if (allHaveRoom()) {
-        (void)aeWatch(transfer.read_fd, AE_READABLE, onPipeReadable, NULL); /* or else in the next turn */
+        (void)aeCreateFileEvent(transfer.read_fd, AE_READABLE, onPipeReadable,
+                                NULL); /* or else in the next turn */
     } else {
-        aeUnwatch(transfer.read_fd, AE_READABLE);
+        aeDeleteFileEvent(transfer.read_fd, AE_READABLE);
     }
 }

@@ -9,11 +9,11 @@
 #include "os/clock.h"
 #include "os/log.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/history.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/from_disk.h"
 #include "repl/stats.h"
+#include "repl/stream.h"
 
 /* When the replica that has waited longest began to. */
 static int64_t waiting_since_ms;
@@ -30,9 +30,9 @@ void resyncFully(Replica *replica) {
     if (firstWaiting() == NULL) {
         waiting_since_ms = clockMonotonicMilliseconds();
     }
-    if (!feedIsOpen()) {
+    if (!replStreamIsOpen()) {
         historyBegin(NULL);
-        feedOpen(backlog_end, 0);
+        replStreamOpen(backlog_end, 0);
     }
     repl_stats.full_syncs++;
     replicaEnlist(replica);
@@ -56,7 +56,7 @@ static void resyncPartially(Replica *replica, uint64_t offset) {
 }
 
 static const char *objectionToPartial(Slice id, uint64_t offset) {
-    if (!feedIsOpen() || !historyIncludes(id, offset) || offset > backlog_end) {
+    if (!replStreamIsOpen() || !historyIncludes(id, offset) || offset > backlog_end) {
         return "the replica's data has another history";
     }
     return offset < backlogStart() ? "the replica is further behind than repl-backlog-size" : NULL;
@@ -125,8 +125,9 @@ void resyncStartIfDue(void) {
     }
     serverLog(LEVEL_NOTICE, "Starting BGSAVE for SYNC with target: %s",
               goesDiskless(leader) ? "replicas sockets" : "disk");
-    feedRestateDatabase();
-    RdbSaveOptions options = {.libraries_only = leader->traits.wants_no_keys, .replication = feedPlace()};
+    replStreamRestateDatabase();
+    RdbSaveOptions options = {.libraries_only = leader->traits.wants_no_keys,
+                              .replication = replStreamPlace()};
     bool has_forked = goesDiskless(leader) ? disklessStart(&options) : fromDiskStart(&options);
     const char *failure = has_forked ? NULL : strerror(errno);
     for (Replica *replica = leader; replica != NULL; replica = replicaNext(replica)) {

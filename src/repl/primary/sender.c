@@ -12,9 +12,9 @@
 #include "os/file.h"
 #include "os/log.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/primary/replicas.h"
 #include "repl/stats.h"
+#include "repl/stream.h"
 
 enum {
     PIECES_PER_WRITE = 64,
@@ -28,13 +28,13 @@ static int64_t newline_sent_ms;
 
 static void onWritable(int fd, void *context) {
     Client *client = context;
-    aeUnwatch(fd, AE_WRITABLE);
+    aeDeleteFileEvent(fd, AE_WRITABLE);
     client->output.awaits_socket = false;
     outputSchedule(client);
 }
 
 static void awaitSocket(Client *client) {
-    client->output.awaits_socket = aeWatch(client->fd, AE_WRITABLE, onWritable, client);
+    client->output.awaits_socket = aeCreateFileEvent(client->fd, AE_WRITABLE, onWritable, client);
 }
 
 /* Returns how many bytes the socket took. */
@@ -65,7 +65,7 @@ static void sendOutbox(Replica *replica) {
 
 static void sendStream(Replica *replica) {
     struct iovec pieces[PIECES_PER_WRITE];
-    uint64_t end = feedReleasedOffset();
+    uint64_t end = replStreamReleasedOffset();
     size_t count = backlogView(replica->offset, end, pieces, COUNT_OF(pieces));
     if (count == 0) {
         return;
@@ -167,6 +167,6 @@ void senderCron(bool may_ping) {
     if (replicaFirst() == NULL) {
         pinged_ms = clockMonotonicMilliseconds();
     } else if (may_ping && isDue(&pinged_ms, (int64_t)repl_settings.repl_ping_replica_period * 1000)) {
-        feedKeepAlive();
+        replStreamKeepAlive();
     }
 }

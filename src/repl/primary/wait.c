@@ -7,8 +7,8 @@
 #include "dispatch/call.h"
 #include "net/reply.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/primary/replicas.h"
+#include "repl/stream.h"
 
 typedef struct Waiter {
     Link link;
@@ -72,7 +72,7 @@ void waitBegin(Client *client, WaitGoal goal) {
         aofRequestSync();
     }
     if (goal.replicas > 0) {
-        feedRequestAcknowledgements();
+        replStreamRequestAcknowledgements();
     }
 }
 

@@ -8,8 +8,8 @@
 #include "number/number.h"
 #include "os/clock.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/stats.h"
+#include "repl/stream.h"
 
 enum {
     ACKNOWLEDGEMENT_INTERVAL_MS = 1000,
@@ -87,10 +87,10 @@ static void onRequest(Client *client, Slice bytes, Slice reply) {
         bufferAppendSlice(&open_transaction, bytes);
     } else {
         if (open_transaction.length > 0) {
-            feedRelay(bufferSlice(&open_transaction), client->db->id);
+            replStreamRelay(bufferSlice(&open_transaction), client->db->id);
             bufferFree(&open_transaction);
         }
-        feedRelay(bytes, client->db->id);
+        replStreamRelay(bytes, client->db->id);
     }
 }
 
@@ -104,10 +104,10 @@ bool applyBegin(Channel *channel, bool sends_acknowledgements) {
     primary = clientCreate(channel->fd);
     channel->fd = -1;
     if (primary == NULL) {
-        return channelFail(channel, "its socket cannot be watched");
+        return channelFail(channel, "its socket cannot be polled");
     }
     primary->kind = CLIENT_PRIMARY;
-    primary->db = dbAt(feedSelectedDatabase());
+    primary->db = dbAt(replStreamSelectedDatabase());
     primary->user = NULL;
     primary->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
     /* These bytes are counted again as they run. */
@@ -127,8 +127,8 @@ void applyNoteAcknowledgementRequest(void) {
 static void sendAcknowledgement(bool has_log) {
     acknowledgements.is_due = false;
     acknowledgements.sent_ms = clockMonotonicMilliseconds();
-    acknowledgements.received = feedReleasedOffset();
-    acknowledgements.synced = feedSyncedOffset();
+    acknowledgements.received = replStreamReleasedOffset();
+    acknowledgements.synced = replStreamSyncedOffset();
     replyArray(primary, has_log ? 5 : 3);
     replyBulkText(primary, "REPLCONF");
     replyBulkText(primary, "ACK");
@@ -149,8 +149,8 @@ void applyAcknowledge(void) {
         return;
     }
     bool has_log = aofState() == AOF_ON;
-    if (acknowledgements.is_due || isAwaitedNews(acknowledgements.received, feedReleasedOffset()) ||
-        (has_log && isAwaitedNews(acknowledgements.synced, feedSyncedOffset()))) {
+    if (acknowledgements.is_due || isAwaitedNews(acknowledgements.received, replStreamReleasedOffset()) ||
+        (has_log && isAwaitedNews(acknowledgements.synced, replStreamSyncedOffset()))) {
         sendAcknowledgement(has_log);
     }
 }

@@ -13,7 +13,7 @@ typedef struct ApplyListener {
 /* Either call means that applying has ended. */
 void applyInit(ApplyListener listener);
 
-/* Takes over the channel's socket and unread input. False if the socket cannot be watched. */
+/* Takes over the channel's socket and unread input. False if the socket cannot be polled. */
 bool applyBegin(Channel *channel, bool sends_acknowledgements);
 
 /* Drops whatever has not run, an open transaction included. */

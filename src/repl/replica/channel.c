@@ -29,7 +29,7 @@ void channelOpen(Channel *channel, const char *host, int port) {
 
 void channelClose(Channel *channel) {
     if (channel->fd >= 0) {
-        aeUnwatch(channel->fd, AE_READABLE | AE_WRITABLE);
+        aeDeleteFileEvent(channel->fd, AE_READABLE | AE_WRITABLE);
         close(channel->fd);
     }
     bufferFree(&channel->input);

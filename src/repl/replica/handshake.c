@@ -6,7 +6,7 @@
 #include "number/number.h"
 #include "os/log.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
+#include "repl/stream.h"
 
 typedef struct Step {
     /* Returns false if there is nothing to ask. */
@@ -90,11 +90,11 @@ static void hearOption(Handshake *handshake, Channel *channel, const char *reply
 static bool askSync(const Handshake *handshake, Channel *channel) {
     char digits[INT64_TEXT_SIZE];
     Slice words[] = {SLICE("PSYNC"), SLICE("?"), SLICE("-1"), SLICE("FAILOVER")};
-    if (feedIsOpen()) {
+    if (replStreamIsOpen()) {
         words[1] = sliceOf(historyInForce()->id);
         words[2] = (Slice){digits, formatUint64(digits, backlog_end + 1)};
     }
-    channelSendCommand(channel, handshake->hands_over ? 4 : 3, words);
+    channelSendCommand(channel, handshake->asks_promotion ? 4 : 3, words);
     return true;
 }
 
@@ -119,9 +119,9 @@ static void hearSync(Handshake *handshake, Channel *channel, const char *reply) 
         strcmp(reply, "+CONTINUE") == 0 || (new_id != NULL && takeId(handshake, sliceOf(new_id)));
     if (place != NULL && takePlace(handshake, place)) {
         handshake->kind = SYNC_FULL;
-    } else if (continues && feedIsOpen()) {
+    } else if (continues && replStreamIsOpen()) {
         handshake->kind = SYNC_PARTIAL;
-    } else if (after("-ERR unknown command", reply) != NULL && !handshake->hands_over) {
+    } else if (after("-ERR unknown command", reply) != NULL && !handshake->asks_promotion) {
         handshake->kind = SYNC_WITHOUT_OFFSETS;
         CHANNEL_SEND(channel, SLICE("SYNC"));
     } else {
@@ -140,8 +140,8 @@ static void askNext(Handshake *handshake, Channel *channel) {
     }
 }
 
-void handshakeBegin(Handshake *handshake, Channel *channel, bool hands_over) {
-    *handshake = (Handshake){.hands_over = hands_over};
+void handshakeBegin(Handshake *handshake, Channel *channel, bool asks_promotion) {
+    *handshake = (Handshake){.asks_promotion = asks_promotion};
     askNext(handshake, channel);
 }
 

@@ -12,7 +12,7 @@ typedef enum SyncKind {
 
 typedef struct Handshake {
     size_t step;
-    bool hands_over; /* asks the other side, our replica so far, to become the primary */
+    bool asks_promotion; /* asks the other side, our replica so far, to become the primary */
     /* The outcome. */
     SyncKind kind;
     char id[HISTORY_ID_LENGTH + 1]; /* empty if the primary gave none */
@@ -20,7 +20,7 @@ typedef struct Handshake {
 } Handshake;
 
 /* For a channel that has just connected. */
-void handshakeBegin(Handshake *handshake, Channel *channel, bool hands_over);
+void handshakeBegin(Handshake *handshake, Channel *channel, bool asks_promotion);
 
 /* Takes the replies that have arrived. Returns true once the primary has agreed to a sync. */
 bool handshakeAdvance(Handshake *handshake, Channel *channel);

@@ -24,7 +24,7 @@ typedef struct OwnKeys {
     size_t sweep_position;
 } OwnKeys;
 
-static OwnKeys *by_db; /* NULL unless watching */
+static OwnKeys *by_db; /* NULL unless noting */
 static bool has_changes;
 
 static Slice textOf(const void *entry) {
@@ -32,7 +32,7 @@ static Slice textOf(const void *entry) {
     return (Slice){name->bytes, name->length};
 }
 
-/* --- Watching --- */
+/* --- Noting --- */
 
 static void remember(Hashtable *names, Slice key) {
     if (hashtableFind(names, key) == NULL) {
@@ -69,7 +69,7 @@ static void onReplacing(Db *db, const Db *replacement) {
     hashtableClear(&by_db[db->id].names, memFree);
 }
 
-void localChangesWatch(void) {
+void localChangesBegin(void) {
     static const StoreListener listener = {.key_changed = onKeyChanged, .replacing = onReplacing};
     if (by_db != NULL) {
         return;

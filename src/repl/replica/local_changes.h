@@ -6,11 +6,11 @@
 
 #include <stdbool.h>
 
-/* Watches from now until localChangesEnd. A replica that cannot change its data need not pay for this. */
-void localChangesWatch(void);
+/* Notes them from now until localChangesEnd. A replica that cannot change its data need not pay for this. */
+void localChangesBegin(void);
 void localChangesEnd(void);
 
-/* Whether there has been any since the watch began, or since the last full sync. */
+/* Whether there has been any since localChangesBegin, or since the last full sync. */
 bool localChangesExist(void);
 void localChangesNoteFullSync(void);
 

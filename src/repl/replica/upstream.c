@@ -9,12 +9,12 @@
 #include "os/log.h"
 #include "os/socket.h"
 #include "repl/backlog.h"
-#include "repl/feed.h"
 #include "repl/primary/replicas.h"
 #include "repl/replica/apply.h"
 #include "repl/replica/full_sync.h"
 #include "repl/replica/handshake.h"
 #include "repl/replica/local_changes.h"
+#include "repl/stream.h"
 
 enum {
     FIRST_RETRY_MS = 20,
@@ -29,7 +29,7 @@ static FullSync full_sync = {.fd = -1};
 static UpstreamStatus status = {.payload = &full_sync.payload, .channel = &channel};
 
 static AeTimer timer;
-static HandoverListener *handover;
+static PromotionListener *on_promotion;
 static int64_t retry_ms;
 static int64_t connected_ms;
 static int64_t complained_ms;
@@ -78,9 +78,9 @@ static void goDown(UpstreamState next, const char *cause) {
     }
 }
 
-static void answerHandover(bool is_accepted) {
-    HandoverListener *listener = handover;
-    handover = NULL;
+static void reportPromotion(bool is_accepted) {
+    PromotionListener *listener = on_promotion;
+    on_promotion = NULL;
     if (listener != NULL) {
         listener(is_accepted);
     }
@@ -94,7 +94,7 @@ static void retryLater(const char *cause) {
     retry_ms = retry_ms < longest ? retry_ms : longest;
     goDown(UPSTREAM_WAITING, cause);
     aeTimerStart(&timer, retry_ms * 1000, connectNow, NULL);
-    answerHandover(false);
+    reportPromotion(false);
 }
 
 static void retryIfFailed(void) {
@@ -107,7 +107,7 @@ static void retryIfFailed(void) {
 static void stop(const char *cause) {
     goDown(UPSTREAM_STOPPED, cause);
     replicasDisconnectAll();
-    feedClose();
+    replStreamClose();
 }
 
 /* --- Syncing --- */
@@ -142,7 +142,7 @@ static void loadSnapshot(void *context) {
         localChangesNoteFullSync();
         replicasDisconnectAll();
         historyBegin(handshake.kind == SYNC_FULL ? handshake.id : NULL);
-        feedOpen(handshake.offset, stream_db);
+        replStreamOpen(handshake.offset, stream_db);
         serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Finished with success");
         beginStream();
     }
@@ -158,7 +158,7 @@ static void beginFullSync(void) {
 static void onReadable(int fd, void *context) {
     channelReceive(&channel);
     if (status.state == UPSTREAM_HANDSHAKE && handshakeAdvance(&handshake, &channel)) {
-        answerHandover(true);
+        reportPromotion(true);
         if (handshake.kind == SYNC_PARTIAL) {
             continueStream();
         } else {
@@ -167,7 +167,7 @@ static void onReadable(int fd, void *context) {
     }
     if (status.state == UPSTREAM_SYNCING && !channelHasFailed(&channel) && fullSyncReceive(&full_sync)) {
         /* This may be the middle of a script, and timers wait for its end. */
-        aeUnwatch(fd, AE_READABLE);
+        aeDeleteFileEvent(fd, AE_READABLE);
         aeTimerStart(&timer, 0, loadSnapshot, context);
     }
     retryIfFailed();
@@ -175,9 +175,9 @@ static void onReadable(int fd, void *context) {
 
 /* --- Connecting --- */
 
-static void watchChannel(unsigned event, AeFileHandler handler) {
-    if (!channelHasFailed(&channel) && !aeWatch(channel.fd, event, handler, NULL)) {
-        channelFail(&channel, "its socket cannot be watched: %s", strerror(errno));
+static void awaitChannel(unsigned event, AeFileHandler handler) {
+    if (!channelHasFailed(&channel) && !aeCreateFileEvent(channel.fd, event, handler, NULL)) {
+        channelFail(&channel, "its socket cannot be polled: %s", strerror(errno));
     }
     retryIfFailed();
 }
@@ -185,23 +185,23 @@ static void watchChannel(unsigned event, AeFileHandler handler) {
 static void onConnected(int fd, void *context) {
     (void)context;
     int error = socketError(fd);
-    aeUnwatch(fd, AE_WRITABLE);
+    aeDeleteFileEvent(fd, AE_WRITABLE);
     if (error != 0) {
         channelFail(&channel, "cannot connect: %s", strerror(error));
     } else {
         status.state = UPSTREAM_HANDSHAKE;
-        handshakeBegin(&handshake, &channel, handover != NULL);
+        handshakeBegin(&handshake, &channel, on_promotion != NULL);
     }
-    watchChannel(AE_READABLE, onReadable);
+    awaitChannel(AE_READABLE, onReadable);
 }
 
 static void connectNow(void *context) {
     (void)context;
     /* Not at REPLICAOF: the writes of its transaction must move our offset, or a resync would keep them. */
-    feedSetOriginating(false);
+    replStreamSetOriginating(false);
     status.state = UPSTREAM_CONNECTING;
     channelOpen(&channel, repl_settings.replicaof.host, repl_settings.replicaof.port);
-    watchChannel(AE_WRITABLE, onConnected);
+    awaitChannel(AE_WRITABLE, onConnected);
 }
 
 void upstreamInit(void) {
@@ -211,16 +211,16 @@ void upstreamInit(void) {
 void upstreamEnd(void) {
     disconnect(UPSTREAM_NONE);
     bufferFree(&status.last_failure);
-    handover = NULL;
+    on_promotion = NULL;
     retry_ms = 0;
 }
 
-void upstreamStart(HandoverListener *listener) {
+void upstreamStart(PromotionListener *listener) {
     if (status.state == UPSTREAM_NONE) {
         status.down_since_ms = 0;
     }
     upstreamEnd();
-    handover = listener;
+    on_promotion = listener;
     status.state = UPSTREAM_WAITING;
     serverLog(LEVEL_NOTICE, "Connecting to MASTER %s:%d", repl_settings.replicaof.host,
               repl_settings.replicaof.port);

@@ -30,13 +30,13 @@ typedef struct UpstreamStatus {
 
 const UpstreamStatus *upstreamStatus(void);
 
-typedef void HandoverListener(bool is_accepted);
+typedef void PromotionListener(bool is_accepted);
 
 void upstreamInit(void);
 
 /* Ends any link, and connects. With a listener, the first attempt asks the other side to become the primary.
  */
-void upstreamStart(HandoverListener *listener);
+void upstreamStart(PromotionListener *listener);
 void upstreamEnd(void);
 
 /* Call it several times a second. */

@@ -1,4 +1,4 @@
-#include "dispatch/redact.h"
+#include "observe/redact.h"
 
 #include "config/directive.h"
 

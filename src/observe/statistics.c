@@ -1,9 +1,10 @@
-#include "dispatch/statistics.h"
+#include "observe/statistics.h"
 
 #include <inttypes.h>
 #include <math.h>
 
 #include "config/settings/monitor.h"
+#include "dispatch/call.h"
 #include "dispatch/table.h"
 
 /* Scripts can invent codes, so only the first so many get a line. */
@@ -20,7 +21,6 @@ typedef struct {
 static ErrorCount errors[ERROR_CODES_MAX]; /* sorted by code */
 static size_t error_code_count;
 static uint64_t error_total;
-static uint64_t total_nanoseconds;
 
 /* Bytes that would break INFO's syntax become '_'. A message with no code counts as ERR. */
 static ErrorCount codeOf(Slice message) {
@@ -53,12 +53,8 @@ void statisticsCountError(Slice message) {
     errors[index].count++;
 }
 
-void statisticsCountTime(uint64_t nanoseconds) {
-    total_nanoseconds += nanoseconds;
-}
-
 void statisticsInfoTotals(Buffer *out) {
-    bufferPrintf(out, "eventloop_duration_cmd_sum:%" PRIu64 "\r\n", total_nanoseconds / 1000);
+    bufferPrintf(out, "eventloop_duration_cmd_sum:%" PRIu64 "\r\n", dispatch_command_nanoseconds / 1000);
     bufferPrintf(out, "total_error_replies:%" PRIu64 "\r\n", error_total);
 }
 
@@ -126,5 +122,5 @@ void statisticsReset(void) {
     commandResetStats();
     error_code_count = 0;
     error_total = 0;
-    total_nanoseconds = 0;
+    dispatch_command_nanoseconds = 0;
 }

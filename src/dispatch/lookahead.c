@@ -1,4 +1,4 @@
-#include "dispatch/batch.h"
+#include "dispatch/lookahead.h"
 
 #include "alloc/alloc.h"
 #include "base/prefetch.h"
@@ -7,7 +7,7 @@
 #include "store/recency.h"
 
 enum {
-    PREFETCHED_KEYS = 4 * BATCH_CAPACITY,
+    PREFETCHED_KEYS = 4 * LOOKAHEAD_CAPACITY,
     KEPT_ARGUMENTS = 4096,
 };
 
@@ -25,42 +25,44 @@ static bool isSameName(Slice a, Slice b) {
 }
 
 /* Pipelines mostly repeat one command. */
-static Command *lookUp(const Batch *batch, const Client *client, const Slice *argv, size_t argc) {
-    const BatchRequest *previous = batch->count > 0 ? &batch->requests[batch->count - 1] : NULL;
+static Command *lookUp(const Lookahead *lookahead, const Client *client, const Slice *argv, size_t argc) {
+    const ParsedRequest *previous = lookahead->count > 0 ? &lookahead->requests[lookahead->count - 1] : NULL;
     if (previous != NULL && previous->command != NULL && previous->client->kind == client->kind &&
         previous->command->container == NULL && previous->command->first_subcommand == NULL &&
-        isSameName(batch->arguments.items[previous->first_argument], argv[0])) {
+        isSameName(lookahead->arguments.items[previous->first_argument], argv[0])) {
         return previous->command;
     }
     return commandLookup(argv, argc, client->kind != CLIENT_REPLAY && client->kind != CLIENT_PRIMARY);
 }
 
-RespStatus batchFill(Batch *batch, Client *client, Slice *input, const RespLimits *limits, bool arrays_only) {
-    while (batch->count < BATCH_CAPACITY) {
+RespStatus lookaheadFill(Lookahead *lookahead, Client *client, Slice *input, const RespLimits *limits,
+                         bool arrays_only) {
+    while (lookahead->count < LOOKAHEAD_CAPACITY) {
         if (input->length == 0 || (arrays_only && input->data[0] != '*')) {
             return RESP_INCOMPLETE;
         }
-        size_t first = batch->arguments.count;
+        size_t first = lookahead->arguments.count;
         RespRequest parsed;
         RespStatus status =
-            respParseRequest(*input, limits, &client->input.progress, &batch->arguments, &parsed);
+            respParseRequest(*input, limits, &client->input.progress, &lookahead->arguments, &parsed);
         if (status != RESP_COMPLETE) {
             if (status == RESP_INVALID) {
-                memcpy(batch->error, parsed.error, sizeof batch->error);
+                memcpy(lookahead->error, parsed.error, sizeof lookahead->error);
             }
             return status;
         }
-        batch->requests[batch->count] = (BatchRequest){
+        lookahead->requests[lookahead->count] = (ParsedRequest){
             .client = client,
-            .command =
-                parsed.argc > 0 ? lookUp(batch, client, batch->arguments.items + first, parsed.argc) : NULL,
+            .command = parsed.argc > 0
+                           ? lookUp(lookahead, client, lookahead->arguments.items + first, parsed.argc)
+                           : NULL,
             .bytes = {input->data, parsed.length},
             .first_argument = first,
             .argc = parsed.argc,
             .storage = parsed.storage,
             .is_canonical = parsed.is_canonical,
         };
-        batch->count++;
+        lookahead->count++;
         input->data += parsed.length;
         input->length -= parsed.length;
     }
@@ -71,18 +73,19 @@ typedef struct Prefetch {
     const Hashtable *table;
     uint64_t hash;
     const Object *object;
-    const BatchRequest *request; /* NULL unless its command can prefetch inside this key */
+    const ParsedRequest *request; /* NULL unless its command can prefetch inside this key */
 } Prefetch;
 
 /* Goes by the command's first key spec alone; a key that is missed or wrongly guessed only costs time. */
-static size_t addKeys(const Batch *batch, const BatchRequest *request, Prefetch *keys, size_t count) {
+static size_t addKeys(const Lookahead *lookahead, const ParsedRequest *request, Prefetch *keys,
+                      size_t count) {
     const Command *command = request->command;
     if (command == NULL || command->keys[0].index <= 0 || command->keys[0].keyword != NULL ||
         !commandAcceptsCount(command, request->argc)) {
         return count;
     }
     const KeySpec *spec = &command->keys[0];
-    const Slice *argv = batch->arguments.items + request->first_argument;
+    const Slice *argv = lookahead->arguments.items + request->first_argument;
     size_t first = (size_t)spec->index + spec->is_counted;
     size_t end = spec->last >= 0 && first + (size_t)spec->last < request->argc
                      ? first + (size_t)spec->last + 1
@@ -97,12 +100,12 @@ static size_t addKeys(const Batch *batch, const BatchRequest *request, Prefetch 
     return count;
 }
 
-static void prefetchInsideObjects(const Batch *batch, Prefetch *keys, size_t count) {
+static void prefetchInsideObjects(const Lookahead *lookahead, Prefetch *keys, size_t count) {
     for (unsigned step = 0; step < COMMAND_PREFETCH_STEPS && count > 0; step++) {
         size_t unfinished = 0;
         for (size_t i = 0; i < count; i++) {
-            const BatchRequest *request = keys[i].request;
-            const Slice *argv = batch->arguments.items + request->first_argument;
+            const ParsedRequest *request = keys[i].request;
+            const Slice *argv = lookahead->arguments.items + request->first_argument;
             if (request->command->prefetch(keys[i].object, argv, request->argc, step)) {
                 keys[unfinished++] = keys[i];
             }
@@ -111,14 +114,14 @@ static void prefetchInsideObjects(const Batch *batch, Prefetch *keys, size_t cou
     }
 }
 
-void batchPrefetch(const Batch *batch) {
-    if (batch->count == 1 && batch->requests[0].argc <= 3) {
+void lookaheadPrefetch(const Lookahead *lookahead) {
+    if (lookahead->count == 1 && lookahead->requests[0].argc <= 3) {
         return;
     }
     Prefetch keys[PREFETCHED_KEYS];
     size_t count = 0;
-    for (size_t i = 0; i < batch->count; i++) {
-        count = addKeys(batch, &batch->requests[i], keys, count);
+    for (size_t i = 0; i < lookahead->count; i++) {
+        count = addKeys(lookahead, &lookahead->requests[i], keys, count);
     }
     for (unsigned step = 1; step < HASHTABLE_PREFETCH_STEPS; step++) {
         for (size_t i = 0; i < count; i++) {
@@ -136,14 +139,14 @@ void batchPrefetch(const Batch *batch) {
             }
         }
     }
-    prefetchInsideObjects(batch, keys, with_hooks);
+    prefetchInsideObjects(lookahead, keys, with_hooks);
 }
 
-bool batchDispatch(const Batch *batch, const BatchRequest *request) {
+bool lookaheadDispatch(const Lookahead *lookahead, const ParsedRequest *request) {
     Client *client = request->client;
     client->argc = request->argc;
     if (request->argc > 0) {
-        client->argv = batch->arguments.items + request->first_argument;
+        client->argv = lookahead->arguments.items + request->first_argument;
         client->command = request->command;
     }
     bool has_run = dispatchRequest(client, request->bytes, request->is_canonical);
@@ -151,15 +154,15 @@ bool batchDispatch(const Batch *batch, const BatchRequest *request) {
     return has_run;
 }
 
-void batchClear(Batch *batch) {
-    for (size_t i = 0; i < batch->count; i++) {
-        if (batch->requests[i].storage != NULL) {
-            memFree(batch->requests[i].storage);
+void lookaheadClear(Lookahead *lookahead) {
+    for (size_t i = 0; i < lookahead->count; i++) {
+        if (lookahead->requests[i].storage != NULL) {
+            memFree(lookahead->requests[i].storage);
         }
     }
-    batch->count = 0;
-    batch->arguments.count = 0;
-    if (batch->arguments.capacity > KEPT_ARGUMENTS) {
-        respArgumentsFree(&batch->arguments);
+    lookahead->count = 0;
+    lookahead->arguments.count = 0;
+    if (lookahead->arguments.capacity > KEPT_ARGUMENTS) {
+        respArgumentsFree(&lookahead->arguments);
     }
 }

@@ -1,12 +1,12 @@
-#include "dispatch/monitor.h"
+#include "observe/monitor.h"
 
 #include <inttypes.h>
 
 #include "alloc/alloc.h"
 #include "base/array.h"
 #include "dispatch/call.h"
-#include "dispatch/redact.h"
 #include "net/reply.h"
+#include "observe/redact.h"
 #include "os/clock.h"
 
 static Client **monitors;

@@ -1,9 +1,9 @@
-#include "dispatch/slowlog.h"
+#include "observe/slowlog.h"
 
 #include "alloc/alloc.h"
 #include "config/settings/monitor.h"
 #include "dispatch/call.h"
-#include "dispatch/redact.h"
+#include "observe/redact.h"
 #include "os/clock.h"
 
 enum {

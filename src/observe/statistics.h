@@ -7,8 +7,6 @@
 
 /* Counts an error reply under its code, the first word. */
 void statisticsCountError(Slice message);
-/* Counts the time of a command that no other command has called. */
-void statisticsCountTime(uint64_t nanoseconds);
 
 void statisticsInfoTotals(Buffer *out);
 void statisticsInfoCommands(Buffer *out);
