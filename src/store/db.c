@@ -280,14 +280,17 @@ void dbFreeSpares(Db *spares, bool is_lazy) {
 void dbResizeTables(void) {
     enum {
         BUDGET_US = 1000,
-        BUCKETS_BETWEEN_CHECKS = 256
+        BUCKETS_BETWEEN_CHECKS = 256,
+        DATABASES_PER_CALL = 256
     };
+    static int next_id;
     int64_t stop = clockMonotonicMicroseconds() + BUDGET_US;
-    for (int id = 0; id < database_count; id++) {
-        while (hashtableResizeStep(&databases[id].keys, BUCKETS_BETWEEN_CHECKS)) {
+    for (int visited = 0; visited < database_count && visited < DATABASES_PER_CALL; visited++) {
+        while (hashtableResizeStep(&databases[next_id].keys, BUCKETS_BETWEEN_CHECKS)) {
             if (clockMonotonicMicroseconds() > stop) {
                 return;
             }
         }
+        next_id = (next_id + 1) % database_count;
     }
 }

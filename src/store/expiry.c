@@ -10,6 +10,9 @@ enum {
     ROUND_BUDGET_US = 1000, /* at the lowest effort */
     LONGEST_ROUND_US = 25000,
     TOLERATED_DUE_PERCENT = 10,
+    /* What a round may spend on databases that have little to remove, in keys checked. */
+    ROUND_ALLOWANCE = 16 * KEYS_PER_SAMPLE,
+    LEAST_SAMPLE_COST = 16,
 };
 
 ExpiryStats expiry_stats;
@@ -78,11 +81,23 @@ static bool sweepSample(Db *db) {
     return due * 100 > count * tolerated_percent;
 }
 
-/* Returns whether the time ran out. */
+static size_t costOfVisit(const Db *db) {
+    if (db->deadline_count == 0) {
+        return 1;
+    }
+    size_t cost = db->deadline_count + LEAST_SAMPLE_COST;
+    return cost < KEYS_PER_SAMPLE ? cost : KEYS_PER_SAMPLE;
+}
+
+/* Returns whether the time ran out. Thousands of databases take turns, so that an idle server stays idle. A
+ * sweep that is behind visits them all, to get back to the one that it left unfinished. */
 static bool sweepUntil(int64_t stop_us) {
-    for (int visited = 0; visited < dbCount(); visited++) {
+    size_t allowance = broke_off_us != 0 ? SIZE_MAX : ROUND_ALLOWANCE;
+    size_t spent = 0;
+    for (int visited = 0; visited < dbCount() && spent < allowance; visited++) {
         Db *db = dbAt(next_db);
         next_db = (next_db + 1) % dbCount();
+        spent += costOfVisit(db);
         while (db->deadline_count > 0 && sweepSample(db)) {
             if (clockMonotonicMicroseconds() > stop_us) {
                 return true;
