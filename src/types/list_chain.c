@@ -189,37 +189,28 @@ void chainReplace(ListChain *chain, ChainPlace place, ListpackValue value) {
     chainInsert(chain, (ChainPlace){node, listpackSettle(node->pack, place.pos)}, value);
 }
 
-static size_t countMatches(const Listpack *pack, Slice text) {
-    size_t matches = 0;
-    ListpackPos pos = listpackFirst(pack);
-    for (; (pos = listpackFind(pack, pos, text, 1)); pos = listpackNext(pack, pos)) {
-        matches++;
+static size_t removeFirstMatches(Listpack **pack, Slice text, size_t limit) {
+    size_t removed = 0;
+    ListpackPos pos = listpackFirst(*pack);
+    for (; removed < limit && (pos = listpackFind(*pack, pos, text, 1)); removed++) {
+        *pack = listpackDelete(*pack, pos, 1);
+        pos = listpackSettle(*pack, pos);
     }
-    return matches;
+    return removed;
+}
+
+static size_t removeLastMatches(Listpack **pack, Slice text, size_t limit) {
+    size_t removed = 0;
+    ListpackPos pos = listpackLast(*pack);
+    for (; removed < limit && (pos = listpackFindBackward(*pack, pos, text)); removed++) {
+        *pack = listpackDelete(*pack, pos, 1);
+        pos = listpackPrev(*pack, pos);
+    }
+    return removed;
 }
 
 size_t packRemoveMatches(Listpack **pack, ListEnd from, Slice text, size_t limit) {
-    size_t spared = 0; /* searching only runs forward, so from the tail it passes over the first matches */
-    if (from == LIST_TAIL) {
-        size_t matches = countMatches(*pack, text);
-        if (matches == 0) {
-            return 0;
-        }
-        spared = matches > limit ? matches - limit : 0;
-    }
-    size_t removed = 0;
-    ListpackPos pos = listpackFirst(*pack);
-    while (removed < limit && (pos = listpackFind(*pack, pos, text, 1))) {
-        if (spared > 0) {
-            spared--;
-            pos = listpackNext(*pack, pos);
-        } else {
-            *pack = listpackDelete(*pack, pos, 1);
-            pos = listpackSettle(*pack, pos);
-            removed++;
-        }
-    }
-    return removed;
+    return from == LIST_HEAD ? removeFirstMatches(pack, text, limit) : removeLastMatches(pack, text, limit);
 }
 
 size_t chainRemoveMatches(ListChain *chain, ListEnd from, Slice text, size_t limit) {

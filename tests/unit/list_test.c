@@ -159,9 +159,22 @@ static void removalsMergeTheNodesTheyThinOut(void) {
     }
 }
 
+/* The first entry is made to look like the end, where a search from the head would give up. */
+static void removingFromTheTailDoesNotReadTheHead(void) {
+    Listpack *pack = listpackNew();
+    for (int i = 0; i < 100; i++) {
+        pack = listpackAppend(pack, listpackText(i < 98 ? SLICE("kept") : SLICE("gone")));
+    }
+    ((uint8_t *)pack)[listpackFirst(pack)] = 0xFF;
+    CHECK_EQUAL(packRemoveMatches(&pack, LIST_TAIL, SLICE("gone"), 2), 2);
+    CHECK_EQUAL(listpackCount(pack), 98);
+    listpackFree(pack);
+}
+
 int main(void) {
     RUN_TEST(randomChangesMatchAnArrayAtEveryNodeLimit);
     RUN_TEST(anOversizedListpackIsCutIntoNodes);
     RUN_TEST(removalsMergeTheNodesTheyThinOut);
+    RUN_TEST(removingFromTheTailDoesNotReadTheHead);
     return checkSummary();
 }
