@@ -73,13 +73,10 @@ write_if_changed = mkdir -p $(@D) && { $(1); } > $@.new && { cmp -s $@.new $@ &&
 # Prints MACRO(name) for each `const TYPE name` defined in the files: $(call registry,TYPE,MACRO,files).
 registry = sed -n 's/^const $(1) \([A-Za-z0-9_]*\).*/$(2)(\1)/p' /dev/null $(3)
 
-REGISTRIES := $(GENERATED)/command_families.inc $(GENERATED)/subsystems.inc
+REGISTRIES := $(GENERATED)/command_families.inc
 
 $(GENERATED)/command_families.inc: FORCE
 	@$(call write_if_changed,$(call registry,CommandFamily,COMMAND_FAMILY,$(filter src/commands/%,$(SOURCES))))
-
-$(GENERATED)/subsystems.inc: FORCE
-	@$(call write_if_changed,$(call registry,Subsystem,SUBSYSTEM,$(filter src/server/%,$(SOURCES))))
 
 $(GENERATED)/flags: FORCE
 	@$(call write_if_changed,echo '$(subst ','\'',$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) $(LDLIBS))')

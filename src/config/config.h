@@ -37,13 +37,30 @@ bool configWasGiven(const char *name);
 /* Logs one line that names the directives which were given a value but have no effect here. */
 void configLogIneffective(void);
 
-/* Puts a changed setting into effect. It runs after CONFIG SET has stored all of its values, once even if
- * several of them share the callback, and only if the value differs. To refuse, return configFail(): the old
- * values are then stored again, and the callbacks that have run, this one too, run again to go back. */
-typedef bool ConfigChangeCallback(ConfigError *error);
+/* CONFIG SET has no effect until nothing can refuse it any more:
+ *
+ *   1. It stores every value.
+ *   2. It runs each `prepare`, in the order of registration.
+ *   3. If a value is invalid or a `prepare` refuses, it stores the old values again, and abandons what was
+ *      prepared, last first. Otherwise it runs each `commit`, and then each effect.
+ *
+ * Only directives whose value differs take part, and a callback that several of them share runs once. A
+ * directive may have several callbacks. Registering for a name that is no directive's aborts. */
 
-/* A directive may have several callbacks. Aborts if there is no such directive. */
-void configOnChange(const char *name, ConfigChangeCallback *callback);
+/* Puts a changed setting into effect, which cannot fail. */
+void configOnChange(const char *name, void (*effect)(void));
+
+typedef struct ConfigPreparation {
+    /* Obtains all that could be refused, and keeps it aside: what is in force must stay so. To refuse, it
+     * frees what it has obtained and returns configFail(). */
+    bool (*prepare)(ConfigError *error);
+    /* Exactly one of these follows a `prepare` that succeeded. Either may be NULL. */
+    void (*commit)(void);
+    void (*abandon)(void);
+} ConfigPreparation;
+
+/* The pointer is kept. */
+void configOnRefusableChange(const char *name, const ConfigPreparation *preparation);
 
 /* Records a value that the server has itself put into effect, such as configSet("replicaof", "host 6379")
  * or configSet("replicaof", "no one"). No callback runs. Returns false if the value is not valid. */

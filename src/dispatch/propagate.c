@@ -1,5 +1,6 @@
 #include "dispatch/propagate.h"
 
+#include "aof/feed.h"
 #include "resp/encode.h"
 #include "store/events.h"
 
@@ -14,10 +15,8 @@ typedef struct Effect {
     unsigned targets;
 } Effect;
 
-static PropagateSink log_sink;
 static PropagateSink replica_sink;
 static const uint64_t *replica_offset;
-static unsigned installed_targets;
 
 static Buffer pending;
 static size_t pending_for_log;
@@ -30,20 +29,13 @@ static unsigned allowed_targets = PROPAGATE_ALL; /* what its script allows */
 static unsigned command_targets;                 /* where the unit's own effects have gone */
 static bool default_is_dropped;
 
-static void noteInstalled(void) {
-    installed_targets =
-        (log_sink != NULL ? PROPAGATE_LOG : 0U) | (replica_sink != NULL ? PROPAGATE_REPLICAS : 0U);
-}
-
-void propagateSetLogSink(PropagateSink sink) {
-    log_sink = sink;
-    noteInstalled();
+static unsigned activeTargets(void) {
+    return (aofIsFeeding() ? PROPAGATE_LOG : 0U) | (replica_sink != NULL ? PROPAGATE_REPLICAS : 0U);
 }
 
 void propagateSetReplicaSink(PropagateSink sink, const uint64_t *offset) {
     replica_sink = sink;
     replica_offset = offset;
-    noteInstalled();
 }
 
 unsigned propagateRestrict(unsigned targets) {
@@ -53,11 +45,11 @@ unsigned propagateRestrict(unsigned targets) {
 }
 
 static void handOn(int db_id, Slice bytes, unsigned targets) {
-    if (targets & installed_targets & PROPAGATE_LOG) {
+    if ((targets & PROPAGATE_LOG) && aofIsFeeding()) {
         gateNoteWrite();
-        log_sink(db_id, bytes.data, bytes.length);
+        feedAppendOnlyFile(db_id, bytes.data, bytes.length);
     }
-    if (targets & installed_targets & PROPAGATE_REPLICAS) {
+    if ((targets & PROPAGATE_REPLICAS) && replica_sink != NULL) {
         replica_sink(db_id, bytes.data, bytes.length);
     }
 }
@@ -107,7 +99,7 @@ static void addEffect(int db_id, size_t argc, const Slice *argv, Slice raw, unsi
 }
 
 static unsigned commandTargets(unsigned wanted) {
-    unsigned targets = wanted & installed_targets & unit_targets & allowed_targets;
+    unsigned targets = wanted & activeTargets() & unit_targets & allowed_targets;
     command_targets |= targets;
     return targets;
 }
@@ -128,7 +120,7 @@ void propagateNothing(void) {
 /* The removal is the store's doing: no reply waits for it, and no script can keep it from a target. */
 static void propagateRemoval(Db *db, Slice key, bool is_lazy) {
     Slice argv[] = {is_lazy ? SLICE("UNLINK") : SLICE("DEL"), key};
-    addEffect(db->id, 2, argv, (Slice){0}, installed_targets & unit_targets);
+    addEffect(db->id, 2, argv, (Slice){0}, activeTargets() & unit_targets);
 }
 
 void propagateInit(void) {

@@ -34,10 +34,9 @@ void propagate(int db_id, size_t argc, const Slice *argv, unsigned targets);
 /* Limits where the following effects go (a script's set_repl), and returns the old limit. */
 unsigned propagateRestrict(unsigned targets);
 
-/* A sink gets whole RESP commands. Install it only while it wants them; NULL removes it. The replicas' sink
+/* The replicas' sink takes whole RESP commands. Install it only while it wants them; NULL removes it. It
  * gets nothing from a primary's commands, and keeps `*offset` up to date for Client.last_write_offset. */
 typedef void (*PropagateSink)(int db_id, const char *bytes, size_t length);
-void propagateSetLogSink(PropagateSink sink);
 void propagateSetReplicaSink(PropagateSink sink, const uint64_t *offset);
 
 /* For the dispatcher. A unit is an outermost command, and a call is any command within it. Each Begin returns

@@ -178,6 +178,13 @@ void snapshotCancel(void) {
     }
 }
 
+void snapshotFollowFlushAll(void) {
+    snapshotCancel();
+    if (rdb_settings.save.count > 0) {
+        snapshotSave();
+    }
+}
+
 static uint64_t unsavedChanges(void) {
     return db_change_count - history.change_count;
 }

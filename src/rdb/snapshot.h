@@ -32,6 +32,9 @@ void snapshotSchedule(void);
 /* Ends a background save, if one is running. That does not count as a failure. */
 void snapshotCancel(void);
 
+/* Replaces the snapshot, if save points are set. Otherwise a restart would bring the flushed keys back. */
+void snapshotFollowFlushAll(void);
+
 /* Starts a background save that is scheduled, or due by the save points. */
 void snapshotCron(void);
 

@@ -1,9 +1,10 @@
 #include "server/commands.h"
 
+#include "config/settings/access.h"
 #include "dispatch/table.h"
-#include "server/info.h"
-#include "server/memory_report.h"
-#include "server/shutdown.h"
+#include "info/command.h"
+#include "info/memory.h"
+#include "process/shutdown.h"
 
 #define COMMAND_FAMILY(name) extern const CommandFamily name;
 #include "command_families.inc"
@@ -19,4 +20,17 @@ void commandsRegisterAll(void) {
         &shutdown_commands,
     };
     commandTableInit(families, COUNT_OF(families));
+}
+
+/* The new name is often a secret, so the error leaves it out. */
+bool commandsApplyRenames(ConfigError *error) {
+    for (size_t i = 0; i < access_settings.rename_command.count; i++) {
+        const Declaration *line = &access_settings.rename_command.lines[i];
+        if (!commandRename(line->words[0], line->words[1])) {
+            return configFail(error,
+                              "%s: rename-command: there is no command '%.*s', or its new name is taken",
+                              line->origin, SLICE_FORMAT(line->words[0]));
+        }
+    }
+    return true;
 }

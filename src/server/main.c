@@ -1,4 +1,4 @@
-/* redoubt-server: reads the configuration, starts the subsystems, loads the data, and serves. */
+/* redoubt-server: reads the configuration, wires the rooms together, loads the data, and serves. */
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -11,15 +11,22 @@
 #include "config/settings/log.h"
 #include "config/settings/net.h"
 #include "config/settings/server.h"
+#include "info/memory.h"
+#include "info/sections.h"
 #include "net/listener.h"
 #include "os/ae.h"
 #include "os/clock.h"
 #include "os/log.h"
 #include "os/version.h"
+#include "process/background.h"
+#include "process/service.h"
+#include "process/shutdown.h"
+#include "rdb/snapshot.h"
+#include "repl/replication.h"
 #include "server/commands.h"
 #include "server/load_data.h"
 #include "server/loop.h"
-#include "server/subsystem.h"
+#include "server/wire.h"
 #include "store/db.h"
 
 static const char usage[] = "Usage: redoubt-server [CONFIG-FILE] [-] [--DIRECTIVE VALUE ...]\n"
@@ -49,15 +56,13 @@ static bool answersAtOnce(const char *argument) {
     return true;
 }
 
-static bool applyLoglevel(ConfigError *error) {
+static void applyLoglevel(void) {
     static const LogLevel levels[] = {
         [LOGLEVEL_DEBUG] = LEVEL_DEBUG,     [LOGLEVEL_VERBOSE] = LEVEL_VERBOSE,
         [LOGLEVEL_NOTICE] = LEVEL_NOTICE,   [LOGLEVEL_WARNING] = LEVEL_WARNING,
         [LOGLEVEL_NOTHING] = LEVEL_NOTHING,
     };
-    (void)error;
     logSetLevel(levels[log_settings.loglevel]);
-    return true;
 }
 
 static void reportExhaustion(size_t size) {
@@ -78,13 +83,14 @@ static bool configure(int argc, char **argv) {
     if (log_settings.syslog_enabled) {
         logEnableSyslog(log_settings.syslog_ident, log_settings.syslog_facility);
     }
-    applyLoglevel(&error);
+    applyLoglevel();
     configOnChange("loglevel", applyLoglevel);
     memOnExhaustion(reportExhaustion);
     return true;
 }
 
-static bool startSubsystems(void) {
+/* The service comes before the background threads, which would not survive its fork. */
+static bool startProcess(void) {
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGHUP, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
@@ -93,14 +99,33 @@ static bool startSubsystems(void) {
         return false;
     }
     loopInit();
+    infoNoteStart();
+    return serviceStart() && shutdownHandleSignals() && backgroundStart();
+}
+
+/* Users' rules name commands, so the table comes first. CONFIG SET prepares changes in the order in which
+ * they are wired, so the log, whose changes cost the most to abandon, comes last. */
+static bool wireRooms(void) {
     dbInit(server_settings.databases);
     commandsRegisterAll();
-    for (Subsystems each = subsystems(); *each != NULL; each++) {
-        if ((*each)->start != NULL && !(*each)->start()) {
-            return false;
-        }
+    if (!wireAccess() || !wireClients()) {
+        return false;
     }
+    wireObservers();
+    wireMemory();
+    wireSnapshots();
+    wireReplication();
+    wireAof();
+    memoryNoteStartup();
     return true;
+}
+
+/* The data is loaded. Replication comes last, as a primary's stream may change the data. */
+static void becomeReady(void) {
+    serviceReady();
+    wireAofReady();
+    snapshotMarkClean();
+    replicationResume();
 }
 
 static bool startListening(void) {
@@ -146,14 +171,14 @@ int main(int argc, char **argv) {
     }
     serverLog(LEVEL_NOTICE, "Redoubt " REDOUBT_VERSION " is starting");
     configLogIneffective();
-    if (!startSubsystems()) {
+    if (!startProcess() || !wireRooms()) {
         return EXIT_FAILURE;
     }
     if (!startListening() || !loadDataFromDisk()) {
         listenersClose();
         return EXIT_FAILURE;
     }
-    SUBSYSTEMS_CALL(ready);
+    becomeReady();
     explainDefaultAddresses();
     announceReady();
     loopRun();

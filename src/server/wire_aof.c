@@ -3,18 +3,17 @@
 #include "aof/fault.h"
 #include "aof/feed.h"
 #include "aof/flush.h"
-#include "aof/info.h"
+#include "aof/import.h"
 #include "aof/rewrite.h"
 #include "aof/watch.h"
 #include "config/config.h"
 #include "config/settings/aof.h"
 #include "dispatch/guard.h"
-#include "dispatch/propagate.h"
 #include "dispatch/replay.h"
 #include "net/gate.h"
 #include "os/ae.h"
 #include "os/log.h"
-#include "server/subsystem.h"
+#include "server/wire.h"
 
 enum {
     WATCH_INTERVAL_US = 200000,
@@ -75,7 +74,7 @@ static GuardVerdict postponeWritesUnderPressure(Client *client, unsigned flags, 
     return flags & (CMD_WRITE | CMD_MAY_REPLICATE) ? GUARD_POSTPONE : GUARD_PASS;
 }
 
-static void updateGuards(void) {
+void wireAofUpdateGuards(void) {
     /* A fault can last for hours, and only `always` promises that no client sees an unlogged write. */
     gateWaiveForReaders(aofWriteRefusal() != NULL && aof_settings.appendfsync != AOF_FSYNC_ALWAYS);
     if (wiring.guards_faults != (aofWriteRefusal() != NULL)) {
@@ -101,7 +100,6 @@ static void onWatchTimer(void *context) {
 }
 
 static void followState(void) {
-    propagateSetLogSink(aofIsFeeding() ? feedAppendOnlyFile : NULL);
     if (aofIsFeeding()) {
         aeTimerStart(&wiring.watch_timer, WATCH_INTERVAL_US, onWatchTimer, NULL);
     } else {
@@ -109,18 +107,21 @@ static void followState(void) {
     }
 }
 
-static void beforeSleep(void) {
-    if (!aeIsNested()) {
-        aofRewriteIfDue();
-    }
-}
-
-static void flushLog(void) {
-    flushAppendOnlyFile();
-    updateGuards();
-}
-
 /* --- Settings --- */
+
+/* A log that is turned on starts from the data in memory, and so replaces whatever log Redis left here. */
+static bool supersedeRedisLog(ConfigError *error) {
+    if (!aof_settings.appendonly) {
+        return true;
+    }
+    RedisLog log;
+    redisLogInspect(&log);
+    /* Even if the record is there: an earlier attempt may have failed before it was durable. */
+    bool needs_record = log.state != REDIS_LOG_ABSENT;
+    bool recorded = redisLogRequireReadable(&log) && (!needs_record || redisLogSupersede(&log));
+    redisLogFree(&log);
+    return recorded || configFail(error, "Unable to turn on AOF. Check server logs.");
+}
 
 static bool applyAppendonly(ConfigError *error) {
     if (!wiring.is_ready) {
@@ -132,13 +133,7 @@ static bool applyAppendonly(ConfigError *error) {
         return configFail(error, "Unable to turn on AOF. Check server logs.");
     }
     followState();
-    return true;
-}
-
-static bool applyChecksum(ConfigError *error) {
-    (void)error;
-    aofFlushSetChecksummed(aof_settings.aof_checksum);
-    return true;
+    return supersedeRedisLog(error);
 }
 
 static bool applyDir(ConfigError *error) {
@@ -149,32 +144,30 @@ static bool applyDir(ConfigError *error) {
     return aofFollowFolder() || configFail(error, "another process holds the log in that folder");
 }
 
-static bool start(void) {
-    aofSetLoadHooks((AofLoadHooks){.execute = replayCommands, .begin = beginReplay, .end = endReplay});
-    configOnChange("appendonly", applyAppendonly);
-    configOnChange("aof-checksum", applyChecksum);
-    configOnChange("dir", applyDir);
-    return true;
+static void applyChecksum(void) {
+    aofFlushSetChecksummed(aof_settings.aof_checksum);
 }
 
-static void ready(void) {
+static void restoreAppendonly(void) {
+    ConfigError error;
+    applyAppendonly(&error);
+}
+
+static void restoreDir(void) {
+    aofFollowFolder();
+}
+
+void wireAof(void) {
+    static const ConfigPreparation dir_change = {.prepare = applyDir, .abandon = restoreDir};
+    static const ConfigPreparation appendonly_change = {.prepare = applyAppendonly,
+                                                        .abandon = restoreAppendonly};
+    aofSetLoadHooks((AofLoadHooks){.execute = replayCommands, .begin = beginReplay, .end = endReplay});
+    configOnChange("aof-checksum", applyChecksum);
+    configOnRefusableChange("dir", &dir_change);
+    configOnRefusableChange("appendonly", &appendonly_change);
+}
+
+void wireAofReady(void) {
     wiring.is_ready = true;
     followState();
 }
-
-static bool prepareShutdown(const ShutdownOptions *options) {
-    (void)options;
-    return aofShutdown();
-}
-
-const Subsystem aof_subsystem = {
-    .order = ORDER_LOG,
-    .start = start,
-    .ready = ready,
-    .before_sleep = beforeSleep,
-    .flush_log = flushLog,
-    .info = {[INFO_PERSISTENCE] = aofAppendInfo},
-    .reset_stats = aofResetStats,
-    .uncounted_memory = aofBufferMemory,
-    .prepare_shutdown = prepareShutdown,
-};

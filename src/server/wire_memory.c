@@ -1,126 +1,13 @@
-/* The allocator's upkeep: preparing memory, compacting it, giving it back, and joining its huge pages. */
-#include <stdatomic.h>
+/* maxmemory, and the upkeep of the heap and the keyspace. */
+#include "config/config.h"
+#include "limits/maxmemory.h"
+#include "server/wire.h"
+#include "upkeep/keyspace.h"
+#include "upkeep/memory.h"
 
-#include "alloc/alloc.h"
-#include "config/settings/server.h"
-#include "os/ae.h"
-#include "os/bio.h"
-#include "os/child.h"
-#include "os/clock.h"
-#include "server/info.h"
-#include "server/memory_report.h"
-#include "server/subsystem.h"
-#include "store/compact.h"
-#include "store/lazyfree.h"
-
-enum {
-    RELEASED_PER_SECOND = 256 << 20,
-    /* Other jobs on the lane wait for no more than these. */
-    PAGES_PER_JOB = 8,
-    /* With rounds of a millisecond, compaction takes at most a quarter of the loop's time. */
-    PAUSE_BETWEEN_ROUNDS_US = 3000,
-    SPARE_CHECK_INTERVAL_MS = 500,
-};
-
-static AeTimer compaction_timer;
-
-static struct {
-    bool is_running;
-    bool is_due;
-    size_t next_page; /* the job's while it runs */
-    atomic_bool has_child;
-} joining;
-
-static void joinSomePages(void *argument) {
-    (void)argument;
-    for (size_t done = 0;
-         done < PAGES_PER_JOB && joining.next_page < memHugePageCount() && !joining.has_child; done++) {
-        memJoinHugePage(joining.next_page++);
-    }
+void wireMemory(void) {
+    memoryUpkeepInit();
+    keyspaceUpkeepInit();
+    maxmemoryApplySettings();
+    configOnChange("maxmemory", maxmemoryApplySettings);
 }
-
-/* Joining beside a child would copy the pages that it shares. Its end starts the work again. */
-static void continueJoining(void *argument) {
-    joining.is_running = joining.next_page < memHugePageCount() && !joining.has_child;
-    if (joining.is_running) {
-        bioSubmit(BIO_GENERAL, joinSomePages, continueJoining, argument);
-    }
-}
-
-static void onChildStarted(ChildKind kind) {
-    (void)kind;
-    joining.has_child = true;
-}
-
-static void onChildEnded(ChildKind kind) {
-    (void)kind;
-    joining.has_child = false;
-    joining.is_due = true;
-}
-
-/* Moving a block beside a child would copy two shared pages. */
-static void compact(void *context) {
-    if (!childIsActive() && compactKeyspace()) {
-        aeTimerStart(&compaction_timer, PAUSE_BETWEEN_ROUNDS_US, compact, context);
-    }
-}
-
-static void prepareSpares(void *argument) {
-    (void)argument;
-    memPrepareSpares();
-}
-
-static void onSpareOrdered(void) {
-    bioSubmit(BIO_SPARES, prepareSpares, NULL, NULL);
-}
-
-static void dropStaleSpares(void) {
-    static int64_t next_check_ms;
-    int64_t now_ms = clockMonotonicMilliseconds();
-    if (now_ms >= next_check_ms) {
-        next_check_ms = now_ms + SPARE_CHECK_INTERVAL_MS;
-        memDropStaleSpares();
-    }
-}
-
-static void cron(void) {
-    dropStaleSpares();
-    memoryNotePeak();
-    compact(NULL);
-    memReleaseIdle((size_t)(RELEASED_PER_SECOND / server_settings.hz));
-    if (joining.is_due && !joining.is_running && bioPendingJobs(BIO_GENERAL) == 0) {
-        joining.is_due = false;
-        joining.next_page = 0;
-        continueJoining(NULL);
-    }
-}
-
-static bool start(void) {
-    memoryNoteStartup();
-    memUseSpares(onSpareOrdered);
-    childAddListener((ChildListener){.started = onChildStarted, .ended = onChildEnded});
-    return true;
-}
-
-static void appendStatsInfo(Buffer *out) {
-    infoNumber(out, "active_defrag_hits", compaction_stats.moved_blocks);
-    infoNumber(out, "active_defrag_misses", compaction_stats.kept_blocks);
-    infoNumber(out, "active_defrag_key_hits", compaction_stats.moved_keys);
-    infoNumber(out, "active_defrag_key_misses", compaction_stats.kept_keys);
-    infoNumber(out, "total_active_defrag_time", compaction_stats.microseconds / 1000);
-    infoNumber(out, "current_active_defrag_time", compaction_stats.running_microseconds / 1000);
-}
-
-static void resetStats(void) {
-    memoryResetPeak();
-    lazyfreeResetStats();
-    compaction_stats = (CompactionStats){0};
-}
-
-const Subsystem memory_subsystem = {
-    .order = ORDER_CORE,
-    .start = start,
-    .cron = cron,
-    .info = {[INFO_MEMORY] = memoryAppendInfo, [INFO_STATS] = appendStatsInfo},
-    .reset_stats = resetStats,
-};

@@ -145,28 +145,53 @@ static void anyWordSurvivesQuoting(void) {
     }
 }
 
-static int applied_port;
+static Buffer calls;
 
-static bool applyPort(ConfigError *refusal) {
-    applied_port = net_settings.port;
+#define NOTING(name)                                                                                         \
+    static void name(void) {                                                                                 \
+        bufferAppendText(&calls, #name " ");                                                                 \
+    }
+
+NOTING(commitPort)
+NOTING(abandonPort)
+NOTING(commitHz)
+NOTING(abandonHz)
+NOTING(effect)
+
+static bool preparePort(ConfigError *refusal) {
+    bufferAppendText(&calls, "preparePort ");
     return net_settings.port != 13 || configFail(refusal, "unlucky");
 }
 
-static void aRefusedChangeTakesTheOthersBack(void) {
+static bool prepareHz(ConfigError *refusal) {
+    (void)refusal;
+    bufferAppendText(&calls, "prepareHz ");
+    return true;
+}
+
+static void nothingTakesEffectUntilAllIsPrepared(void) {
+    static const ConfigPreparation hz = {prepareHz, commitHz, abandonHz};
+    static const ConfigPreparation port = {preparePort, commitPort, abandonPort};
     configSetDefaults();
-    configOnChange("port", applyPort);
+    configOnChange("maxmemory", effect);
+    configOnChange("hz", effect);
+    configOnRefusableChange("hz", &hz);
+    configOnRefusableChange("port", &port);
     ConfigChange changes[] = {{directiveFind(SLICE("maxmemory")), SLICE("1mb")},
-                              {directiveFind(SLICE("port")), SLICE("13")}};
+                              {directiveFind(SLICE("port")), SLICE("13")},
+                              {directiveFind(SLICE("hz")), SLICE("20")}};
     size_t culprit;
-    CHECK(!configApply(changes, 2, &culprit, &error));
+    CHECK(!configApply(changes, 3, &culprit, &error));
     CHECK_EQUAL(culprit, 1);
     CHECK_STRING(error.text, "unlucky");
     CHECK_EQUAL(memory_settings.maxmemory, 0);
-    CHECK_EQUAL(applied_port, 6379);
+    CHECK_STRING(bufferText(&calls), "prepareHz preparePort abandonHz ");
+    calls.length = 0;
     changes[1].value = SLICE("14");
-    CHECK(configApply(changes, 2, &culprit, &error));
+    CHECK(configApply(changes, 3, &culprit, &error));
     CHECK_EQUAL(memory_settings.maxmemory, 1 << 20);
-    CHECK_EQUAL(applied_port, 14);
+    CHECK_STRING(bufferText(&calls), "prepareHz preparePort commitHz commitPort effect ");
+    bufferFree(&calls);
 }
 
 int main(void) {
@@ -178,6 +203,6 @@ int main(void) {
     RUN_TEST(errorsNameTheLineAndTheCause);
     RUN_TEST(flagsAreRead);
     RUN_TEST(anyWordSurvivesQuoting);
-    RUN_TEST(aRefusedChangeTakesTheOthersBack);
+    RUN_TEST(nothingTakesEffectUntilAllIsPrepared);
     return checkSummary();
 }

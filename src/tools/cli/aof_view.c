@@ -21,28 +21,28 @@ static double milliseconds(const Reply *info, const char *microseconds_field) {
 }
 
 static void printState(const Reply *info) {
-    Slice state = infoText(info, "aof_state");
+    Slice state = infoFieldText(info, "aof_state");
     if (infoInteger(info, "loading") != 0) {
-        printf("loading %.*s%%", SLICE_FORMAT(infoText(info, "loading_loaded_perc")));
+        printf("loading %.*s%%", SLICE_FORMAT(infoFieldText(info, "loading_loaded_perc")));
     } else {
         printf("%.*s", SLICE_FORMAT(state));
     }
-    if (sliceIs(infoText(info, "aof_last_write_status"), "err")) {
-        printf(", REFUSING WRITES (%.*s)", SLICE_FORMAT(infoText(info, "aof_fault")));
+    if (sliceIs(infoFieldText(info, "aof_last_write_status"), "err")) {
+        printf(", REFUSING WRITES (%.*s)", SLICE_FORMAT(infoFieldText(info, "aof_fault")));
     }
     if (infoInteger(info, "aof_rewrite_in_progress") != 0) {
         printf(", rewriting %.*s%% with a diff of %s",
-               SLICE_FORMAT(infoText(info, "aof_rewrite_progress_perc")),
+               SLICE_FORMAT(infoFieldText(info, "aof_rewrite_progress_perc")),
                infoHumanBytes(infoInteger(info, "aof_rewrite_buffer_length")).text);
     } else if (infoInteger(info, "aof_rewrite_scheduled") != 0) {
         fputs(", rewrite scheduled", stdout);
-    } else if (sliceIs(infoText(info, "aof_last_bgrewrite_status"), "err")) {
+    } else if (sliceIs(infoFieldText(info, "aof_last_bgrewrite_status"), "err")) {
         fputs(", last rewrite failed", stdout);
     }
 }
 
 static void printRow(const Reply *info) {
-    Slice policy = infoText(info, "aof_fsync_policy");
+    Slice policy = infoFieldText(info, "aof_fsync_policy");
     if (policy.length == 0) {
         fatal("--aof needs a Redoubt server: this one's INFO does not describe its log's syncs");
     }

@@ -18,7 +18,7 @@ bool infoFetch(Connection *connection, const char *section, Reply *info) {
     return true;
 }
 
-Slice infoText(const Reply *info, const char *name) {
+Slice infoFieldText(const Reply *info, const char *name) {
     size_t length = strlen(name);
     for (const char *line = strchr(info->text.data, '\n'); line != NULL; line = strchr(line, '\n')) {
         line++;
@@ -32,7 +32,7 @@ Slice infoText(const Reply *info, const char *name) {
 
 int64_t infoInteger(const Reply *info, const char *name) {
     int64_t value = 0;
-    parseInt64(infoText(info, name), &value);
+    parseInt64(infoFieldText(info, name), &value);
     return value;
 }
 

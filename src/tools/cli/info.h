@@ -7,7 +7,7 @@
 bool infoFetch(Connection *connection, const char *section, Reply *info);
 
 /* A missing field is empty, or 0. */
-Slice infoText(const Reply *info, const char *name);
+Slice infoFieldText(const Reply *info, const char *name);
 int64_t infoInteger(const Reply *info, const char *name);
 
 typedef struct ShortText {

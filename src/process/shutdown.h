@@ -1,0 +1,9 @@
+/* Ending the server, on SHUTDOWN, SIGTERM or SIGINT. */
+#pragma once
+
+#include "dispatch/command.h"
+
+extern const CommandFamily shutdown_commands;
+
+/* False, with the cause logged, if the server cannot run. */
+bool shutdownHandleSignals(void);

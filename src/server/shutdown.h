@@ -1,6 +1,0 @@
-/* Ending the server, on SHUTDOWN, SIGTERM or SIGINT. */
-#pragma once
-
-#include "dispatch/command.h"
-
-extern const CommandFamily shutdown_commands;

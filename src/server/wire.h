@@ -1,0 +1,19 @@
+/* Wiring: each function hands some rooms their callbacks for calls upwards, and ties their directives to
+ * what puts them into effect. It decides nothing itself. One that returns false has logged why the server
+ * cannot start. */
+#pragma once
+
+#include <stdbool.h>
+
+bool wireAccess(void);
+bool wireClients(void);
+void wireObservers(void);
+void wireMemory(void);
+void wireAof(void);
+void wireSnapshots(void);
+void wireReplication(void);
+
+/* The data is loaded. */
+void wireAofReady(void);
+/* After each flush of the log. */
+void wireAofUpdateGuards(void);
