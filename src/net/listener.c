@@ -1,10 +1,10 @@
 #include "net/listener.h"
 
 #include <errno.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "alloc/alloc.h"
 #include "config/settings/net.h"
 #include "net/client.h"
 #include "net/stats.h"
@@ -14,13 +14,18 @@
 
 enum {
     ACCEPTS_PER_TURN = 1000,
-    /* Kept from clients, for the log, a rewrite and its pipes. */
-    RESERVED_DESCRIPTORS = 48,
     ACCEPT_RETRY_US = 100000,
 };
 
-static int tcp_listeners[BIND_ADDRESSES_MAX];
-static size_t tcp_count;
+typedef struct TcpListeners {
+    int port;
+    size_t count;
+    char *addresses[BIND_ADDRESSES_MAX];
+    int fds[BIND_ADDRESSES_MAX];
+} TcpListeners;
+
+static TcpListeners tcp;
+static TcpListeners next_tcp; /* while a change is prepared; it may share sockets with `tcp` */
 static int unix_listener = -1;
 static AeTimer accept_retry;
 static bool accept_is_failing;
@@ -64,26 +69,36 @@ static void admit(int fd, bool is_tcp) {
 }
 
 static void onConnection(int listener, void *context);
+static void acceptOnAll(void *context);
 
-static void acceptOnAll(void *context) {
-    (void)context;
-    for (size_t i = 0; i < tcp_count; i++) {
-        aeCreateFileEvent(tcp_listeners[i], AE_READABLE, onConnection, NULL);
-    }
-    if (unix_listener >= 0) {
-        aeCreateFileEvent(unix_listener, AE_READABLE, onConnection, NULL);
-    }
-}
-
-/* The waiting connection keeps the listener ready, so the loop would spin if it went on polling it. */
-static void pauseAccepting(int listener) {
+static void retryAccepting(void) {
     if (!accept_is_failing) {
         serverLog(LEVEL_WARNING, "Cannot accept connections: %s. They will wait until that passes.",
                   strerror(errno));
     }
     accept_is_failing = true;
-    aeDeleteFileEvent(listener, AE_READABLE);
     aeTimerStart(&accept_retry, ACCEPT_RETRY_US, acceptOnAll, NULL);
+}
+
+static bool acceptOn(int listener) {
+    return listener < 0 || aeCreateFileEvent(listener, AE_READABLE, onConnection, NULL);
+}
+
+static void acceptOnAll(void *context) {
+    (void)context;
+    bool is_accepting = acceptOn(unix_listener);
+    for (size_t i = 0; i < tcp.count; i++) {
+        is_accepting = acceptOn(tcp.fds[i]) && is_accepting;
+    }
+    if (!is_accepting) {
+        retryAccepting();
+    }
+}
+
+/* The waiting connection keeps the listener ready, so the loop would spin if it went on polling it. */
+static void pauseAccepting(int listener) {
+    retryAccepting();
+    aeDeleteFileEvent(listener, AE_READABLE);
 }
 
 static void onConnection(int listener, void *context) {
@@ -107,69 +122,116 @@ static void closeListener(int fd) {
     close(fd);
 }
 
-static void closeTcp(void) {
-    while (tcp_count > 0) {
-        closeListener(tcp_listeners[--tcp_count]);
+static bool hasDescriptor(const TcpListeners *set, int fd) {
+    for (size_t i = 0; i < set->count; i++) {
+        if (set->fds[i] == fd) {
+            return true;
+        }
     }
+    return false;
+}
+
+/* Empties the set. The sockets that `kept` has too stay open. */
+static void closeTcp(TcpListeners *set, const TcpListeners *kept) {
+    for (size_t i = 0; i < set->count; i++) {
+        if (!hasDescriptor(kept, set->fds[i])) {
+            closeListener(set->fds[i]);
+        }
+        memFree(set->addresses[i]);
+    }
+    *set = (TcpListeners){0};
 }
 
 static bool isMissingAddress(int error) {
     return error == EADDRNOTAVAIL || error == EAFNOSUPPORT || error == EPROTONOSUPPORT;
 }
 
-bool listenersOpenTcp(Buffer *error) {
-    closeTcp();
+/* -1 if no socket listens there, or if it is spoken for. */
+static int findReusable(const char *address) {
+    for (size_t i = 0; i < tcp.count && tcp.port == next_tcp.port; i++) {
+        if (strcmp(tcp.addresses[i], address) == 0 && !hasDescriptor(&next_tcp, tcp.fds[i])) {
+            return tcp.fds[i];
+        }
+    }
+    return -1;
+}
+
+static void shareOutgoingPorts(bool is_shared) {
+    int cause = errno;
+    for (size_t i = 0; i < tcp.count; i++) {
+        socketSharePort(tcp.fds[i], is_shared && !hasDescriptor(&next_tcp, tcp.fds[i]));
+    }
+    errno = cause;
+}
+
+/* A socket that is about to be replaced may be in the way, as 127.0.0.1 is for the wildcard. It goes on
+ * listening until the change is certain, so the two share the port meanwhile. */
+static int openTcp(const char *address) {
+    int fd = socketListenTcp(address, next_tcp.port, net_settings.tcp_backlog, false);
+    if (fd < 0 && errno == EADDRINUSE && tcp.port == next_tcp.port) {
+        shareOutgoingPorts(true);
+        fd = socketListenTcp(address, next_tcp.port, net_settings.tcp_backlog, true);
+        shareOutgoingPorts(false);
+    }
+    return fd;
+}
+
+static void abandonTcp(void) {
+    closeTcp(&next_tcp, &tcp);
+}
+
+static bool prepareTcp(ConfigError *error) {
+    next_tcp.port = net_settings.port;
     for (size_t i = 0; i < net_settings.bind.count && net_settings.port != 0; i++) {
-        const char *address = net_settings.bind.addresses[i];
-        bool is_optional = address[0] == '-';
-        int fd = socketListenTcp(address + is_optional, net_settings.port, net_settings.tcp_backlog);
+        bool is_optional = net_settings.bind.addresses[i][0] == '-';
+        const char *address = net_settings.bind.addresses[i] + is_optional;
+        int fd = findReusable(address);
+        fd = fd >= 0 ? fd : openTcp(address);
         if (fd >= 0) {
-            tcp_listeners[tcp_count++] = fd;
+            next_tcp.addresses[next_tcp.count] = sliceToText(sliceOf(address));
+            next_tcp.fds[next_tcp.count++] = fd;
         } else if (!is_optional || !isMissingAddress(errno)) {
-            bufferPrintf(error, "Cannot listen on %s port %d: %s", address + is_optional, net_settings.port,
-                         strerror(errno));
-            closeTcp();
+            configFail(error, "Cannot listen on %s port %d: %s", address, net_settings.port, strerror(errno));
+            abandonTcp();
             return false;
         }
     }
-    acceptOnAll(NULL);
     return true;
 }
 
-bool listenersOpenUnix(Buffer *error) {
+static void commitTcp(void) {
+    closeTcp(&tcp, &next_tcp);
+    tcp = next_tcp;
+    next_tcp = (TcpListeners){0};
+    acceptOnAll(NULL);
+}
+
+const ConfigPreparation listeners_change = {prepareTcp, commitTcp, abandonTcp};
+
+static bool openUnix(ConfigError *error) {
     const char *path = net_settings.unixsocket;
     if (path[0] == '\0') {
         return true;
     }
     unix_listener = socketListenUnix(path, net_settings.unixsocketperm, net_settings.tcp_backlog);
-    if (unix_listener < 0) {
-        bufferPrintf(error, "Cannot listen on the unix socket %s: %s", path, strerror(errno));
-        return false;
-    }
-    acceptOnAll(NULL);
-    return true;
+    return unix_listener >= 0 ||
+           configFail(error, "Cannot listen on the unix socket %s: %s", path, strerror(errno));
 }
 
-bool listenersAreOpen(void) {
-    return tcp_count > 0 || unix_listener >= 0;
+bool listenersOpen(ConfigError *error) {
+    if (!prepareTcp(error) || !openUnix(error)) {
+        return false;
+    }
+    commitTcp();
+    return tcp.count > 0 || unix_listener >= 0 ||
+           configFail(error, "There is nowhere to listen: set port and bind, or unixsocket");
 }
 
 void listenersClose(void) {
-    closeTcp();
+    closeTcp(&tcp, &(TcpListeners){0});
     if (unix_listener >= 0) {
         closeListener(unix_listener);
         unix_listener = -1;
         unlink(net_settings.unixsocket);
     }
-}
-
-size_t listenersReserveDescriptors(void) {
-    rlim_t wanted = net_settings.maxclients + RESERVED_DESCRIPTORS;
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
-        return net_settings.maxclients;
-    }
-    struct rlimit raised = {wanted < limit.rlim_max ? wanted : limit.rlim_max, limit.rlim_max};
-    rlim_t granted = setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
-    return granted > RESERVED_DESCRIPTORS ? granted - RESERVED_DESCRIPTORS : 0;
 }

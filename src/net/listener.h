@@ -3,16 +3,14 @@
 
 #include <stdbool.h>
 
-#include "base/buffer.h"
+#include "config/config.h"
 
 /* Protected mode refuses other machines for as long as this function returns true. */
 void listenersProtectWhile(bool (*has_no_password)(void));
 
-/* Listens where the settings say, replacing any TCP listeners. On failure `error` says why. */
-bool listenersOpenTcp(Buffer *error);
-bool listenersOpenUnix(Buffer *error);
-bool listenersAreOpen(void);
+/* Listens where the settings say. */
+bool listenersOpen(ConfigError *error);
 void listenersClose(void);
 
-/* Raises the process's descriptor limit to fit maxclients. Returns how many clients fit. */
-size_t listenersReserveDescriptors(void);
+/* For `port` and `bind`. An address that stays keeps its socket, and so the connections that wait on it. */
+extern const ConfigPreparation listeners_change;

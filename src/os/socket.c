@@ -42,22 +42,28 @@ static void freeKeepingErrno(struct addrinfo *addresses) {
     errno = cause;
 }
 
-static int listenAt(const struct addrinfo *address, int backlog) {
+void socketSharePort(int listener, bool is_shared) {
+    setOption(listener, SOL_SOCKET, SO_REUSEPORT, is_shared);
+}
+
+static int listenAt(const struct addrinfo *address, int backlog, bool joins_shared) {
     int fd = socket(address->ai_family, STREAM, 0);
     if (fd < 0) {
         return -1;
     }
     setOption(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    socketSharePort(fd, joins_shared);
     if (address->ai_family == AF_INET6) {
         setOption(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
     }
     if (bind(fd, address->ai_addr, address->ai_addrlen) != 0 || listen(fd, backlog) != 0) {
         return closeAndFail(fd);
     }
+    socketSharePort(fd, false);
     return fd;
 }
 
-int socketListenTcp(const char *address, int port, int backlog) {
+int socketListenTcp(const char *address, int port, int backlog, bool joins_shared) {
     bool is_wildcard = strcmp(address, "*") == 0 || strcmp(address, "::*") == 0;
     int family = strchr(address, ':') != NULL ? AF_INET6 : AF_INET;
     struct addrinfo *found = resolve(is_wildcard ? NULL : address, port, family, AI_PASSIVE);
@@ -65,7 +71,7 @@ int socketListenTcp(const char *address, int port, int backlog) {
         errno = EADDRNOTAVAIL;
         return -1;
     }
-    int fd = listenAt(found, backlog);
+    int fd = listenAt(found, backlog, joins_shared);
     freeKeepingErrno(found);
     return fd;
 }

@@ -4,8 +4,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* "*" and "::*" are the wildcards. A name that does not resolve gives EADDRNOTAVAIL. */
-int socketListenTcp(const char *address, int port, int backlog);
+/* "*" and "::*" are the wildcards. A name that does not resolve gives EADDRNOTAVAIL. With `joins_shared`, a
+ * socket that shares its port is not in the way. The new one never shares it. */
+int socketListenTcp(const char *address, int port, int backlog, bool joins_shared);
+void socketSharePort(int listener, bool is_shared);
 int socketListenUnix(const char *path, unsigned permissions, int backlog);
 int socketAccept(int listener);
 

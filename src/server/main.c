@@ -129,14 +129,12 @@ static void becomeReady(void) {
 }
 
 static bool startListening(void) {
-    Buffer error = {0};
-    if (listenersOpenTcp(&error) && listenersOpenUnix(&error) && !listenersAreOpen()) {
-        bufferAppendText(&error, "There is nowhere to listen: set port and bind, or unixsocket");
+    ConfigError error;
+    if (!listenersOpen(&error)) {
+        serverLog(LEVEL_WARNING, "%s", error.text);
+        return false;
     }
-    if (error.length > 0) {
-        serverLog(LEVEL_WARNING, "%s", bufferText(&error));
-    }
-    return error.length == 0;
+    return true;
 }
 
 /* The one default that differs from Redis's, so a config file that served other machines no longer would. */

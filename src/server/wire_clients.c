@@ -13,20 +13,6 @@
 #include "pubsub/tracking.h"
 #include "server/wire.h"
 
-static bool applyAddresses(ConfigError *error) {
-    Buffer cause = {0};
-    bool is_open = listenersOpenTcp(&cause) || configFail(error, "%s", bufferText(&cause));
-    bufferFree(&cause);
-    return is_open;
-}
-
-static void restoreAddresses(void) {
-    ConfigError error;
-    applyAddresses(&error);
-}
-
-static const ConfigPreparation listeners_change = {.prepare = applyAddresses, .abandon = restoreAddresses};
-
 bool wireClients(void) {
     serveInit();
     guardInit();
