@@ -22,6 +22,10 @@ static Buffer pending;
 static size_t pending_for_log;
 static size_t pending_for_replicas;
 
+static unsigned new_word_targets; /* where the pending effects take new words */
+static bool has_redis_words;
+static uint64_t end_of_redis_words;
+
 static unsigned unit_depth;
 static unsigned call_depth;
 static unsigned unit_targets = PROPAGATE_ALL;    /* what the unit's client allows */
@@ -68,6 +72,11 @@ static void handOnPending(void) {
         at += effect.length;
     }
     handOn(PROPAGATE_ANY_DB, SLICE("*1\r\n$4\r\nEXEC\r\n"), wrapped);
+    if (has_redis_words && (new_word_targets & PROPAGATE_REPLICAS) && replica_offset != NULL) {
+        end_of_redis_words = *replica_offset;
+    }
+    new_word_targets = 0;
+    has_redis_words = false;
     pending.length = 0;
     pending_for_log = 0;
     pending_for_replicas = 0;
@@ -117,6 +126,16 @@ void propagateNothing(void) {
     default_is_dropped = true;
 }
 
+void propagateNewWords(NewWords words) {
+    unsigned targets = activeTargets() & unit_targets & allowed_targets;
+    new_word_targets |= targets;
+    has_redis_words |= targets != 0 && words == NEW_WORDS_OF_REDIS;
+}
+
+uint64_t propagateEndOfRedisWords(void) {
+    return end_of_redis_words;
+}
+
 /* The removal is the store's doing: no reply waits for it, and no script can keep it from a target. */
 static void propagateRemoval(Db *db, Slice key, bool is_lazy) {
     Slice argv[] = {is_lazy ? SLICE("UNLINK") : SLICE("DEL"), key};
@@ -163,7 +182,7 @@ void propagateEndCall(Client *client, bool has_changed, Slice raw, bool enclosin
     call_depth--;
     if (has_changed && !default_is_dropped) {
         unsigned targets = commandTargets(PROPAGATE_ALL);
-        if (call_depth == 0 && pending.length == 0 && raw.length > 0) {
+        if (call_depth == 0 && pending.length == 0 && new_word_targets == 0 && raw.length > 0) {
             handOn(client->db->id, raw, targets);
         } else {
             addEffect(client->db->id, client->argc, client->argv, raw, targets);

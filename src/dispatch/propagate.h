@@ -24,6 +24,21 @@ void propagateEffect(Client *client, size_t argc, const Slice *argv);
 #define PROPAGATE_AS(client, ...)                                                                            \
     propagateEffect(client, sizeof((Slice[]){__VA_ARGS__}) / sizeof(Slice), (Slice[]){__VA_ARGS__})
 
+/* Who understands words that Redis 7.2 and the readers of version 1 of our log do not. */
+typedef enum NewWords {
+    NEW_WORDS_OF_VALKEY, /* Valkey 9.1, and perhaps Redis 8.8 */
+    NEW_WORDS_OF_REDIS,  /* Redis 8.8 alone */
+} NewWords;
+
+/* Call this before an effect with such a name, option or payload, or in a command that will be propagated as
+ * it came with one. Such a reader would pass the effect over, so the log's version is raised for it, and the
+ * stream to a Valkey replica ends before words of Redis. Prefer classic words wherever they have the effect.
+ */
+void propagateNewWords(NewWords words);
+
+/* The stream's offset just after the last unit with NEW_WORDS_OF_REDIS, or 0. */
+uint64_t propagateEndOfRedisWords(void);
+
 /* Drops the default, and adds nothing. */
 void propagateNothing(void);
 

@@ -1,23 +1,25 @@
 #include "rdb/dump.h"
 
-#include "rdb/payload.h"
 #include "rdb/value.h"
+#include "rdb/version.h"
 
-void rdbDumpValue(const Object *object, Buffer *payload) {
+int rdbDumpValue(const Object *object, RdbDialect dialect, Buffer *payload) {
     size_t start = payload->length;
+    RdbType type = rdbTypeOf(object, dialect);
     RdbWriter writer = rdbWriterForBuffer(payload);
-    rdbWriteByte(&writer, rdbTypeOf(object));
-    rdbWriteValue(&writer, object);
+    rdbWriteByte(&writer, type);
+    rdbWriteValue(&writer, object, type);
     rdbWriterFree(&writer);
-    rdbPayloadSeal(payload, start);
+    rdbPayloadSeal(payload, start, rdbVersionOfType(type));
+    return rdbVersionOfType(type);
 }
 
-Object *rdbRestoreValue(Slice body) {
-    RdbError error;
+Object *rdbRestoreValue(RdbPayload payload, RdbError *error) {
     RdbReader reader;
-    rdbReaderInit(&reader, (RdbSource){.memory = body}, &error);
+    rdbReaderInit(&reader, (RdbSource){.memory = payload.body}, error);
+    reader.version = payload.version;
     Object *object = rdbReadValue(&reader, rdbReadByte(&reader));
-    if (object != NULL && (rdbValueIsEmpty(object) || rdbReaderOffset(&reader) != body.length)) {
+    if (object != NULL && (rdbValueIsEmpty(object) || rdbReaderOffset(&reader) != payload.body.length)) {
         objectFree(object);
         object = NULL;
     }
@@ -35,7 +37,7 @@ size_t rdbValueSize(const Object *object) {
     size_t size = 0;
     Buffer scratch = {0};
     RdbWriter writer = rdbWriterForSink((RdbSink){countBytes, &size}, &scratch);
-    rdbWriteValue(&writer, object);
+    rdbWriteValue(&writer, object, rdbTypeOf(object, RDB_DIALECT_REDIS));
     rdbWriterFlush(&writer);
     rdbWriterFree(&writer);
     bufferFree(&scratch);

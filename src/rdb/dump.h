@@ -2,12 +2,17 @@
 #pragma once
 
 #include "base/buffer.h"
+#include "config/settings/rdb.h"
+#include "rdb/payload.h"
+#include "rdb/source.h"
 #include "types/object.h"
 
-void rdbDumpValue(const Object *object, Buffer *payload);
+/* Appends a payload of the oldest version that holds the value, and returns that version. */
+int rdbDumpValue(const Object *object, RdbDialect dialect, Buffer *payload);
 
-/* Returns NULL unless `body`, from rdbPayloadOpen, is exactly one sound value that is not empty. */
-Object *rdbRestoreValue(Slice body);
+/* Returns NULL unless the body is exactly one sound value that is not empty. `error` has a message at least
+ * where it says that the value is unsupported. */
+Object *rdbRestoreValue(RdbPayload payload, RdbError *error);
 
 /* The bytes that the value takes in a snapshot. */
 size_t rdbValueSize(const Object *object);

@@ -1,6 +1,7 @@
 /* The constants of the RDB format.
  *
- *   snapshot  "REDIS" | version as 4 digits | item ... | EOF | CRC64 (LE; from version 5; 0 means none)
+ *   snapshot  header | item ... | EOF | CRC64 (LE; from version 5; 0 means none)
+ *   header    "REDIS" and the version as 4 digits, or "VALKEY" and 3 (rdb/version.h)
  *   item      an opcode and its operands, or: type | key | value
  *   payload   type | value | version (u16 LE) | CRC64 (LE)
  *
@@ -16,15 +17,11 @@
 #pragma once
 
 #define RDB_SIGNATURE "REDIS"
-#define RDB_VALKEY_SIGNATURE "VALKEY" /* from Valkey 9 on, with a numbering of versions of its own */
+#define RDB_VALKEY_SIGNATURE "VALKEY"
 
 enum {
-    RDB_SIGNATURE_SIZE = 5,
     RDB_HEADER_SIZE = 9,
     RDB_CHECKSUM_SIZE = 8,
-    RDB_VERSION_WRITTEN = 10,
-    RDB_VERSION_NEWEST = 12,
-    RDB_VERSION_FIRST_CHECKSUM = 5,
 };
 
 typedef enum RdbType {
@@ -49,11 +46,20 @@ typedef enum RdbType {
     RDB_TYPE_STREAM_WITH_COUNTERS = 19,
     RDB_TYPE_SET_LISTPACK = 20,
     RDB_TYPE_STREAM_WITH_ACTIVE_TIMES = 21,
-    RDB_TYPE_HASH_FIELD_DEADLINES_FIRST = 22,
-    RDB_TYPE_HASH_FIELD_DEADLINES_LAST = 25,
+    RDB_TYPE_LAST_SHARED = RDB_TYPE_STREAM_WITH_ACTIVE_TIMES,
+
+    RDB_TYPE_VALKEY_HASH_WITH_DEADLINES = 22,
+
+    /* Redis's. Its 22 and 23 were written only by the release candidates of 7.4. */
+    RDB_TYPE_HASH_WITH_DEADLINES = 24,
+    RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES = 25,
+    RDB_TYPE_STREAM_WITH_IDEMPOTENCE = 26,
+    RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES = 27,
+    RDB_TYPE_ARRAY = 28,
 } RdbType;
 
 typedef enum RdbOpcode {
+    RDB_OPCODE_OF_DIALECT = 243, /* Redis: what a module keeps on a key. Valkey: a slot being imported. */
     RDB_OPCODE_SLOT_INFO = 244,
     RDB_OPCODE_FUNCTION = 245,
     RDB_OPCODE_FUNCTION_DRAFT = 246,

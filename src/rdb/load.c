@@ -49,17 +49,13 @@ typedef struct Loader {
     RdbTexts scripts;
 } Loader;
 
-static bool beginsWith(Slice start, Slice signature) {
-    return sliceEquals(slicePrefix(start, signature.length), signature);
-}
-
-bool rdbHasSignature(Slice start) {
-    return beginsWith(start, SLICE(RDB_SIGNATURE)) || beginsWith(start, SLICE(RDB_VALKEY_SIGNATURE));
-}
-
 const char *rdbPreambleAdvice(const RdbLoadResult *result) {
-    return result->is_too_new ? "Have the server that wrote it rewrite the log with aof-use-rdb-preamble no."
-                              : "Restore it from a backup.";
+    if (!result->error.is_unsupported) {
+        return "Restore it from a backup.";
+    }
+    return result->version == 0
+               ? "Have the server that wrote it rewrite the log with aof-use-rdb-preamble no."
+               : "It may well be undamaged: remove the cause, and have the log rewritten.";
 }
 
 static void nameKeyInError(RdbError *error, Slice key) {
@@ -163,8 +159,8 @@ static void readKey(Loader *loader, unsigned type) {
 static void selectDatabase(Loader *loader, uint64_t id) {
     drainQueue(loader);
     if (id >= (uint64_t)dbCount()) {
-        rdbFail(&loader->reader, "it uses database %" PRIu64 ", and the directive 'databases' is only %d", id,
-                dbCount());
+        RDB_REFUSE(&loader->reader, "it uses database %" PRIu64 ", and the directive 'databases' is only %d",
+                   id, dbCount());
     } else {
         loader->db = loader->options->databases != NULL ? &loader->options->databases[id] : dbAt((int)id);
     }
@@ -241,10 +237,16 @@ static void readItem(Loader *loader, unsigned first_byte) {
         rdbTextsAdd(&loader->libraries, rdbReadString(reader));
         break;
     case RDB_OPCODE_FUNCTION_DRAFT:
-        rdbFail(reader, "it holds a function in the format of Redis 7.0's release candidates");
+        RDB_REFUSE(reader, "it holds a function in the format of Redis 7.0's release candidates");
         break;
     case RDB_OPCODE_MODULE_AUX:
-        rdbFail(reader, "it holds a module's own data, and Redoubt has no modules");
+        rdbRefuseModuleData(reader, "it holds a module's own data,");
+        break;
+    case RDB_OPCODE_OF_DIALECT:
+        RDB_REFUSE(reader, "it holds %s",
+                   reader->version == RDB_VERSION_VALKEY
+                       ? "a slot that a cluster node was importing, and Redoubt has no cluster mode"
+                       : "what a module has attached to a key, and Redoubt has no modules");
         break;
     default:
         readKey(loader, first_byte);
@@ -254,24 +256,22 @@ static void readItem(Loader *loader, unsigned first_byte) {
 
 static void readHeader(Loader *loader) {
     RdbReader *reader = &loader->reader;
-    const char *header = (const char *)rdbReadBytes(reader, RDB_HEADER_SIZE);
-    if (header == NULL) {
+    const char *bytes = (const char *)rdbReadBytes(reader, RDB_HEADER_SIZE);
+    if (bytes == NULL) {
         return;
     }
-    uint64_t version;
-    Slice digits = {header + RDB_SIGNATURE_SIZE, RDB_HEADER_SIZE - RDB_SIGNATURE_SIZE};
-    if (beginsWith((Slice){header, RDB_HEADER_SIZE}, SLICE(RDB_VALKEY_SIGNATURE))) {
-        rdbFail(reader, "it is in the format of Valkey 9 and later, and Redoubt reads RDB versions 1 to %d",
-                RDB_VERSION_NEWEST);
-        loader->result->is_too_new = true;
-    } else if (!rdbHasSignature((Slice){header, RDB_HEADER_SIZE}) || !parseUint64(digits, &version)) {
+    RdbHeader header;
+    if (!rdbParseHeader((Slice){bytes, RDB_HEADER_SIZE}, &header) || header.version == 0) {
         rdbFail(reader, "it does not begin with \"" RDB_SIGNATURE "\" and a version, as a snapshot does");
-    } else if (version < 1 || version > RDB_VERSION_NEWEST) {
-        rdbFail(reader, "it is of RDB version %d, and Redoubt reads 1 to %d", (int)version,
-                RDB_VERSION_NEWEST);
-        loader->result->is_too_new = version > RDB_VERSION_NEWEST;
+    } else if (header.is_of_valkey && header.version != RDB_VERSION_VALKEY) {
+        RDB_REFUSE(reader, "it is of Valkey's RDB version %d, and Redoubt reads %d", header.version,
+                   RDB_VERSION_VALKEY);
+    } else if (!header.is_of_valkey && header.version > RDB_VERSION_NEWEST_OF_REDIS) {
+        RDB_REFUSE(reader, "it is of RDB version %d, and Redoubt reads 1 to %d", header.version,
+                   RDB_VERSION_NEWEST_OF_REDIS);
     } else {
-        loader->result->version = (int)version;
+        reader->version = header.version;
+        loader->result->version = header.version;
     }
     if (reader->failed) {
         loader->result->error.offset = 0;
@@ -308,7 +308,8 @@ static void installCode(Loader *loader) {
     if (!rdbInstallCode(&loader->libraries, &loader->scripts, &cause)) {
         Buffer quoted = {0};
         bufferAppendQuoted(&quoted, bufferSlice(&cause));
-        rdbFail(&loader->reader, "a stored function library or script is refused: %s", bufferText(&quoted));
+        RDB_REFUSE(&loader->reader, "a stored function library or script is refused: %s",
+                   bufferText(&quoted));
         bufferFree(&quoted);
     }
     bufferFree(&cause);

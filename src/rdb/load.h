@@ -1,4 +1,4 @@
-/* Reads and validates a snapshot of RDB version 1 to 12. */
+/* Reads and validates a snapshot of any version that rdb/version.h knows. */
 #pragma once
 
 #include <stdbool.h>
@@ -6,6 +6,7 @@
 
 #include "rdb/replication_info.h"
 #include "rdb/source.h"
+#include "rdb/version.h"
 
 struct Db;
 
@@ -36,12 +37,8 @@ typedef struct RdbLoadResult {
     uint64_t scripts;
     int64_t created_at; /* Unix seconds, or 0 */
     RdbReplicationInfo replication;
-    RdbError error;  /* set when the load fails */
-    bool is_too_new; /* it failed on a later format, and may well be undamaged */
+    RdbError error; /* set when the load fails */
 } RdbLoadResult;
-
-/* Whether a file that starts with these bytes (6 suffice) claims to be a snapshot. */
-bool rdbHasSignature(Slice start);
 
 /* A sentence on what to do about a log whose preamble was refused. */
 const char *rdbPreambleAdvice(const RdbLoadResult *result);

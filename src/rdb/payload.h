@@ -3,11 +3,13 @@
 
 #include "base/buffer.h"
 
+typedef struct RdbPayload {
+    Slice body;
+    int version;
+} RdbPayload;
+
 /* Ends the payload whose body is the bytes of `buffer` from `start` on. */
-void rdbPayloadSeal(Buffer *buffer, size_t start);
+void rdbPayloadSeal(Buffer *buffer, size_t start, int version);
 
-/* Fails if the payload is from a newer version or its checksum is wrong. */
-bool rdbPayloadOpen(Slice payload, Slice *body);
-
-/* Whether a payload that opens is of a later version than the one we write. */
-bool rdbPayloadIsNewerThanOurs(Slice payload);
+/* Fails if the version is unknown or the checksum is wrong. */
+bool rdbPayloadOpen(Slice bytes, RdbPayload *payload);

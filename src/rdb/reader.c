@@ -19,6 +19,7 @@ enum {
 
 void rdbReaderInit(RdbReader *reader, RdbSource source, RdbError *error) {
     *reader = (RdbReader){.source = source, .error = error};
+    error->is_unsupported = false;
     const char *start = source.memory.data != NULL ? source.memory.data : "";
     if (source.read == NULL) {
         reader->source.size = source.memory.length;

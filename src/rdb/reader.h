@@ -14,6 +14,7 @@ typedef struct RdbReader {
     const uint8_t *end;
     uint64_t end_offset;
     bool failed;
+    int version; /* of the snapshot or payload, which gives type numbers their meaning */
 
     RdbSource source;
     Buffer window;   /* holds the window unless the source is memory */
@@ -36,6 +37,10 @@ void rdbReaderFree(RdbReader *reader);
 
 /* Records the cause and the present offset, unless the reader has failed already. */
 void rdbFail(RdbReader *reader, const char *format, ...) __attribute__((format(printf, 2, 3), cold));
+
+/* The same for input that may well be sound, but holds what this server cannot take. */
+#define RDB_REFUSE(reader, ...)                                                                              \
+    ((reader)->error->is_unsupported |= !(reader)->failed, rdbFail(reader, __VA_ARGS__))
 
 static inline uint64_t rdbReaderOffset(const RdbReader *reader) {
     return reader->end_offset - (uint64_t)(reader->end - reader->next);

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <limits.h>
-#include <stdio.h>
 
 #include "alloc/alloc.h"
 #include "base/prefetch.h"
@@ -12,7 +11,9 @@
 #include "os/clock.h"
 #include "os/version.h"
 #include "rdb/scripts.h"
+#include "rdb/survey.h"
 #include "rdb/value.h"
+#include "rdb/version.h"
 #include "store/access.h"
 #include "store/db.h"
 
@@ -35,7 +36,7 @@ static void writeAuxInteger(RdbWriter *writer, const char *name, int64_t value) 
 
 static void writeHeader(RdbWriter *writer, const RdbSaveOptions *options) {
     char header[RDB_HEADER_SIZE + 1];
-    snprintf(header, sizeof header, RDB_SIGNATURE "%04d", RDB_VERSION_WRITTEN);
+    rdbFormatHeader(header, options->libraries_only ? RDB_VERSION_CLASSIC : rdbSurveyData(options->dialect));
     rdbWriteBytes(writer, header, RDB_HEADER_SIZE);
     writeAux(writer, "redis-ver", REDIS_VERSION);
     writeAux(writer, "redoubt-ver", REDOUBT_VERSION);
@@ -60,7 +61,7 @@ static void writeLibraries(RdbWriter *writer) {
     rdbTextsFree(&libraries);
 }
 
-static void writeKey(RdbWriter *writer, const Object *object) {
+static void writeKey(RdbWriter *writer, const Object *object, RdbDialect dialect) {
     int64_t deadline = objectDeadline(object);
     if (deadline != NO_DEADLINE) {
         rdbWriteByte(writer, RDB_OPCODE_DEADLINE_MS);
@@ -73,9 +74,10 @@ static void writeKey(RdbWriter *writer, const Object *object) {
         rdbWriteByte(writer, RDB_OPCODE_FREQUENCY);
         rdbWriteByte(writer, (uint8_t)accessFrequency(object));
     }
-    rdbWriteByte(writer, rdbTypeOf(object));
+    RdbType type = rdbTypeOf(object, dialect);
+    rdbWriteByte(writer, type);
     rdbWriteString(writer, objectKey(object));
-    rdbWriteValue(writer, object);
+    rdbWriteValue(writer, object, type);
 }
 
 static size_t fetchAhead(HashtableIterator *iterator, const Object *objects[static FETCHED_AHEAD]) {
@@ -91,7 +93,7 @@ static size_t fetchAhead(HashtableIterator *iterator, const Object *objects[stat
     return count;
 }
 
-static void writeDatabase(RdbWriter *writer, const Db *db, uint64_t *keys_done) {
+static void writeDatabase(RdbWriter *writer, const Db *db, RdbDialect dialect, uint64_t *keys_done) {
     rdbWriteByte(writer, RDB_OPCODE_SELECT_DB);
     rdbWriteLength(writer, (uint64_t)db->id);
     rdbWriteByte(writer, RDB_OPCODE_RESIZE_DB);
@@ -104,7 +106,7 @@ static void writeDatabase(RdbWriter *writer, const Db *db, uint64_t *keys_done) 
     while (count == FETCHED_AHEAD && writer->error == 0) {
         count = fetchAhead(&iterator, objects);
         for (size_t i = 0; i < count; i++) {
-            writeKey(writer, objects[i]);
+            writeKey(writer, objects[i], dialect);
         }
         *keys_done += count;
         childReportProgress(*keys_done);
@@ -119,7 +121,7 @@ bool rdbSave(RdbSink sink, const RdbSaveOptions *options) {
     uint64_t keys_done = 0;
     for (int id = 0; id < dbCount() && !options->libraries_only; id++) {
         if (dbSize(dbAt(id)) > 0) {
-            writeDatabase(&writer, dbAt(id), &keys_done);
+            writeDatabase(&writer, dbAt(id), options->dialect, &keys_done);
         }
     }
     rdbWriteByte(&writer, RDB_OPCODE_EOF);

@@ -4,6 +4,7 @@
 #include "rdb/format.h"
 #include "rdb/payload.h"
 #include "rdb/reader.h"
+#include "rdb/version.h"
 #include "rdb/writer.h"
 
 static RdbScriptHooks script_hooks;
@@ -59,7 +60,7 @@ void rdbDumpLibraries(const RdbTexts *libraries, Buffer *payload) {
         rdbWriteString(&writer, libraries->items[i]);
     }
     rdbWriterFree(&writer);
-    rdbPayloadSeal(payload, start);
+    rdbPayloadSeal(payload, start, RDB_VERSION_CLASSIC);
 }
 
 static const char *parseLibrary(RdbReader *reader, RdbTexts *libraries) {
@@ -75,15 +76,15 @@ static const char *parseLibrary(RdbReader *reader, RdbTexts *libraries) {
 }
 
 const char *rdbParseLibraries(Slice payload, RdbTexts *libraries) {
-    Slice body;
-    if (!rdbPayloadOpen(payload, &body)) {
+    RdbPayload opened;
+    if (!rdbPayloadOpen(payload, &opened)) {
         return "DUMP payload version or checksum are wrong";
     }
     RdbError error;
     RdbReader reader;
-    rdbReaderInit(&reader, (RdbSource){.memory = body}, &error);
+    rdbReaderInit(&reader, (RdbSource){.memory = opened.body}, &error);
     const char *problem = NULL;
-    while (problem == NULL && rdbReaderOffset(&reader) < body.length) {
+    while (problem == NULL && rdbReaderOffset(&reader) < opened.body.length) {
         problem = parseLibrary(&reader, libraries);
     }
     rdbReaderFree(&reader);

@@ -80,7 +80,7 @@ void snapshotMarkClean(void) {
 }
 
 static RdbSaveOptions usualOptions(void) {
-    RdbSaveOptions options = {0};
+    RdbSaveOptions options = {.dialect = rdb_settings.rdb_dialect};
     if (snapshot_hooks.replication_info != NULL) {
         options.replication = snapshot_hooks.replication_info();
     }

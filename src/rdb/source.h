@@ -1,6 +1,7 @@
 /* Where the bytes of a snapshot come from, and how a refusal is reported. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
 
@@ -18,6 +19,7 @@ typedef struct RdbSource {
 } RdbSource;
 
 typedef struct RdbError {
-    uint64_t offset;   /* from the start of the input */
-    char message[512]; /* one printable line: the cause, and the key if one was being read */
+    uint64_t offset;     /* from the start of the input */
+    char message[512];   /* one printable line: the cause, and the key if one was being read */
+    bool is_unsupported; /* no sign of damage: a later version, a type that we lack, too many databases */
 } RdbError;

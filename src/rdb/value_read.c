@@ -4,6 +4,7 @@
 #include "rdb/old_encodings.h"
 #include "rdb/stream_format.h"
 #include "rdb/value.h"
+#include "rdb/version.h"
 #include "types/hash.h"
 #include "types/list.h"
 #include "types/set.h"
@@ -173,24 +174,27 @@ static Object *readStream(RdbReader *reader, RdbType type) {
 }
 
 /* A module's ID is its name, as nine characters of six bits, and ten bits of version. */
-static void refuseModuleValue(RdbReader *reader) {
+void rdbRefuseModuleData(RdbReader *reader, const char *subject) {
     static const char alphabet[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
     uint64_t id = rdbReadLength(reader);
     char name[10] = "";
     for (unsigned i = 0; i < 9; i++) {
         name[i] = alphabet[(id >> (58 - 6 * i)) & 63];
     }
-    rdbFail(reader, "the value is of the module type %s, and Redoubt has no modules", name);
+    if (strcmp(name, "vectorset") == 0) {
+        RDB_REFUSE(reader, "the value is a vector set, which Redoubt lacks");
+    } else {
+        RDB_REFUSE(reader, "%s of the module type %s, and Redoubt has no modules", subject, name);
+    }
 }
 
 static void refuseType(RdbReader *reader, unsigned type) {
     if (type == RDB_TYPE_MODULE || type == RDB_TYPE_MODULE_DRAFT) {
-        refuseModuleValue(reader);
-    } else if (type >= RDB_TYPE_HASH_FIELD_DEADLINES_FIRST && type <= RDB_TYPE_HASH_FIELD_DEADLINES_LAST) {
-        rdbFail(reader,
-                "the hash has deadlines on its fields (HEXPIRE, from Redis 7.4), which Redoubt lacks");
+        rdbRefuseModuleData(reader, "the value is");
+    } else if (type == RDB_TYPE_ARRAY && rdbVersionHasType(reader->version, type)) {
+        RDB_REFUSE(reader, "the value is an array, which Redoubt lacks");
     } else {
-        rdbFail(reader, "%u is not a known value type", type);
+        rdbFail(reader, "%u is not a known value type in RDB version %d", type, reader->version);
     }
 }
 
@@ -236,6 +240,10 @@ static Object *readAnyType(RdbReader *reader, unsigned type) {
 }
 
 Object *rdbReadValue(RdbReader *reader, unsigned type) {
+    if (!rdbVersionHasType(reader->version, type)) {
+        refuseType(reader, type);
+        return NULL;
+    }
     Object *object = readAnyType(reader, type);
     if (reader->failed && object != NULL) {
         objectFree(object);

@@ -6,7 +6,8 @@
 #include "types/string.h"
 #include "types/zset.h"
 
-RdbType rdbTypeOf(const Object *object) {
+RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
+    (void)dialect;
     ObjectEncoding encoding = objectEncoding(object);
     switch (objectType(object)) {
     case OBJECT_LIST:
@@ -57,8 +58,8 @@ static void writeScoredMembers(RdbWriter *writer, const Object *zset) {
     }
 }
 
-void rdbWriteValue(RdbWriter *writer, const Object *object) {
-    switch (rdbTypeOf(object)) {
+void rdbWriteValue(RdbWriter *writer, const Object *object, RdbType type) {
+    switch (type) {
     case RDB_TYPE_LIST_LISTPACK_NODES:
         rdbWriteLength(writer, listPackCount(object));
         listVisitPacks(object, writeListNode, writer);

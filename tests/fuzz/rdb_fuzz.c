@@ -48,16 +48,32 @@ static void walk(const Object *object) {
     }
 }
 
-static void checkValue(const Object *object) {
-    walk(object);
-    Buffer payload = {0};
-    Slice body;
-    rdbDumpValue(object, &payload);
-    REQUIRE(rdbPayloadOpen(bufferSlice(&payload), &body));
-    Object *copy = rdbRestoreValue(body);
+static void checkRoundTrip(const Object *object, RdbDialect dialect) {
+    Buffer bytes = {0};
+    RdbPayload payload;
+    RdbError error;
+    rdbDumpValue(object, dialect, &bytes);
+    REQUIRE(rdbPayloadOpen(bufferSlice(&bytes), &payload));
+    Object *copy = rdbRestoreValue(payload, &error);
     REQUIRE(copy != NULL && objectType(copy) == objectType(object));
     objectFree(copy);
-    bufferFree(&payload);
+    bufferFree(&bytes);
+}
+
+static void checkValue(const Object *object) {
+    walk(object);
+    checkRoundTrip(object, RDB_DIALECT_REDIS);
+    checkRoundTrip(object, RDB_DIALECT_VALKEY);
+    checkRoundTrip(object, RDB_DIALECT_CLASSIC);
+}
+
+static void checkBody(Slice body, int version) {
+    RdbError error;
+    Object *object = rdbRestoreValue((RdbPayload){body, version}, &error);
+    if (object != NULL) {
+        checkValue(object);
+        objectFree(object);
+    }
 }
 
 static void checkSnapshot(Slice input) {
@@ -96,10 +112,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         checkSnapshot(input);
         return 0;
     }
-    Object *object = rdbRestoreValue(input);
-    if (object != NULL) {
-        checkValue(object);
-        objectFree(object);
-    }
+    checkBody(input, RDB_VERSION_NEWEST_OF_REDIS);
+    checkBody(input, RDB_VERSION_VALKEY);
     return 0;
 }

@@ -14,7 +14,7 @@ with_server {appendonly yes} {
         assert_error "ERR Invalid IDLETIME*" {r RESTORE k 0 $payload IDLETIME -1}
         assert_error "ERR Invalid FREQ*" {r RESTORE k 0 $payload FREQ 256}
         assert_error "ERR syntax error" {r RESTORE k 0 $payload FREQ 1 IDLETIME 1}
-        foreach bad [list "" [string map {v w} $payload] [rdb_payload 0 \x01v 13]] {
+        foreach bad [list "" [string map {v w} $payload] [rdb_payload 0 \x01v 15] [rdb_payload 0 \x01v 81]] {
             assert_error "ERR DUMP payload version or checksum are wrong" {r RESTORE k 0 $bad REPLACE}
         }
         assert_equal v [r GET k]

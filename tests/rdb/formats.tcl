@@ -57,11 +57,18 @@ test "a stored script and a library load" {
 set good [rdb_file 10 [rdb_key 0 k [rdb_string value]]]
 set refusals [list \
     "a module's value" [rdb_file 10 [rdb_key 7 doc \x81\x45\xe2\x52\x38\xdf\x91\x2c\x03]] {key "doc": *ReJSON-RL*no modules} \
-    "a module's own data" [rdb_file 10 \xf7\x00] {a module's own data} \
-    "field deadlines" [rdb_file 12 [rdb_key 24 session \x00]] {key "session": *deadlines on its fields} \
+    "a module's own data" [rdb_file 10 \xf7\x81\x45\xe2\x52\x38\xdf\x91\x2c\x03] {a module's own data*ReJSON-RL} \
+    "a vector set" [rdb_file 14 [rdb_key 7 near \x81\xbd\xe7\x2d\xa2\xbb\x1e\xb4\x00]] {key "near": *a vector set} \
+    "an array" [rdb_file 14 [rdb_key 28 slots \x01\x00\x00\x03\x01x]] {key "slots": *an array} \
+    "a module's data on a key" [rdb_file 13 \xf3\x01] {module has attached to a key} \
+    "a slot being imported" VALKEY080\xf3\x01 {slot*no cluster mode} \
+    "Valkey's type under Redis's header" [rdb_file 14 [rdb_key 22 h \x00]] {key "h": 22 is not a known*version 14} \
+    "Redis's type under Valkey's header" VALKEY080[rdb_key 24 h \x00] {key "h": 24 is not a known*version 80} \
+    "a type newer than its header" [rdb_file 13 [rdb_key 27 s \x00]] {key "s": 27 is not a known*version 13} \
     "an unknown type" [rdb_file 10 [rdb_key 99 "a\nb" \x00]] {key "a\\nb": 99 is not a known} \
-    "a later version" [rdb_file 13] {offset 0: *version 13*1 to 12} \
-    "Valkey's own signature" VALKEY080\xff {offset 0: *Valkey 9*1 to 12} \
+    "a later version" [rdb_file 15] {offset 0: *version 15*1 to 14} \
+    "Valkey's version under Redis's signature" [rdb_file 80] {offset 0: *version 80*1 to 14} \
+    "a later version of Valkey's" VALKEY081\xff {offset 0: *Valkey's RDB version 81*reads 80} \
     "no signature" "not a snapshot" {offset 0: *does not begin} \
     "no bytes" "" {offset 0: the data ends too soon} \
     "a lost end" [string range $good 0 14] {offset 13: key "k": the data ends too soon} \

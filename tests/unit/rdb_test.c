@@ -61,8 +61,8 @@ static void fillWithEveryEncoding(void) {
 static bool sameValue(const Object *a, const Object *b) {
     Buffer first = {0};
     Buffer second = {0};
-    rdbDumpValue(a, &first);
-    rdbDumpValue(b, &second);
+    rdbDumpValue(a, RDB_DIALECT_REDIS, &first);
+    rdbDumpValue(b, RDB_DIALECT_REDIS, &second);
     bool same =
         sliceEquals(bufferSlice(&first), bufferSlice(&second)) && objectDeadline(a) == objectDeadline(b);
     bufferFree(&first);

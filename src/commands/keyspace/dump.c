@@ -7,7 +7,7 @@
 #include "net/reply.h"
 #include "number/number.h"
 #include "os/clock.h"
-#include "rdb/payload.h"
+#include "rdb/version.h"
 #include "store/access.h"
 #include "store/events.h"
 #include "store/expiry.h"
@@ -24,6 +24,7 @@ typedef struct RestoreOptions {
     bool ttl_is_absolute;
     int64_t idle_seconds; /* these two are -1 when not given */
     int64_t frequency;
+    int payload_version;
 } RestoreOptions;
 
 static void dumpCommand(Client *client) {
@@ -33,7 +34,7 @@ static void dumpCommand(Client *client) {
         return;
     }
     Buffer payload = {0};
-    rdbDumpValue(object, &payload);
+    rdbDumpValue(object, rdb_settings.rdb_dialect, &payload);
     replyBulk(client, bufferSlice(&payload));
     bufferFree(&payload);
 }
@@ -88,14 +89,18 @@ static bool parseDeadline(Client *client, const RestoreOptions *options, int64_t
     return true;
 }
 
-static Object *parsePayload(Client *client) {
-    Slice body;
-    if (!rdbPayloadOpen(client->argv[RESTORE_PAYLOAD], &body)) {
+static Object *parsePayload(Client *client, RestoreOptions *options) {
+    RdbPayload payload;
+    if (!rdbPayloadOpen(client->argv[RESTORE_PAYLOAD], &payload)) {
         replyError(client, "ERR DUMP payload version or checksum are wrong");
         return NULL;
     }
-    Object *value = rdbRestoreValue(body);
-    if (value == NULL) {
+    options->payload_version = payload.version;
+    RdbError error;
+    Object *value = rdbRestoreValue(payload, &error);
+    if (value == NULL && error.is_unsupported && payload.version > RDB_VERSION_FIELD_DEADLINES) {
+        replyError(client, "ERR Bad data format: %s", error.message);
+    } else if (value == NULL) {
         replyError(client, "ERR Bad data format");
     }
     return value;
@@ -108,8 +113,10 @@ static void propagateRestore(Client *client, const Object *object, const Restore
     Buffer payload = {0};
     Slice argv[8] = {SLICE("RESTORE"), client->argv[RESTORE_KEY], SLICE("0"), client->argv[RESTORE_PAYLOAD]};
     size_t argc = RESTORE_OPTIONS;
-    if (rdbPayloadIsNewerThanOurs(argv[RESTORE_PAYLOAD])) {
-        rdbDumpValue(object, &payload);
+    if (options->payload_version > RDB_VERSION_CLASSIC) {
+        if (rdbDumpValue(object, RDB_DIALECT_REDIS, &payload) > RDB_VERSION_CLASSIC) {
+            propagateNewWords(NEW_WORDS_OF_REDIS);
+        }
         argv[RESTORE_PAYLOAD] = bufferSlice(&payload);
     }
     if (options->replaces) {
@@ -162,7 +169,7 @@ static void restoreCommand(Client *client) {
         return;
     }
     int64_t deadline;
-    Object *value = parseDeadline(client, &options, &deadline) ? parsePayload(client) : NULL;
+    Object *value = parseDeadline(client, &options, &deadline) ? parsePayload(client, &options) : NULL;
     if (value == NULL) {
         return;
     }

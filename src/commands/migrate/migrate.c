@@ -89,7 +89,7 @@ static void addRestore(Migration *migration, Slice key, const Object *object) {
     }
     char digits[INT64_TEXT_SIZE];
     Buffer payload = {0};
-    rdbDumpValue(object, &payload);
+    rdbDumpValue(object, RDB_DIALECT_REDIS, &payload);
     Slice argv[] = {
         SLICE("RESTORE"), key, {digits, formatInt64(digits, ttl)}, bufferSlice(&payload), SLICE("REPLACE")};
     respAppendCommand(&migration->restores, COUNT_OF(argv) - !migration->options.replaces, argv);

@@ -16,9 +16,18 @@ typedef struct {
     size_t count;
 } SavePoints;
 
+/* Whose format is written where Redis's and Valkey's differ. Classic data is written alike for both. */
+typedef enum {
+    RDB_DIALECT_REDIS,   /* holds everything */
+    RDB_DIALECT_VALKEY,  /* has no place for a stream's idempotence records, nor for entries without an owner
+                          */
+    RDB_DIALECT_CLASSIC, /* nor for the deadlines of fields, which the caller must pass on in another way */
+} RdbDialect;
+
 typedef struct {
     SavePoints save;
     char *dbfilename;
+    RdbDialect rdb_dialect;
     bool stop_writes_on_bgsave_error;
     bool rdbcompression;
     bool rdbchecksum;

@@ -19,6 +19,12 @@ static const Choice diskless_load_choices[] = {
     {0},
 };
 
+static const Choice dialect_choices[] = {
+    {"redis", RDB_DIALECT_REDIS},
+    {"valkey", RDB_DIALECT_VALKEY},
+    {0},
+};
+
 static const Directive aof_rows[] = {
     {"appendonly", "no", BOOLEAN(aof_settings.appendonly),
      .summary = "Log every write, and replay the log at start-up."},
@@ -61,6 +67,8 @@ static const Directive rdb_rows[] = {
      .summary = "The snapshot's name within `dir`."},
     {"stop-writes-on-bgsave-error", "yes", BOOLEAN(rdb_settings.stop_writes_on_bgsave_error),
      .summary = "Refuse writes while the last snapshot has failed and `save` is set."},
+    {"rdb-dialect", "redis", CHOICE(rdb_settings.rdb_dialect, dialect_choices),
+     .summary = "Whose format snapshots and DUMP use for data that Redis 7.0 cannot hold."},
     {"rdbcompression", "yes", BOOLEAN(rdb_settings.rdbcompression), .summary = "Compress strings with LZF."},
     {"rdbchecksum", "yes", BOOLEAN(rdb_settings.rdbchecksum), .flags = DIRECTIVE_IMMUTABLE,
      .summary = "Write and verify the snapshot's checksum."},
