@@ -16,7 +16,7 @@ AclUser *aclFindUser(Slice name);
 /* For CLIENT LIST. "(superuser)" for NULL. */
 const char *aclUserName(const AclUser *user);
 
-/* Makes the client that user and clears CLIENT_NEEDS_AUTH. Otherwise replies -WRONGPASS, notes the attempt
+/* Logs the client in as that user, as nothing else does. Otherwise replies -WRONGPASS, notes the attempt
  * in ACL LOG, and returns false. */
 bool aclLogin(Client *client, Slice name, Slice password);
 

@@ -17,7 +17,7 @@ typedef enum ClientKind {
 } ClientKind;
 
 typedef enum ClientFlag {
-    CLIENT_NEEDS_AUTH = 1 << 0, /* set and cleared by access control */
+    CLIENT_NEEDS_AUTH = 1 << 0, /* it owes a login, and the default user asks for one now */
     CLIENT_SUBSCRIBED = 1 << 1, /* set by pub/sub while it has any subscription */
     CLIENT_MONITOR = 1 << 2,
     CLIENT_IN_MULTI = 1 << 3,
@@ -35,6 +35,7 @@ typedef enum ClientFlag {
     CLIENT_EXECUTING = 1 << 15,    /* one of its commands is running */
     CLIENT_IN_LOOKAHEAD = 1 << 16, /* parsed requests point into its input */
     CLIENT_PINNED = 1 << 17,       /* a caller further up the stack will use it again */
+    CLIENT_OWES_LOGIN = 1 << 18,   /* it came, or was reset, when one was needed, and has given none */
 } ClientFlag;
 
 typedef struct ClientInput {

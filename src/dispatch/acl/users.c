@@ -2,6 +2,7 @@
 
 #include "alloc/alloc.h"
 #include "base/array.h"
+#include "config/settings/net.h"
 #include "dispatch/acl/check.h"
 #include "dispatch/acl/log.h"
 #include "net/reply.h"
@@ -84,15 +85,35 @@ static void disconnect(Client *client) {
     }
 }
 
+/* Whether it would go on being told things without sending another command. */
+static bool isListening(const Client *client) {
+    return (client->flags & (CLIENT_SUBSCRIBED | CLIENT_MONITOR | CLIENT_BLOCKED)) ||
+           client->tracking != NULL || client->kind == CLIENT_REPLICA;
+}
+
+/* A client that owes a login is served while the default user is open, and keeps nothing from that time. One
+ * that protected mode would now turn away was let in only because there was a password. */
+static void reviewStranger(Client *client) {
+    if (!defaultUserIsOpen()) {
+        client->flags |= CLIENT_NEEDS_AUTH;
+        if (isListening(client)) {
+            disconnect(client);
+        }
+    } else if (net_settings.protected_mode && !(client->flags & CLIENT_LOCAL)) {
+        disconnect(client);
+    } else {
+        client->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
+    }
+}
+
 /* Brings the connections of a user that has just changed into line with it. */
 static void reviewClients(const AclUser *user) {
-    bool opens_door = user == default_user && defaultUserIsOpen();
     for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         if (client->user != user) {
             continue;
         }
-        if (opens_door) {
-            client->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
+        if (client->flags & CLIENT_OWES_LOGIN) {
+            reviewStranger(client);
         }
         if ((client->flags & CLIENT_SUBSCRIBED) && !subscriptions_are_allowed(client)) {
             disconnect(client);
@@ -200,9 +221,8 @@ void usersReplaceAll(UserList *list) {
 
 void usersLogOut(Client *client) {
     client->user = default_user;
-    client->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
     if (!defaultUserIsOpen()) {
-        client->flags |= CLIENT_NEEDS_AUTH;
+        client->flags |= CLIENT_OWES_LOGIN | CLIENT_NEEDS_AUTH;
     }
 }
 
@@ -215,6 +235,6 @@ bool aclLogin(Client *client, Slice name, Slice password) {
         return false;
     }
     client->user = user;
-    client->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
+    client->flags &= ~(unsigned)(CLIENT_OWES_LOGIN | CLIENT_NEEDS_AUTH);
     return true;
 }

@@ -33,7 +33,7 @@ void usersDelete(AclUser *user);
 /* Takes the list over in place of all users. Connections of any but the default user are closed. */
 void usersReplaceAll(UserList *list);
 
-/* Makes the client the default user, which may need a login. */
+/* Makes the client the default user, which may need a login. A login that was owed stays owed. */
 void usersLogOut(Client *client);
 
 bool usersCheckName(Slice name, ConfigError *error);
