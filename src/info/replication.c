@@ -56,7 +56,7 @@ static void appendUpstream(Buffer *out) {
         appendOutage(out, status);
     }
     /* Sentinel never promotes a replica of priority 0. */
-    infoSigned(out, "slave_priority", status->state == UPSTREAM_STOPPED ? 0 : repl_settings.replica_priority);
+    infoSigned(out, "slave_priority", status->is_spoilt ? 0 : repl_settings.replica_priority);
     infoNumber(out, "slave_read_only", repl_settings.replica_read_only);
     infoNumber(out, "replica_announced", repl_settings.replica_announced);
 }

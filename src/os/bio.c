@@ -48,7 +48,8 @@ typedef struct Lane {
 static Lane lanes[BIO_LANE_COUNT] = {
     [BIO_SYNC] = LANE("bio_sync"),           [BIO_CLOSE] = LANE("bio_close"),
     [BIO_LAZY_FREE] = LANE("bio_lazy_free"), [BIO_KEEP_ALIVE] = LANE("bio_keep_alive"),
-    [BIO_SPARES] = LANE("bio_spares"),       [BIO_GENERAL] = LANE("bio_general"),
+    [BIO_SPARES] = LANE("bio_spares"),       [BIO_RESOLVE] = LANE("bio_resolve"),
+    [BIO_GENERAL] = LANE("bio_general"),
 };
 
 static pthread_once_t completion_once = PTHREAD_ONCE_INIT;

@@ -12,6 +12,7 @@ typedef enum BioLane {
     BIO_LAZY_FREE,  /* freeing large values */
     BIO_KEEP_ALIVE, /* speaks to the primary while the loop cannot */
     BIO_SPARES,     /* touches fresh memory before the loop needs it */
+    BIO_RESOLVE,    /* looks up host names */
     BIO_GENERAL,
     BIO_LANE_COUNT,
 } BioLane;

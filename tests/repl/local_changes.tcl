@@ -54,3 +54,56 @@ test "a full sync makes up for a replica's own writes" {
     follow $old $new
     assert_equal {0 1} [sync_counts $new]
 }
+
+# --- Commands that meet other data than on the primary ---
+
+proc assert_goes_on {primary replica} {
+    $primary SET last 1
+    wait_for {[place_of $primary] eq [place_of $replica] || [$replica field master_link_status] eq "down"}
+    assert_no_match *last_error* [$replica INFO replication]
+    assert_equal {1 0} [sync_counts $primary]
+}
+
+test "a replica that has evicted a key goes on when the primary renames it" {
+    set primary [start_node]
+    set replica [start_replica $primary {replica-ignore-maxmemory no maxmemory-policy allkeys-random maxmemory 1}]
+    $primary pipeline {{SET old 1} {RENAME old new} MULTI {RENAME new newer} {SET other 1} EXEC}
+    assert_goes_on $primary $replica
+    assert_equal 2 [$replica field unexpected_error_replies]
+}
+
+test "a replica goes on whatever its own clients have written" {
+    set primary [start_node]
+    set replica [start_replica $primary {replica-read-only no}]
+    for {set round 0} {$round < 20} {incr round} {
+        write_randomly $replica 150
+        write_randomly $primary 150
+    }
+    assert_goes_on $primary $replica
+    assert {[$replica field unexpected_error_replies] > 0}
+}
+
+test "a replica with data of its own still stops at a command that it cannot run" {
+    set primary [start_node]
+    set replica [start_replica $primary {replica-read-only no databases 2}]
+    $replica SET list text
+    $primary pipeline {MULTI {RPUSH list a} {SELECT 5} {SET a 1} EXEC}
+    $replica wait_for_log "has STOPPED*DB index"
+}
+
+test "a replica resynchronises by itself when a script has kept a write from it, and is not promoted meanwhile" {
+    set primary [start_node]
+    set replica [start_replica $primary]
+    $primary CONFIG SET repl-diskless-sync-delay 1000
+    $primary EVAL {
+        redis.set_repl(redis.REPL_NONE)
+        redis.call('SET', 'draft', 1)
+        redis.set_repl(redis.REPL_ALL)
+        redis.call('RENAME', 'draft', 'final')
+    } 0
+    wait_for {[$primary field sync_full] == 2}
+    assert_equal 0 [$replica field slave_priority]
+    $primary CONFIG SET repl-diskless-sync-delay 0
+    assert_converges $primary $replica
+    assert_equal {1 100} [list [$replica GET final] [$replica field slave_priority]]
+}

@@ -8,6 +8,8 @@
 #include "number/number.h"
 #include "os/clock.h"
 #include "repl/backlog.h"
+#include "repl/replica/failure.h"
+#include "repl/replica/local_changes.h"
 #include "repl/stats.h"
 #include "repl/stream.h"
 
@@ -47,30 +49,13 @@ static void onClientClosing(Client *client) {
 
 /* --- Commands --- */
 
-/* The first error anywhere in a RESP2 reply, which for EXEC may be one among many, or an empty slice. */
-static Slice findError(Slice reply) {
-    for (size_t at = 0; at < reply.length;) {
-        const char *line = reply.data + at;
-        const char *end = memchr(line, '\r', reply.length - at);
-        Slice text = {line + 1, (size_t)(end - line) - 1};
-        uint64_t bulk_length;
-        if (line[0] == '-') {
-            return text;
-        }
-        at += text.length + 3;
-        at += line[0] == '$' && parseUint64(text, &bulk_length) ? bulk_length + 2 : 0;
-    }
-    return (Slice){0};
-}
-
-static void reportFailure(const Client *client, Slice error) {
+static void reportFailure(const Client *client, Failure failure) {
     Buffer cause = {0};
     bufferPrintf(&cause, "the primary's %.*s cannot be applied: %.*s",
                  SLICE_FORMAT(slicePrefix(client->argv[0], QUOTED_LENGTH)),
-                 SLICE_FORMAT(slicePrefix(error, QUOTED_LENGTH)));
-    repl_stats.failed_commands++;
+                 SLICE_FORMAT(slicePrefix(failure.error, QUOTED_LENGTH)));
     applyEnd();
-    owner.command_failed(bufferText(&cause));
+    (failure.kind == FAILURE_OF_DATA ? owner.data_differs : owner.command_failed)(bufferText(&cause));
     bufferFree(&cause);
 }
 
@@ -80,9 +65,11 @@ static void onRequest(Client *client, Slice bytes, Slice reply) {
     }
     repl_stats.input_bytes += bytes.length;
     bool may_hold_error = reply.length > 0 && (reply.data[0] == '-' || reply.data[0] == '*');
-    Slice error = may_hold_error ? findError(reply) : (Slice){0};
-    if (error.length > 0) {
-        reportFailure(client, error);
+    Failure failure = may_hold_error ? failureIn(reply) : (Failure){0};
+    repl_stats.failed_commands += failure.kind != FAILURE_NONE;
+    /* Data that is our own is expected to differ. */
+    if (failure.kind == FAILURE_OF_COMMAND || (failure.kind == FAILURE_OF_DATA && !localChangesExist())) {
+        reportFailure(client, failure);
     } else if (client->flags & CLIENT_IN_MULTI) {
         bufferAppendSlice(&open_transaction, bytes);
     } else {

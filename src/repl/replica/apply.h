@@ -6,11 +6,13 @@
 
 typedef struct ApplyListener {
     void (*link_lost)(const char *cause);
-    /* The data may no longer be a state that the primary ever had. */
+    /* After these two the data may no longer be a state that the primary ever had. A full sync mends the
+     * first. */
+    void (*data_differs)(const char *cause);
     void (*command_failed)(const char *cause);
 } ApplyListener;
 
-/* Either call means that applying has ended. */
+/* Each call means that applying has ended. */
 void applyInit(ApplyListener listener);
 
 /* Takes over the channel's socket and unread input. False if the socket cannot be polled. */

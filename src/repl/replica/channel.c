@@ -17,10 +17,10 @@ enum {
     READ_SIZE = 256 * 1024
 };
 
-void channelOpen(Channel *channel, const char *host, int port) {
-    *channel = (Channel){.fd = socketConnect(host, port, net_settings.bind_source_addr)};
+void channelOpen(Channel *channel, int fd, int error) {
+    *channel = (Channel){.fd = fd};
     if (channel->fd < 0) {
-        channelFail(channel, "cannot connect: %s", strerror(errno));
+        channelFail(channel, "cannot connect: %s", strerror(error));
     } else if (net_settings.tcp_keepalive > 0) {
         socketSetKeepAlive(channel->fd, net_settings.tcp_keepalive);
     }

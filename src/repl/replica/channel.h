@@ -17,8 +17,8 @@ typedef struct Channel {
     char failure[2 * CHANNEL_LINE_SIZE];
 } Channel;
 
-/* Begins to connect. */
-void channelOpen(Channel *channel, const char *host, int port);
+/* Takes over a socket that has begun to connect, or with -1 fails for `error`. */
+void channelOpen(Channel *channel, int fd, int error);
 void channelClose(Channel *channel);
 
 /* Returns false, so that giving up is one statement. */

@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <inttypes.h>
 
+#include "config/settings/net.h"
 #include "config/settings/repl.h"
 #include "os/ae.h"
 #include "os/clock.h"
+#include "os/dial.h"
 #include "os/log.h"
 #include "os/socket.h"
 #include "repl/backlog.h"
@@ -28,6 +30,7 @@ static Handshake handshake;
 static FullSync full_sync = {.fd = -1};
 static UpstreamStatus status = {.payload = &full_sync.payload, .channel = &channel};
 
+static Dial *dial;
 static AeTimer timer;
 static PromotionListener *on_promotion;
 static int64_t retry_ms;
@@ -48,6 +51,8 @@ static void disconnect(UpstreamState next) {
     }
     status.state = next;
     aeTimerStop(&timer);
+    dialAbandon(dial);
+    dial = NULL;
     applyEnd();
     fullSyncEnd(&full_sync);
     channelClose(&channel);
@@ -86,15 +91,19 @@ static void reportPromotion(bool is_accepted) {
     }
 }
 
-static void retryLater(const char *cause) {
+/* The wait doubles up to `longest`, and begins anew after a link that has lasted as long as that. */
+static void retryWithin(int64_t longest, const char *cause) {
     bool was_steady =
-        status.state == UPSTREAM_CONNECTED && clockMonotonicMilliseconds() - connected_ms >= LONGEST_RETRY_MS;
-    int64_t longest = status.state == UPSTREAM_SYNCING ? LONGEST_RETRY_OF_SYNC_MS : LONGEST_RETRY_MS;
+        status.state == UPSTREAM_CONNECTED && clockMonotonicMilliseconds() - connected_ms >= longest;
     retry_ms = was_steady || retry_ms == 0 ? FIRST_RETRY_MS : retry_ms * 2;
     retry_ms = retry_ms < longest ? retry_ms : longest;
     goDown(UPSTREAM_WAITING, cause);
     aeTimerStart(&timer, retry_ms * 1000, connectNow, NULL);
     reportPromotion(false);
+}
+
+static void retryLater(const char *cause) {
+    retryWithin(status.state == UPSTREAM_SYNCING ? LONGEST_RETRY_OF_SYNC_MS : LONGEST_RETRY_MS, cause);
 }
 
 static void retryIfFailed(void) {
@@ -104,10 +113,20 @@ static void retryIfFailed(void) {
 }
 
 /* Part of a transaction may have run, so nobody can continue from our place, not even we. */
-static void stop(const char *cause) {
-    goDown(UPSTREAM_STOPPED, cause);
+static void giveUpPlace(void) {
+    status.is_spoilt = true;
     replicasDisconnectAll();
     replStreamClose();
+}
+
+static void stop(const char *cause) {
+    goDown(UPSTREAM_STOPPED, cause);
+    giveUpPlace();
+}
+
+static void startOver(const char *cause) {
+    retryWithin(LONGEST_RETRY_OF_SYNC_MS, cause);
+    giveUpPlace();
 }
 
 /* --- Syncing --- */
@@ -140,6 +159,7 @@ static void loadSnapshot(void *context) {
     if (fullSyncLoad(&full_sync, &stream_db)) {
         fullSyncEnd(&full_sync);
         localChangesNoteFullSync();
+        status.is_spoilt = false;
         replicasDisconnectAll();
         historyBegin(handshake.kind == SYNC_FULL ? handshake.id : NULL);
         replStreamOpen(handshake.offset, stream_db);
@@ -195,17 +215,23 @@ static void onConnected(int fd, void *context) {
     awaitChannel(AE_READABLE, onReadable);
 }
 
+static void onDialed(int fd, int error) {
+    dial = NULL;
+    channelOpen(&channel, fd, error);
+    awaitChannel(AE_WRITABLE, onConnected);
+}
+
 static void connectNow(void *context) {
     (void)context;
     /* Not at REPLICAOF: the writes of its transaction must move our offset, or a resync would keep them. */
     replStreamSetOriginating(false);
     status.state = UPSTREAM_CONNECTING;
-    channelOpen(&channel, repl_settings.replicaof.host, repl_settings.replicaof.port);
-    awaitChannel(AE_WRITABLE, onConnected);
+    const PrimaryAddress *primary = &repl_settings.replicaof;
+    dial = dialBegin(primary->host, primary->port, net_settings.bind_source_addr, onDialed);
 }
 
 void upstreamInit(void) {
-    applyInit((ApplyListener){.link_lost = retryLater, .command_failed = stop});
+    applyInit((ApplyListener){.link_lost = retryLater, .data_differs = startOver, .command_failed = stop});
 }
 
 void upstreamEnd(void) {
@@ -218,6 +244,7 @@ void upstreamEnd(void) {
 void upstreamStart(PromotionListener *listener) {
     if (status.state == UPSTREAM_NONE) {
         status.down_since_ms = 0;
+        status.is_spoilt = false;
     }
     upstreamEnd();
     on_promotion = listener;
