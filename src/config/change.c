@@ -149,10 +149,12 @@ bool configApply(const ConfigChange *changes, size_t count, size_t *culprit, Con
     bool is_applied = applyOrRestore(changes, count, old_values, culprit, error);
     for (size_t i = 0; i < count; i++) {
         const Directive *directive = changes[i].directive;
-        if (is_applied && (directive->flags & DIRECTIVE_NO_EFFECT) &&
+        Buffer name = {0};
+        if (is_applied && directiveNameIneffective(directive, &name) &&
             !directiveHasValue(directive, bufferSlice(&old_values[i]))) {
-            serverLog(LEVEL_NOTICE, "CONFIG SET %s has no effect in Redoubt", directive->name);
+            serverLog(LEVEL_NOTICE, "CONFIG SET %s has no effect in Redoubt", bufferText(&name));
         }
+        bufferFree(&name);
         bufferFree(&old_values[i]);
     }
     memFree(old_values);

@@ -11,7 +11,7 @@
 #include "base/buffer.h"
 
 typedef struct {
-    char text[1024];
+    char text[4096];
 } ConfigError;
 
 /* Writes the message and returns false, so that a refusal is one statement. */
@@ -22,7 +22,7 @@ void configSetDefaults(void);
 
 /* Reads a command line without the program's name: `[file] [-] [--directive value ...]`, where `-` is
  * standard input. Flags override the file. `dir` changes the working directory at once. No change callback
- * runs. The error names the file and the line. */
+ * runs. The error has a line for each problem, with its file and line. */
 bool configLoadArguments(int count, char *const *arguments, ConfigError *error);
 
 /* Reads directives from memory. `origin` stands for the file's name in errors. */

@@ -120,3 +120,19 @@ void directiveSetAllDefaults(void) {
         directive->type->format(directive, &formatted_defaults[i]);
     }
 }
+
+bool directiveNameIneffective(const Directive *directive, Buffer *text) {
+    if (directive->flags & DIRECTIVE_NO_EFFECT) {
+        bufferAppendText(text, directive->name);
+        return true;
+    }
+    unsigned bits =
+        directive->ineffective_bits != 0 ? *(unsigned *)directive->field & directive->ineffective_bits : 0;
+    if (bits != 0) {
+        Directive part = *directive;
+        part.field = &bits;
+        bufferPrintf(text, "%s ", directive->name);
+        part.type->format(&part, text);
+    }
+    return bits != 0;
+}

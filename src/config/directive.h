@@ -47,6 +47,7 @@ struct Directive {
     const Choice *choices;
     const char *alias;
     unsigned flags;
+    unsigned ineffective_bits; /* of a choice or a set of flags: values that are only kept for CONFIG GET */
     const char *summary;
 };
 
@@ -56,7 +57,7 @@ typedef struct {
 } DirectiveGroup;
 
 enum {
-    DIRECTIVES_MAX = 256
+    DIRECTIVES_MAX = 384
 };
 
 /* Ended by NULL. */
@@ -80,3 +81,6 @@ void directiveSetAllDefaults(void);
 
 bool directiveHasValue(const Directive *directive, Slice text);
 bool directiveIsDefault(const Directive *directive);
+
+/* If the directive or a part of its present value has no effect, appends its name and that part. */
+bool directiveNameIneffective(const Directive *directive, Buffer *text);

@@ -8,6 +8,7 @@
 #include "alloc/alloc.h"
 #include "base/array.h"
 #include "config/line.h"
+#include "config/problems.h"
 #include "config/settings/access.h"
 #include "config/text_file.h"
 #include "config/unknown.h"
@@ -19,9 +20,11 @@ enum {
 };
 
 typedef struct {
-    size_t depth;         /* of includes */
-    bool has_save_points; /* the first `save` replaces what there was, and the others add to it */
-    bool has_bad_dir;     /* a `dir` that cannot be entered is an error unless a later one overrides it */
+    ConfigProblems problems;
+    size_t depth;            /* of includes */
+    const char *included_at; /* the outermost include that is being read, or NULL */
+    bool has_save_points;    /* the first `save` replaces what there was, and the others add to it */
+    bool has_bad_dir;        /* a `dir` that cannot be entered is an error unless a later one overrides it */
     ConfigError dir_error;
 } Loader;
 
@@ -29,7 +32,15 @@ static char file_path[PATH_MAX];
 static bool was_given[DIRECTIVES_MAX];
 static bool was_included[DIRECTIVES_MAX];
 
-static bool loadFile(Loader *loader, const char *path, ConfigError *error);
+static void loadFile(Loader *loader, const char *path);
+
+static void noteProblem(Loader *loader, const ConfigError *cause) {
+    ConfigError placed = *cause;
+    if (loader->included_at != NULL) {
+        configFail(&placed, "%s (included at %s)", cause->text, loader->included_at);
+    }
+    problemsAdd(&loader->problems, placed.text);
+}
 
 static void clearDeclarations(Declarations *declarations) {
     for (size_t i = 0; i < declarations->count; i++) {
@@ -65,36 +76,38 @@ static bool declare(Declarations *declarations, const Words *words, const char *
 }
 
 /* A pattern may match no file, but a plain path must exist. */
-static bool includeFiles(Loader *loader, const char *pattern, ConfigError *error) {
+static bool includeFiles(Loader *loader, const char *pattern) {
     if (strpbrk(pattern, "*?[") == NULL) {
-        return loadFile(loader, pattern, error);
+        loadFile(loader, pattern);
+        return true;
     }
     glob_t matches;
     int result = glob(pattern, 0, NULL, &matches);
     if (result != 0) {
-        return result == GLOB_NOMATCH || configFail(error, "cannot list '%s'", pattern);
+        return result == GLOB_NOMATCH;
     }
-    bool is_loaded = true;
-    for (size_t i = 0; is_loaded && i < matches.gl_pathc; i++) {
-        is_loaded = loadFile(loader, matches.gl_pathv[i], error);
+    for (size_t i = 0; i < matches.gl_pathc; i++) {
+        loadFile(loader, matches.gl_pathv[i]);
     }
     globfree(&matches);
-    return is_loaded;
+    return true;
 }
 
 static bool include(Loader *loader, Slice pattern, const char *origin, ConfigError *error) {
     if (loader->depth == INCLUDE_DEPTH_MAX) {
-        return configFail(error, "%s: includes nest more than %d deep; does a file include itself?", origin,
-                          INCLUDE_DEPTH_MAX);
+        configFail(error, "%s: includes nest more than %d deep; does a file include itself?", origin,
+                   INCLUDE_DEPTH_MAX);
+        noteProblem(loader, error);
+        loader->problems.is_full = true; /* each level would go round again */
+        return false;
     }
+    const char *enclosing = loader->included_at;
+    loader->included_at = enclosing != NULL ? enclosing : origin;
     loader->depth++;
-    bool is_loaded = includeFiles(loader, pattern.data, error);
+    bool is_listed = includeFiles(loader, pattern.data);
     loader->depth--;
-    if (!is_loaded && loader->depth == 0) {
-        ConfigError cause = *error;
-        configFail(error, "%s (included at %s)", cause.text, origin);
-    }
-    return is_loaded;
+    loader->included_at = enclosing;
+    return is_listed || configFail(error, "%s: include: cannot list '%s'", origin, pattern.data);
 }
 
 static bool addSavePoints(const Directive *save, const Words *words, ConfigError *error) {
@@ -159,46 +172,53 @@ static bool loadWords(Loader *loader, const Words *words, const char *origin, Co
     return refuseUnknownDirective(name, origin, error);
 }
 
-static bool loadLines(Loader *loader, Slice text, const char *name, ConfigError *error) {
+static void loadLines(Loader *loader, Slice text, const char *name) {
     Words words = {0};
     Buffer origin = {0};
-    bool is_loaded = true;
     Slice line;
-    for (size_t number = 1; is_loaded && textNextLine(&text, &line); number++) {
+    for (size_t number = 1; !loader->problems.is_full && textNextLine(&text, &line); number++) {
         origin.length = 0;
         bufferPrintf(&origin, "%s:%zu", name, number);
         Slice comment;
+        ConfigError error;
         if (!configSplitLine(line, &words, &comment)) {
-            is_loaded = configFail(error, "%s: unbalanced quotes", bufferText(&origin));
-        } else if (words.count > 0) {
-            is_loaded = loadWords(loader, &words, bufferText(&origin), error);
+            configFail(&error, "%s: unbalanced quotes", bufferText(&origin));
+            noteProblem(loader, &error);
+        } else if (words.count > 0 && !loadWords(loader, &words, bufferText(&origin), &error)) {
+            noteProblem(loader, &error);
         }
     }
     wordsFree(&words);
     bufferFree(&origin);
-    return is_loaded;
 }
 
-static bool loadFile(Loader *loader, const char *path, ConfigError *error) {
+static void loadFile(Loader *loader, const char *path) {
     Buffer text = {0};
-    const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
-    bool is_loaded = textFileRead(path, &text, error) && loadLines(loader, bufferSlice(&text), name, error);
+    ConfigError error;
+    if (textFileRead(path, &text, &error)) {
+        loadLines(loader, bufferSlice(&text), strcmp(path, "-") == 0 ? "standard input" : path);
+    } else {
+        noteProblem(loader, &error);
+    }
     bufferFree(&text);
-    return is_loaded;
 }
 
-static bool finishLoading(const Loader *loader, ConfigError *error) {
-    return !loader->has_bad_dir || configFail(error, "%s", loader->dir_error.text);
+static bool finishLoading(Loader *loader) {
+    if (loader->has_bad_dir) {
+        noteProblem(loader, &loader->dir_error);
+    }
+    return loader->problems.count == 0;
 }
 
 bool configLoadText(Slice text, const char *origin, ConfigError *error) {
-    Loader loader = {0};
+    Loader loader = {.problems = {.report = error}};
     Buffer decoded = {0};
-    bool is_loaded = textDecode(text, origin, &decoded, error) &&
-                     loadLines(&loader, bufferSlice(&decoded), origin, error) &&
-                     finishLoading(&loader, error);
+    bool is_text = textDecode(text, origin, &decoded, error);
+    if (is_text) {
+        loadLines(&loader, bufferSlice(&decoded), origin);
+    }
     bufferFree(&decoded);
-    return is_loaded;
+    return is_text && finishLoading(&loader);
 }
 
 static bool isFlag(const char *argument) {
@@ -224,31 +244,32 @@ static int readFlag(int count, char *const *arguments, int next, Words *words) {
     return next;
 }
 
-static bool loadFlags(Loader *loader, int count, char *const *arguments, ConfigError *error) {
+static void loadFlags(Loader *loader, int count, char *const *arguments) {
+    ConfigError error;
     if (count > 0 && !isFlag(arguments[0])) {
-        return configFail(error, "command line: expected --directive, found '%s'", arguments[0]);
+        configFail(&error, "command line: expected --directive, found '%s'", arguments[0]);
+        noteProblem(loader, &error);
+        return;
     }
     loader->has_save_points = false;
-    bool is_loaded = true;
-    for (int next = 0; is_loaded && next < count;) {
+    for (int next = 0; next < count;) {
         Words words = {0};
         next = readFlag(count, arguments, next, &words);
-        is_loaded = loadWords(loader, &words, "command line", error);
+        if (!loadWords(loader, &words, "command line", &error)) {
+            noteProblem(loader, &error);
+        }
         wordsFree(&words);
     }
-    return is_loaded;
 }
 
 bool configLoadArguments(int count, char *const *arguments, ConfigError *error) {
-    Loader loader = {0};
+    Loader loader = {.problems = {.report = error}};
     int first = 0;
     if (count > 0 && arguments[0][0] != '-') {
         if (realpath(arguments[0], file_path) == NULL) {
             file_path[0] = '\0';
         }
-        if (!loadFile(&loader, arguments[first++], error)) {
-            return false;
-        }
+        loadFile(&loader, arguments[first++]);
     }
     bool reads_input = false;
     if (first < count && strcmp(arguments[first], "-") == 0) {
@@ -258,8 +279,11 @@ bool configLoadArguments(int count, char *const *arguments, ConfigError *error) 
         reads_input = true;
         count--;
     }
-    return (!reads_input || loadFile(&loader, "-", error)) &&
-           loadFlags(&loader, count - first, arguments + first, error) && finishLoading(&loader, error);
+    if (reads_input) {
+        loadFile(&loader, "-");
+    }
+    loadFlags(&loader, count - first, arguments + first);
+    return finishLoading(&loader);
 }
 
 bool configWasGiven(const char *name) {
@@ -270,9 +294,11 @@ bool configWasGiven(const char *name) {
 void configLogIneffective(void) {
     Buffer names = {0};
     for (size_t i = 0; i < directiveCount(); i++) {
-        if (was_given[i] && (directiveAt(i)->flags & DIRECTIVE_NO_EFFECT)) {
-            bufferPrintf(&names, "%s%s", names.length > 0 ? ", " : "", directiveAt(i)->name);
+        Buffer name = {0};
+        if (was_given[i] && directiveNameIneffective(directiveAt(i), &name)) {
+            bufferPrintf(&names, "%s%s", names.length > 0 ? ", " : "", bufferText(&name));
         }
+        bufferFree(&name);
     }
     if (names.length > 0) {
         serverLog(LEVEL_NOTICE, "These directives have no effect in Redoubt: %s", bufferText(&names));

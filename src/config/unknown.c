@@ -5,7 +5,9 @@
 #include "config/directive.h"
 
 enum {
-    NAME_LENGTH_MAX = 64
+    NAME_LENGTH_MAX = 64,
+    /* A suggestion may differ by one edit, and one more for each so many letters. */
+    LETTERS_PER_EDIT = 8,
 };
 
 typedef struct {
@@ -48,8 +50,9 @@ static void consider(Search *search, const char *name) {
     }
 }
 
+/* NULL if no name is close. */
 static const char *suggestDirective(Slice misspelt) {
-    Search search = {slicePrefix(misspelt, NAME_LENGTH_MAX), NULL, SIZE_MAX};
+    Search search = {slicePrefix(misspelt, NAME_LENGTH_MAX), NULL, 2 + misspelt.length / LETTERS_PER_EDIT};
     for (size_t i = 0; i < directiveCount(); i++) {
         consider(&search, directiveAt(i)->name);
         if (directiveAt(i)->alias != NULL) {
@@ -90,7 +93,7 @@ bool refuseUnknownDirective(Slice word, const char *origin, ConfigError *error) 
     word = slicePrefix(word, NAME_LENGTH_MAX);
     Slice name = beforeSeparator(word);
     const char *suggestion = suggestDirective(name);
-    if (name.length < word.length && sliceIs(name, suggestion)) {
+    if (name.length < word.length && suggestion != NULL && sliceIs(name, suggestion)) {
         return configFail(error, "%s: write a space, not '%c', after '%s'", origin, word.data[name.length],
                           suggestion);
     }
@@ -101,8 +104,10 @@ bool refuseUnknownDirective(Slice word, const char *origin, ConfigError *error) 
     }
     Buffer shown = {0};
     bufferAppendQuoted(&shown, name);
-    configFail(error, "%s: unknown directive %s; did you mean \"%s\"?", origin, bufferText(&shown),
-               suggestion);
+    if (suggestion != NULL) {
+        bufferPrintf(&shown, "; did you mean \"%s\"?", suggestion);
+    }
+    configFail(error, "%s: unknown directive %s", origin, bufferText(&shown));
     bufferFree(&shown);
     return false;
 }

@@ -204,10 +204,29 @@ static const struct {
     char letter;
     unsigned bits;
 } notify_letters[] = {
-    {'A', NOTIFY_ALL},      {'g', NOTIFY_GENERIC},  {'$', NOTIFY_STRING},   {'l', NOTIFY_LIST},
-    {'s', NOTIFY_SET},      {'h', NOTIFY_HASH},     {'z', NOTIFY_ZSET},     {'x', NOTIFY_EXPIRED},
-    {'e', NOTIFY_EVICTED},  {'t', NOTIFY_STREAM},   {'d', NOTIFY_MODULE},   {'n', NOTIFY_NEW},
-    {'K', NOTIFY_KEYSPACE}, {'E', NOTIFY_KEYEVENT}, {'m', NOTIFY_KEY_MISS}, {0},
+    {'A', NOTIFY_ALL},
+    {'g', NOTIFY_GENERIC},
+    {'$', NOTIFY_STRING},
+    {'l', NOTIFY_LIST},
+    {'s', NOTIFY_SET},
+    {'h', NOTIFY_HASH},
+    {'z', NOTIFY_ZSET},
+    {'x', NOTIFY_EXPIRED},
+    {'e', NOTIFY_EVICTED},
+    {'t', NOTIFY_STREAM},
+    {'d', NOTIFY_MODULE},
+    {'n', NOTIFY_NEW},
+    {'K', NOTIFY_KEYSPACE},
+    {'E', NOTIFY_KEYEVENT},
+    {'m', NOTIFY_KEY_MISS},
+    {'o', NOTIFY_FIRST_ABSENT},
+    {'c', NOTIFY_FIRST_ABSENT << 1},
+    {'a', NOTIFY_FIRST_ABSENT << 2},
+    {'S', NOTIFY_FIRST_ABSENT << 3},
+    {'T', NOTIFY_FIRST_ABSENT << 4},
+    {'I', NOTIFY_FIRST_ABSENT << 5},
+    {'V', NOTIFY_FIRST_ABSENT << 6},
+    {0},
 };
 
 static bool parseNotify(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {

@@ -7,6 +7,7 @@
 
 #include "alloc/alloc.h"
 #include "config/settings/memory.h"
+#include "config/words.h"
 #include "number/number.h"
 
 static bool parseBoolean(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
@@ -247,6 +248,21 @@ static void formatString(const Directive *directive, Buffer *text) {
 }
 
 const ValueType string_value = {.parse = parseString, .format = formatString, .syntax = "text"};
+
+static bool parseWords(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
+    Buffer text = {0};
+    for (size_t i = 0; i < count; i++) {
+        bufferAppendText(&text, i > 0 ? " " : "");
+        wordAppend(&text, words[i]);
+    }
+    Slice joined = bufferSlice(&text);
+    bool is_set = parseString(directive, &joined, 1, error);
+    bufferFree(&text);
+    return is_set;
+}
+
+const ValueType words_value = {
+    .parse = parseWords, .format = formatString, .takes_several_words = true, .syntax = "words"};
 
 static bool parseFileName(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
     Slice name = words[0];

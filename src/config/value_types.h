@@ -14,6 +14,7 @@ extern const ValueType bytes_value;
 extern const ValueType octal_value;
 extern const ValueType choice_value;
 extern const ValueType string_value;
+extern const ValueType words_value; /* char *: any words, as a file would have them */
 extern const ValueType file_name_value;
 extern const ValueType binary_value;
 

@@ -1,6 +1,7 @@
 #include "net/listener.h"
 
 #include <errno.h>
+#include <grp.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -213,7 +214,13 @@ static bool openUnix(ConfigError *error) {
     if (path[0] == '\0') {
         return true;
     }
-    unix_listener = socketListenUnix(path, net_settings.unixsocketperm, net_settings.tcp_backlog);
+    const char *group_name = net_settings.unixsocketgroup;
+    const struct group *group = group_name[0] != '\0' ? getgrnam(group_name) : NULL;
+    if (group_name[0] != '\0' && group == NULL) {
+        return configFail(error, "unixsocketgroup: there is no group '%s'", group_name);
+    }
+    unix_listener = socketListenUnix(path, group != NULL ? group->gr_gid : (gid_t)-1,
+                                     net_settings.unixsocketperm, net_settings.tcp_backlog);
     return unix_listener >= 0 ||
            configFail(error, "Cannot listen on the unix socket %s: %s", path, strerror(errno));
 }

@@ -92,7 +92,7 @@ static void removeStaleSocket(const struct sockaddr_un *address) {
     close(probe);
 }
 
-int socketListenUnix(const char *path, unsigned permissions, int backlog) {
+int socketListenUnix(const char *path, gid_t group, unsigned permissions, int backlog) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     if (strlen(path) >= sizeof address.sun_path) {
         errno = ENAMETOOLONG;
@@ -105,6 +105,7 @@ int socketListenUnix(const char *path, unsigned permissions, int backlog) {
         return -1;
     }
     if (bind(fd, (struct sockaddr *)&address, sizeof address) != 0 ||
+        (group != (gid_t)-1 && lchown(path, (uid_t)-1, group) != 0) ||
         (permissions != 0 && chmod(path, permissions) != 0) || listen(fd, backlog) != 0) {
         return closeAndFail(fd);
     }

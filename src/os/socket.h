@@ -3,12 +3,14 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/types.h>
 
 /* "*" and "::*" are the wildcards. A name that does not resolve gives EADDRNOTAVAIL. With `joins_shared`, a
  * socket that shares its port is not in the way. The new one never shares it. */
 int socketListenTcp(const char *address, int port, int backlog, bool joins_shared);
 void socketSharePort(int listener, bool is_shared);
-int socketListenUnix(const char *path, unsigned permissions, int backlog);
+/* A `group` of -1 and `permissions` of 0 leave those as they come. */
+int socketListenUnix(const char *path, gid_t group, unsigned permissions, int backlog);
 int socketAccept(int listener);
 
 /* Begins to connect, from `source` unless that is empty. When the socket is writable, socketError tells how

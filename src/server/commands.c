@@ -1,6 +1,8 @@
 #include "server/commands.h"
 
+#include "config/problems.h"
 #include "config/settings/access.h"
+#include "dispatch/acl/absent.h"
 #include "dispatch/table.h"
 #include "info/command.h"
 #include "info/memory.h"
@@ -24,13 +26,15 @@ void commandsRegisterAll(void) {
 
 /* The new name is often a secret, so the error leaves it out. */
 bool commandsApplyRenames(ConfigError *error) {
+    ConfigProblems problems = {.report = error};
     for (size_t i = 0; i < access_settings.rename_command.count; i++) {
         const Declaration *line = &access_settings.rename_command.lines[i];
-        if (!commandRename(line->words[0], line->words[1])) {
-            return configFail(error,
-                              "%s: rename-command: there is no command '%.*s', or its new name is taken",
-                              line->origin, SLICE_FORMAT(line->words[0]));
+        if (!commandRename(line->words[0], line->words[1]) && !aclNameIsAbsent(line->words[0])) {
+            ConfigError cause;
+            configFail(&cause, "%s: rename-command: there is no command '%.*s', or its new name is taken",
+                       line->origin, SLICE_FORMAT(line->words[0]));
+            problemsAdd(&problems, cause.text);
         }
     }
-    return true;
+    return problems.count == 0;
 }

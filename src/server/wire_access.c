@@ -1,5 +1,6 @@
 /* Access control: users, logins and renamed commands. */
 #include "commands/connection/describe.h"
+#include "config/text_file.h"
 #include "dispatch/acl/files.h"
 #include "dispatch/acl/log.h"
 #include "dispatch/acl/users.h"
@@ -21,12 +22,23 @@ static void applyLogLength(void) {
     aclLogTrim(access_settings.acllog_max_len);
 }
 
+static bool succeedsOrLogs(bool (*step)(ConfigError *error)) {
+    ConfigError error;
+    if (step(&error)) {
+        return true;
+    }
+    Slice rest = sliceOf(error.text);
+    for (Slice line; textNextLine(&rest, &line);) {
+        serverLog(LEVEL_WARNING, "%.*s", SLICE_FORMAT(line));
+    }
+    return false;
+}
+
 bool wireAccess(void) {
     usersInit(keepsSubscriptions);
     aclLogInit(clientDescribe);
-    ConfigError error;
-    if (!commandsApplyRenames(&error) || !aclLoadAtStart(&error)) {
-        serverLog(LEVEL_WARNING, "%s", error.text);
+    bool has_renamed = succeedsOrLogs(commandsApplyRenames);
+    if (!succeedsOrLogs(aclLoadAtStart) || !has_renamed) {
         return false;
     }
     clientAddListener((ClientListener){.created = usersLogOut, .reset = usersLogOut});

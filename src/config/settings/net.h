@@ -35,6 +35,7 @@ typedef struct {
     int tcp_backlog;
     int tcp_keepalive; /* seconds; 0: off */
     char *unixsocket;
+    char *unixsocketgroup;
     unsigned unixsocketperm; /* 0: leave it to the umask */
     bool protected_mode;
     int timeout; /* idle seconds; 0: never */

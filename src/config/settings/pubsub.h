@@ -19,6 +19,8 @@ typedef enum {
     NOTIFY_MODULE = 1 << 11,   /* d */
     NOTIFY_KEY_MISS = 1 << 12, /* m */
     NOTIFY_NEW = 1 << 13,      /* n */
+    /* Redis 8's o, c, a, S, T, I and V, from this bit on, are accepted and have no effect. */
+    NOTIFY_FIRST_ABSENT = 1 << 14,
     /* A */
     NOTIFY_ALL = NOTIFY_GENERIC | NOTIFY_STRING | NOTIFY_LIST | NOTIFY_SET | NOTIFY_HASH | NOTIFY_ZSET |
                  NOTIFY_EXPIRED | NOTIFY_EVICTED | NOTIFY_STREAM | NOTIFY_MODULE,

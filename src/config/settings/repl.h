@@ -14,7 +14,10 @@ typedef struct {
 typedef enum {
     DISKLESS_LOAD_DISABLED,
     DISKLESS_LOAD_ON_EMPTY_DB,
-    DISKLESS_LOAD_SWAPDB
+    DISKLESS_LOAD_SWAPDB,
+    /* Redis's and Valkey's names for dropping the old data first. We never do, so they mean "disabled". */
+    DISKLESS_LOAD_FLUSHDB = 1 << 2,
+    DISKLESS_LOAD_FLUSH_BEFORE_LOAD = 1 << 3,
 } DisklessLoad;
 
 typedef struct {

@@ -19,6 +19,9 @@ enum {
     SIGNAL_SHUTDOWN_NOSAVE = 1 << 1,
     SIGNAL_SHUTDOWN_NOW = 1 << 2,
     SIGNAL_SHUTDOWN_FORCE = 1 << 3,
+    /* These two are about a Valkey cluster, and have no effect. */
+    SIGNAL_SHUTDOWN_SAFE = 1 << 4,
+    SIGNAL_SHUTDOWN_FAILOVER = 1 << 5,
 };
 
 /* `dir` has no field: setting it changes the working directory. */

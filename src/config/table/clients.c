@@ -34,6 +34,8 @@ static const Directive net_rows[] = {
      .summary = "The path of a unix socket to listen on."},
     {"unixsocketperm", "0", FIELD(octal_value, unsigned, net_settings.unixsocketperm), RANGE(0, 0777),
      .flags = DIRECTIVE_IMMUTABLE, .summary = "That socket's permissions. 0 leaves them to the umask."},
+    {"unixsocketgroup", "", STRING(net_settings.unixsocketgroup), .flags = DIRECTIVE_IMMUTABLE,
+     .summary = "The group that is to own that socket."},
     {"protected-mode", "yes", BOOLEAN(net_settings.protected_mode),
      .summary = "Refuse other machines while the default user has no password."},
     {"timeout", "0", NATURAL(net_settings.timeout),
@@ -73,6 +75,7 @@ const DirectiveGroup access_directives = {"Access", access_rows};
 
 static const Directive pubsub_rows[] = {
     {"notify-keyspace-events", "", FIELD(notify_value, unsigned, pubsub_settings.notify_keyspace_events),
+     .ineffective_bits = ~(NOTIFY_FIRST_ABSENT - 1U),
      .summary = "The classes of key event that are published."},
     {"tracking-table-max-keys", "1000000", COUNT(pubsub_settings.tracking_table_max_keys),
      .summary = "How many keys CLIENT TRACKING remembers. 0 means no limit."},
@@ -85,6 +88,10 @@ static const Directive script_rows[] = {
     {"busy-reply-threshold", "5000", INTEGER64(script_settings.busy_reply_threshold, 0),
      .alias = "lua-time-limit",
      .summary = "Milliseconds after which a running script makes others get `-BUSY`. 0 means never."},
+    {"lua-enable-deprecated-api", "yes", BOOLEAN(script_settings.lua_enable_deprecated_api),
+     .alias = "lua-enable-insecure-api",
+     .flags = DIRECTIVE_IMMUTABLE | DIRECTIVE_HIDDEN | DIRECTIVE_HIDDEN_ALIAS,
+     .summary = "Give scripts `getfenv` and `setfenv`."},
     {"script-max-memory", "512mb", BYTES(script_settings.script_max_memory, 0),
      .summary = "The memory that one call of a script may take. 0 means no limit."},
     {0},

@@ -1,4 +1,5 @@
-/* Directives of features that Redoubt does not have. They exist so that a Redis config file loads. */
+/* Directives of features that Redoubt does not have. They exist so that a config file of Redis or Valkey
+ * loads. */
 #include "config/table/groups.h"
 #include "config/value_types.h"
 
@@ -6,9 +7,14 @@
 #define ANY_BOOLEAN BOOLEAN((bool){false})
 #define ANY_INTEGER(low, high) INTEGER((int){0}, low, high)
 #define ANY_NATURAL INTEGER64((int64_t){0}, 0)
+#define ANY_LIMIT INTEGER64((int64_t){0}, -1)
 #define ANY_BYTES BYTES((size_t){0}, 0)
 #define ANY_STRING STRING((char *){NULL})
+#define ANY_WORDS FIELD(words_value, char *, (char *){NULL})
 #define ANY_CHOICE(list) CHOICE((int){0}, list)
+
+/* Later releases' directives stay out of CONFIG GET's patterns, which give those of Redis 7. */
+#define OF_LATER_RELEASE .flags = (DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN)
 
 static const Choice enable_choices[] = {
     {"no", 0},
@@ -58,6 +64,10 @@ static const Directive unsupported_rows[] = {
      .summary = "Redoubt has no TLS; replicate through a TLS tunnel"},
     {"tls-cluster", "no", ANY_BOOLEAN, .flags = DIRECTIVE_UNSUPPORTED,
      .summary = "Redoubt has no TLS and no cluster mode"},
+    {"rdma-port", "0", ANY_INTEGER(0, UINT16_MAX), .flags = DIRECTIVE_UNSUPPORTED | DIRECTIVE_HIDDEN,
+     .summary = "Redoubt has no RDMA"},
+    {"import-mode", "no", ANY_BOOLEAN, .flags = DIRECTIVE_UNSUPPORTED | DIRECTIVE_HIDDEN,
+     .summary = "a Redoubt primary always expires and evicts keys; to move data in, make it a replica"},
     {0},
 };
 
@@ -107,7 +117,7 @@ static const Directive ineffective_rows[] = {
     {"enable-module-command", "no", ANY_CHOICE(enable_choices),
      .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},
     {"ignore-warnings", "", ANY_STRING, .flags = DIRECTIVE_NO_EFFECT},
-    {"io-threads", "1", ANY_INTEGER(1, 128), .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},
+    {"io-threads", "1", ANY_INTEGER(1, 256), .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},
     {"io-threads-do-reads", "no", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},
     {"jemalloc-bg-thread", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT},
     {"list-compress-depth", "0", ANY_INTEGER(0, INT_MAX), .flags = DIRECTIVE_NO_EFFECT},
@@ -149,12 +159,61 @@ static const Directive ineffective_rows[] = {
     {"list-max-ziplist-entries", "512", ANY_NATURAL, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
     {"list-max-ziplist-value", "64", ANY_BYTES, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
     {"lua-replicate-commands", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"availability-zone", "", ANY_STRING, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"dual-channel-replication-enabled", "no", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"extended-redis-compatibility", "no", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"hide-user-data-from-log", "no", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"max-new-connections-per-cycle", "10", ANY_NATURAL, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
-    {"max-new-tls-connections-per-cycle", "1", ANY_NATURAL, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN},
+    {"availability-zone", "", ANY_STRING, OF_LATER_RELEASE},
+    {"dual-channel-replication-enabled", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"extended-redis-compatibility", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"hide-user-data-from-log", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"max-new-connections-per-cycle", "10", ANY_NATURAL, OF_LATER_RELEASE},
+    {"max-new-tls-connections-per-cycle", "1", ANY_NATURAL, OF_LATER_RELEASE},
+    {"active-defrag-cycle-us", "500", ANY_NATURAL, OF_LATER_RELEASE},
+    {"aof-load-corrupt-tail-max-size", "0", ANY_BYTES, OF_LATER_RELEASE},
+    {"array-slice-size", "4096", ANY_NATURAL, OF_LATER_RELEASE},
+    {"array-sparse-kmax", "10", ANY_NATURAL, OF_LATER_RELEASE},
+    {"array-sparse-kmin", "5", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-announce-client-ipv4", "", ANY_STRING, OF_LATER_RELEASE},
+    {"cluster-announce-client-ipv6", "", ANY_STRING, OF_LATER_RELEASE},
+    {"cluster-announce-client-port", "0", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-announce-client-tls-port", "0", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-blacklist-ttl", "60", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-compatibility-sample-ratio", "0", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-config-save-behavior", "sync", ANY_STRING, OF_LATER_RELEASE},
+    {"cluster-databases", "1", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-manual-failover-timeout", "5000", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-ping-interval", "0", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-slot-migration-handoff-max-lag-bytes", "1mb", ANY_BYTES, OF_LATER_RELEASE},
+    {"cluster-slot-migration-log-max-len", "1000", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-slot-migration-write-pause-timeout", "10000", ANY_NATURAL, OF_LATER_RELEASE},
+    {"cluster-slot-stats-enabled", "no", ANY_WORDS, OF_LATER_RELEASE},
+    {"commandlog-large-reply-max-len", "128", ANY_NATURAL, OF_LATER_RELEASE},
+    {"commandlog-large-request-max-len", "128", ANY_NATURAL, OF_LATER_RELEASE},
+    {"commandlog-reply-larger-than", "1048576", ANY_STRING, OF_LATER_RELEASE},
+    {"commandlog-request-larger-than", "1048576", ANY_STRING, OF_LATER_RELEASE},
+    {"debug-context", "", ANY_STRING, OF_LATER_RELEASE},
+    {"enable-debug-assert", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"io-threads-always-active", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"key-memory-histograms", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"log-format", "legacy", ANY_STRING, OF_LATER_RELEASE},
+    {"log-timestamp-format", "legacy", ANY_STRING, OF_LATER_RELEASE},
+    {"lookahead", "16", ANY_NATURAL, OF_LATER_RELEASE},
+    {"min-io-threads-avoid-copy-reply", "7", ANY_NATURAL, OF_LATER_RELEASE},
+    {"min-string-size-avoid-copy-reply", "16384", ANY_BYTES, OF_LATER_RELEASE},
+    {"min-string-size-avoid-copy-reply-threaded", "65536", ANY_BYTES, OF_LATER_RELEASE},
+    {"mptcp", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"prefetch-batch-max-size", "16", ANY_NATURAL, OF_LATER_RELEASE},
+    {"rdb-version-check", "strict", ANY_STRING, OF_LATER_RELEASE},
+    {"rdma-bind", "", ANY_WORDS, OF_LATER_RELEASE},
+    {"rdma-completion-vector", "-1", ANY_LIMIT, OF_LATER_RELEASE},
+    {"rdma-rx-size", "1048576", ANY_BYTES, OF_LATER_RELEASE},
+    {"repl-mptcp", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"repl-rdb-channel", "yes", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"replica-full-sync-buffer-limit", "0", ANY_BYTES, OF_LATER_RELEASE},
+    {"slot-migration-max-failover-repl-bytes", "0", ANY_STRING, OF_LATER_RELEASE},
+    {"slowlog-entry-max-argc", "32", ANY_NATURAL, OF_LATER_RELEASE},
+    {"slowlog-entry-max-string-len", "128", ANY_NATURAL, OF_LATER_RELEASE},
+    {"tls-auth-clients-user", "off", ANY_STRING, OF_LATER_RELEASE},
+    {"tls-auto-reload-interval", "0", ANY_NATURAL, OF_LATER_RELEASE},
+    {"vset-force-single-threaded-execution", "no", ANY_BOOLEAN, OF_LATER_RELEASE},
+    {"hash-seed", "", ANY_STRING, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_HIDDEN | DIRECTIVE_SECRET},
     {0},
 };
 

@@ -16,6 +16,8 @@ static const Choice diskless_load_choices[] = {
     {"disabled", DISKLESS_LOAD_DISABLED},
     {"on-empty-db", DISKLESS_LOAD_ON_EMPTY_DB},
     {"swapdb", DISKLESS_LOAD_SWAPDB},
+    {"flushdb", DISKLESS_LOAD_FLUSHDB},
+    {"flush-before-load", DISKLESS_LOAD_FLUSH_BEFORE_LOAD},
     {0},
 };
 
@@ -111,7 +113,9 @@ static const Directive repl_rows[] = {
     {"repl-diskless-sync-max-replicas", "0", NATURAL(repl_settings.repl_diskless_sync_max_replicas),
      .summary = "How many waiting replicas end that wait. 0 means no number does."},
     {"repl-diskless-load", "disabled", CHOICE(repl_settings.repl_diskless_load, diskless_load_choices),
-     .summary = "Whether a replica loads a full sync without storing it first."},
+     .ineffective_bits = DISKLESS_LOAD_FLUSHDB | DISKLESS_LOAD_FLUSH_BEFORE_LOAD,
+     .summary = "Whether a replica loads a full sync without storing it first. `flushdb` and "
+                "`flush-before-load` act as `disabled`."},
     {"repl-ping-replica-period", "10", INTEGER(repl_settings.repl_ping_replica_period, 1, INT_MAX),
      .alias = "repl-ping-slave-period", .summary = "Seconds between the primary's keep-alives."},
     {"repl-timeout", "60", INTEGER(repl_settings.repl_timeout, 1, INT_MAX),

@@ -21,6 +21,8 @@ static const Choice shutdown_choices[] = {
     {"nosave", SIGNAL_SHUTDOWN_NOSAVE},
     {"now", SIGNAL_SHUTDOWN_NOW},
     {"force", SIGNAL_SHUTDOWN_FORCE},
+    {"safe", SIGNAL_SHUTDOWN_SAFE},
+    {"failover", SIGNAL_SHUTDOWN_FAILOVER},
     {0},
 };
 
@@ -57,9 +59,11 @@ static const Directive process_rows[] = {
     {"shutdown-timeout", "10", NATURAL(server_settings.shutdown_timeout),
      .summary = "Seconds that a shutdown waits for replicas to catch up."},
     {"shutdown-on-sigint", "default", FIELD(shutdown_value, unsigned, server_settings.shutdown_on_sigint),
-     .choices = shutdown_choices, .summary = "The SHUTDOWN options that SIGINT stands for."},
+     .choices = shutdown_choices, .ineffective_bits = SIGNAL_SHUTDOWN_SAFE | SIGNAL_SHUTDOWN_FAILOVER,
+     .summary = "The SHUTDOWN options that SIGINT stands for."},
     {"shutdown-on-sigterm", "default", FIELD(shutdown_value, unsigned, server_settings.shutdown_on_sigterm),
-     .choices = shutdown_choices, .summary = "The SHUTDOWN options that SIGTERM stands for."},
+     .choices = shutdown_choices, .ineffective_bits = SIGNAL_SHUTDOWN_SAFE | SIGNAL_SHUTDOWN_FAILOVER,
+     .summary = "The SHUTDOWN options that SIGTERM stands for."},
     {0},
 };
 
@@ -83,8 +87,10 @@ const DirectiveGroup log_directives = {"Server log", log_rows};
 
 static const Directive monitor_rows[] = {
     {"slowlog-log-slower-than", "10000", INTEGER64(monitor_settings.slowlog_log_slower_than, -1),
+     .alias = "commandlog-execution-slower-than", .flags = DIRECTIVE_HIDDEN_ALIAS,
      .summary = "Microseconds from which a command enters SLOWLOG. -1 turns it off."},
     {"slowlog-max-len", "128", COUNT(monitor_settings.slowlog_max_len),
+     .alias = "commandlog-slow-execution-max-len", .flags = DIRECTIVE_HIDDEN_ALIAS,
      .summary = "How many entries SLOWLOG keeps."},
     {"latency-monitor-threshold", "0", INTEGER64(monitor_settings.latency_monitor_threshold, 0),
      .summary = "Milliseconds from which LATENCY records an event. 0 turns it off."},

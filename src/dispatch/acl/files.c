@@ -1,5 +1,6 @@
 #include "dispatch/acl/files.h"
 
+#include "config/problems.h"
 #include "config/text_file.h"
 #include "dispatch/acl/users.h"
 #include "os/log.h"
@@ -56,17 +57,21 @@ bool aclLoadFile(ConfigError *error) {
     Buffer text = {0};
     Buffer origin = {0};
     UserList list = {0};
-    bool is_loaded = textFileRead(access_settings.aclfile, &text, error);
+    ConfigProblems problems = {.report = error};
+    bool is_read = textFileRead(access_settings.aclfile, &text, error);
     Slice rest = bufferSlice(&text);
     Slice line;
-    for (size_t number = 1; is_loaded && textNextLine(&rest, &line); number++) {
+    for (size_t number = 1; is_read && !problems.is_full && textNextLine(&rest, &line); number++) {
         origin.length = 0;
         bufferPrintf(&origin, "%s:%zu", access_settings.aclfile, number);
-        is_loaded = loadLine(&list, line, bufferText(&origin), error);
+        ConfigError cause;
+        if (!loadLine(&list, line, bufferText(&origin), &cause)) {
+            problemsAdd(&problems, cause.text);
+        }
     }
     bufferFree(&text);
     bufferFree(&origin);
-    return finishLoad(&list, is_loaded);
+    return finishLoad(&list, is_read && problems.count == 0);
 }
 
 static Slice fileOf(const Declaration *line) {
@@ -86,16 +91,18 @@ static bool isDeclaredEarlierInItsFile(const Declarations *declarations, const D
 
 static bool loadDeclarations(const Declarations *declarations, ConfigError *error) {
     UserList list = {0};
-    bool is_loaded = true;
-    for (size_t i = 0; is_loaded && i < declarations->count; i++) {
+    ConfigProblems problems = {.report = error};
+    for (size_t i = 0; !problems.is_full && i < declarations->count; i++) {
         const Declaration *line = &declarations->lines[i];
-        if (userListFind(&list, line->words[0]) != NULL && isDeclaredEarlierInItsFile(declarations, line)) {
-            is_loaded = failAsDuplicate(line->origin, line->words[0], error);
-        } else {
-            is_loaded = declareUser(&list, line->words, line->count, line->origin, error);
+        ConfigError cause;
+        bool is_duplicate =
+            userListFind(&list, line->words[0]) != NULL && isDeclaredEarlierInItsFile(declarations, line);
+        if (is_duplicate ? !failAsDuplicate(line->origin, line->words[0], &cause)
+                         : !declareUser(&list, line->words, line->count, line->origin, &cause)) {
+            problemsAdd(&problems, cause.text);
         }
     }
-    return finishLoad(&list, is_loaded);
+    return finishLoad(&list, problems.count == 0);
 }
 
 bool aclLoadAtStart(ConfigError *error) {

@@ -5,6 +5,7 @@
 #include "alloc/alloc.h"
 #include "base/array.h"
 #include "config/settings/access.h"
+#include "dispatch/acl/absent.h"
 #include "dispatch/table.h"
 
 #define UNKNOWN_COMMAND "Unknown command or category name in ACL"
@@ -25,6 +26,10 @@ bool aclIsOneWord(Slice text) {
         }
     }
     return true;
+}
+
+bool aclRuleLimitsDatabases(Slice rule) {
+    return sliceIs(rule, "resetdbs") || sliceIs(slicePrefix(rule, strlen("db=")), "db=");
 }
 
 void selectorInit(Selector *selector) {
@@ -237,10 +242,11 @@ static const char *applyCommandRule(Selector *selector, Slice rule) {
     } else {
         problem = is_allowed ? allowFirstArgument(selector, name) : UNKNOWN_COMMAND;
     }
-    if (problem == NULL) {
-        recordRule(selector, rule);
+    if (problem != NULL && !aclNameIsAbsent(name)) {
+        return problem;
     }
-    return problem;
+    recordRule(selector, rule);
+    return NULL;
 }
 
 const char *selectorApply(Selector *selector, Slice rule) {
@@ -257,6 +263,10 @@ const char *selectorApply(Selector *selector, Slice rule) {
         resetCommands(selector, true);
     } else if (sliceIs(rule, "nocommands") || sliceIs(rule, "-@all")) {
         resetCommands(selector, false);
+    } else if (sliceIs(rule, "alldbs")) {
+        return NULL; /* Valkey writes it for every user, and here nobody has less */
+    } else if (aclRuleLimitsDatabases(rule)) {
+        return "Redoubt cannot limit a user to some databases. Remove the rule to grant them all";
     } else if (sign == '~' || sign == '%') {
         return addKeyPattern(selector, rule);
     } else if (sign == '&') {

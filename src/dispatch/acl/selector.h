@@ -54,6 +54,9 @@ void selectorDescribeKeys(const Selector *selector, Buffer *out);
 void selectorDescribeChannels(const Selector *selector, Buffer *out);
 void selectorDescribe(const Selector *selector, Buffer *out);
 
+/* Valkey's `db=` and `resetdbs`, which selectorApply refuses. */
+bool aclRuleLimitsDatabases(Slice rule);
+
 /* An AclCategory, or 0. */
 unsigned aclCategoryNamed(Slice name);
 

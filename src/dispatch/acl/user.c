@@ -185,7 +185,7 @@ static bool failAtRule(Slice rule, const char *problem, ConfigError *error) {
 
 /* It may be a password whose `>` was forgotten, or set apart by a space. */
 static bool isBareWord(Slice rule) {
-    return rule.length > 0 && strchr("+-~%&(<>", rule.data[0]) == NULL;
+    return rule.length > 0 && strchr("+-~%&(<>", rule.data[0]) == NULL && !aclRuleLimitsDatabases(rule);
 }
 
 static bool applyRules(AclUser *user, const Slice *rules, size_t count, bool hides_words,
