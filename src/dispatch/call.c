@@ -27,6 +27,7 @@ typedef struct Unit {
     unsigned call_depth;
     PropagateUnit enclosing_targets;
     uint64_t ticket;
+    int64_t time_us; /* 0 until it asks */
     bool was_interrupted;
 } Unit;
 
@@ -68,6 +69,13 @@ bool dispatchHasRunBefore(void) {
 
 bool dispatchIsNested(void) {
     return unit != NULL && unit->call_depth > 1;
+}
+
+int64_t dispatchUnixMicroseconds(void) {
+    if (unit->time_us == 0) {
+        unit->time_us = clockUnixMicroseconds();
+    }
+    return unit->time_us;
 }
 
 void dispatchStartTiming(void) {
@@ -260,7 +268,8 @@ bool dispatchRequest(Client *client, Slice bytes, bool is_canonical) {
 
 void dispatchRetry(Client *client) {
     uint64_t position = clientOutputPosition(client);
-    last_ticks = clockTicks();
+    /* The key that woke it may have expired during a long script or transaction. */
+    dispatchStartTiming();
     /* There is no putting off a client that others would then overtake. */
     uint64_t dependency = admitAgain(client) != GUARD_REFUSE ? runAsUnit(client, (Slice){0}) : 0;
     finishReply(client, position, dependency, false);

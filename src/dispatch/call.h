@@ -28,6 +28,9 @@ bool dispatchHasRunBefore(void);
 /* Whether the running command was called by a transaction or a script. */
 bool dispatchIsNested(void);
 
+/* The time as the running request is told it: one value throughout a script or transaction. */
+int64_t dispatchUnixMicroseconds(void);
+
 /* Call it before a run of requests. It starts the timing of the first, and refreshes the commands' clock. */
 void dispatchStartTiming(void);
 

@@ -3,7 +3,12 @@
 #include "dispatch/guard.h"
 #include "os/ae.h"
 #include "os/clock.h"
+#include "os/socket.h"
 #include "store/expiry.h"
+
+enum {
+    DEPARTURE_CHECK_INTERVAL_US = 250000
+};
 
 typedef struct Pause {
     PauseScope scope;
@@ -13,11 +18,30 @@ typedef struct Pause {
 
 static Pause pauses[PAUSE_PURPOSE_COUNT];
 static PauseScope strictest;
+static AeTimer departure_timer;
 
 static GuardVerdict postponeWhilePaused(Client *client, unsigned flags, Buffer *error) {
     (void)error;
     bool is_paused = strictest == PAUSE_EVERYTHING || (flags & (CMD_WRITE | CMD_MAY_REPLICATE));
     return is_paused && client->kind != CLIENT_REPLICA ? GUARD_POSTPONE : GUARD_PASS;
+}
+
+/* A client that was put off is not read from, so its leaving has to be looked for. It has given its command
+ * up, and may have sent it to another server since. */
+static void dropDeparted(void) {
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if ((client->flags & CLIENT_POSTPONED) && client->kind == CLIENT_NORMAL &&
+            socketPeerHasClosed(client->fd)) {
+            clientCloseAfterReply(client);
+        }
+    }
+}
+
+static void checkDepartures(void *context) {
+    if (pauseIsInForce()) {
+        dropDeparted();
+        aeTimerStart(&departure_timer, DEPARTURE_CHECK_INTERVAL_US, checkDepartures, context);
+    }
 }
 
 static void applyPauses(void) {
@@ -31,6 +55,9 @@ static void applyPauses(void) {
 
 static void endPause(void *context) {
     Pause *pause = context;
+    if (pause->scope != PAUSE_NOTHING) {
+        dropDeparted();
+    }
     aeTimerStop(&pause->timer);
     *pause = (Pause){0};
     applyPauses();
@@ -39,6 +66,9 @@ static void endPause(void *context) {
 
 void pauseBegin(PausePurpose purpose, PauseScope scope, int64_t end_ms) {
     Pause *pause = &pauses[purpose];
+    if (!pauseIsInForce()) {
+        aeTimerStart(&departure_timer, DEPARTURE_CHECK_INTERVAL_US, checkDepartures, NULL);
+    }
     pause->scope = scope > pause->scope ? scope : pause->scope;
     if (end_ms > pause->end_ms) {
         int64_t delay_ms = end_ms - clockNow();

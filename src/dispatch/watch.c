@@ -38,13 +38,22 @@ static void onKeyChanged(Db *db, Slice key) {
     }
 }
 
+/* Nothing changes for a client that saw the key as missing, and will again. */
+static void noteReplaced(const KeyQueue *queue, const Db *replacement) {
+    const Object *incoming = replacement != NULL ? dbPeek(replacement, keyQueueKey(queue)) : NULL;
+    bool arrives_due = incoming != NULL && expiryIsDue(incoming);
+    bool is_stored = dbPeek(queue->db, keyQueueKey(queue)) != NULL;
+    for (Link *link = queue->members.first; link != NULL; link = link->next) {
+        Watch *watch = watchAt(link);
+        watch->list->is_spoilt |= (is_stored && !watch->was_due) || (incoming != NULL && !arrives_due);
+        watch->was_due = arrives_due;
+    }
+}
+
 static void onReplacing(Db *db, const Db *replacement) {
     HashtableIterator iterator = keyQueuesIterate(&watched, db);
     for (KeyQueue *queue = hashtableNext(&iterator); queue != NULL; queue = hashtableNext(&iterator)) {
-        bool will_exist = replacement != NULL && dbPeek(replacement, keyQueueKey(queue)) != NULL;
-        if (will_exist || dbPeek(db, keyQueueKey(queue)) != NULL) {
-            spoil(queue, !will_exist);
-        }
+        noteReplaced(queue, replacement);
     }
 }
 

@@ -173,12 +173,16 @@ void replyOnError(void (*listener)(Slice message)) {
     error_listener = listener;
 }
 
-void replyErrorSlice(Client *client, Slice message) {
+void replyCountedError(Client *client, Slice message) {
     client->error_count++;
-    if (error_listener != NULL && client->kind != CLIENT_SCRIPT) {
+    replyLine(client, '-', message);
+}
+
+void replyErrorSlice(Client *client, Slice message) {
+    if (error_listener != NULL) {
         error_listener(message);
     }
-    replyLine(client, '-', message);
+    replyCountedError(client, message);
 }
 
 void replyError(Client *client, const char *format, ...) {

@@ -44,8 +44,10 @@ void replyErrorSlice(Client *client, Slice message);
 void replySyntaxError(Client *client);
 void replyWrongType(Client *client);
 
-/* Gets each error message, for the statistics. Not called for a script's client. */
+/* Gets each error message, for the statistics. */
 void replyOnError(void (*listener)(Slice message));
+/* For an error that the listener has had already: one that a script passes on from its command. */
+void replyCountedError(Client *client, Slice message);
 
 /* Sends ready RESP that the client did not ask for just now: a message, an invalidation, a MONITOR line.
  * It waits at the gate for all writes so far, and follows the reply of the client's own running command. */

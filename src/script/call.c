@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "alloc/alloc.h"
+#include "config/settings/access.h"
 #include "config/settings/script.h"
 #include "dispatch/acl.h"
 #include "dispatch/call.h"
@@ -32,6 +33,8 @@ static struct {
     char (*numbers)[DOUBLE_TEXT_SIZE];
     size_t capacity;
 } arguments;
+
+static bool allows_debug_commands;
 
 static void resizeArguments(size_t capacity) {
     arguments.slices = memRealloc(arguments.slices, capacity * sizeof *arguments.slices);
@@ -117,6 +120,16 @@ static bool guardsRefuse(const ScriptRun *run, Buffer *error) {
            (needs_memory && guardRefuses(run, GUARD_MEMORY, error));
 }
 
+void scriptAllowDebugCommands(bool allows) {
+    allows_debug_commands = allows;
+}
+
+/* Those that may run during a load touch no data, so they are safe in the middle of a script too. */
+static bool isAllowedDebugCommand(const ScriptRun *run, const Command *command) {
+    return allows_debug_commands && (command->flags & CMD_PROTECTED) && (command->flags & CMD_LOADING) &&
+           aclIsEnabledFor(run->caller, access_settings.enable_debug_command);
+}
+
 static const char *objectionTo(const ScriptRun *run, const Command *command) {
     if (command == NULL) {
         return "ERR Unknown Redis command called from script";
@@ -124,7 +137,7 @@ static const char *objectionTo(const ScriptRun *run, const Command *command) {
     if (!commandAcceptsCount(command, run->client->argc) || command->run == NULL) {
         return "ERR Wrong number of args calling Redis command from script";
     }
-    if (command->flags & CMD_NOSCRIPT) {
+    if ((command->flags & CMD_NOSCRIPT) && !isAllowedDebugCommand(run, command)) {
         return "ERR This Redis command is not allowed from script";
     }
     if (run->is_read_only && (command->flags & (CMD_WRITE | CMD_MAY_REPLICATE))) {

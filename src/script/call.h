@@ -10,3 +10,6 @@ int scriptCheckAccess(Lua *lua);
 
 /* After a script: lets go of its caller, and of any large buffer that its commands needed. */
 void scriptEndCalls(Client *script_client);
+
+/* For tests: lets scripts call the DEBUG subcommands that touch no data. */
+void scriptAllowDebugCommands(bool allows);

@@ -20,6 +20,7 @@ static const char *const spellings[WORD_COUNT] = {
     [WORD_KEYS] = "KEYS",
     [WORD_ARGV] = "ARGV",
     [WORD_ERR] = "err",
+    [WORD_IS_COUNTED] = "ignore_error_stats_update",
     [WORD_OK] = "ok",
     [WORD_DOUBLE] = "double",
     [WORD_BIG_NUMBER] = "big_number",
@@ -119,6 +120,10 @@ static void collectLeftovers(ScriptEngine *engine, bool is_urgent) {
 
 /* ---- Running ---- */
 
+bool engineErrorIsCounted(const ScriptEngine *engine, LuaValue error) {
+    return luaIsTable(error) && luaIsTruthy(luaTableGet(luaAsTable(error), engine->words[WORD_IS_COUNTED]));
+}
+
 static void describeError(const ScriptEngine *engine, const LuaFailure *failure, Buffer *error) {
     LuaValue value = failure->value;
     char number[LUA_NUMBER_TEXT_SIZE];
@@ -150,6 +155,7 @@ bool engineAttempt(ScriptEngine *engine, void (*body)(Lua *lua, void *context), 
     LuaFailure failure;
     bool succeeded = luaProtect(engine->lua, body, context, &failure);
     if (!succeeded) {
+        engine->error_is_counted = !failure.out_of_memory && engineErrorIsCounted(engine, failure.value);
         describeError(engine, &failure, error);
         if (script_name != NULL && failure.source != NULL) {
             bufferPrintf(error, " script: %s, on %s:%d.", script_name, failure.source->bytes, failure.line);

@@ -10,6 +10,7 @@ typedef enum ScriptWord {
     WORD_KEYS,
     WORD_ARGV,
     WORD_ERR,
+    WORD_IS_COUNTED, /* marks the error of a command, which the statistics have seen */
     WORD_OK,
     WORD_DOUBLE,
     WORD_BIG_NUMBER,
@@ -27,13 +28,16 @@ typedef struct ScriptEngine {
     LuaTable *globals;
     LuaTable *command_ids; /* by the name as a script spelled it */
     LuaValue words[WORD_COUNT];
-    size_t settled_bytes; /* what it held after the last collection between scripts */
+    size_t settled_bytes;  /* what it held after the last collection between scripts */
+    bool error_is_counted; /* that of the last failed attempt */
 } ScriptEngine;
 
 /* Runs `body` under script-max-memory. If it throws, appends the message, with its error code, to `error`.
  * `script_name`, unless NULL, adds where the error arose. */
 bool engineAttempt(ScriptEngine *engine, void (*body)(Lua *lua, void *context), void *context,
                    const char *script_name, Buffer *error);
+
+bool engineErrorIsCounted(const ScriptEngine *engine, LuaValue error);
 
 /* Only inside engineAttempt. A syntax error becomes "ERR <error_prefix><message>". */
 LuaValue engineCompile(const ScriptEngine *engine, Slice source, const char *error_prefix);

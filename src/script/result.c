@@ -147,6 +147,14 @@ static void replyFormattedText(Client *client, const char *format, Slice text) {
     bufferFree(&header);
 }
 
+void scriptReplyWithError(Client *caller, Slice message, bool is_counted) {
+    if (is_counted) {
+        replyCountedError(caller, message);
+    } else {
+        replyErrorSlice(caller, message);
+    }
+}
+
 static void replyValue(void *context, LuaValue value);
 
 static void replyAggregate(const ScriptRun *run, Shape shape) {
@@ -167,7 +175,8 @@ static void replyTable(const ScriptRun *run, LuaValue table) {
     Shape shape = shapeOf(run, table);
     switch (shape.field) {
     case WORD_ERR:
-        replyErrorSlice(client, sliceOf(luaAsString(shape.value)->bytes));
+        scriptReplyWithError(client, sliceOf(luaAsString(shape.value)->bytes),
+                             engineErrorIsCounted(run->script->engine, table));
         break;
     case WORD_OK:
         replyStatus(client, luaAsString(shape.value)->bytes);

@@ -156,7 +156,23 @@ static Client *prepareClient(const Client *caller) {
     return script_client;
 }
 
+/* The guards have let a script without flags through, so that a stale replica still queues and compiles it.
+ */
+static bool refuseIfStale(Client *caller, const Script *script) {
+    Buffer error = {0};
+    if (!(script->flags & SCRIPT_UNDECLARED) || scriptIsTrusted(caller) ||
+        guardAsk(GUARD_STALE, caller, 0, &error) != GUARD_REFUSE) {
+        return false;
+    }
+    replyErrorSlice(caller, bufferSlice(&error));
+    bufferFree(&error);
+    return true;
+}
+
 void scriptRun(Client *caller, const Script *script, size_t key_count) {
+    if (refuseIfStale(caller, script)) {
+        return;
+    }
     bool is_read_only_command = caller->command->flags & CMD_READONLY;
     if (is_read_only_command && !(script->flags & (SCRIPT_NO_WRITES | SCRIPT_UNDECLARED))) {
         replyError(caller, "ERR Can not execute a script with write flag using *_ro command.");
@@ -176,7 +192,7 @@ void scriptRun(Client *caller, const Script *script, size_t key_count) {
     unsigned targets = propagateRestrict(PROPAGATE_ALL);
     Buffer error = {0};
     if (!engineAttempt(script->engine, callAndReply, &run, script->name, &error)) {
-        replyErrorSlice(caller, bufferSlice(&error));
+        scriptReplyWithError(caller, bufferSlice(&error), script->engine->error_is_counted);
         bufferFree(&error);
     }
     propagateRestrict(targets);

@@ -76,6 +76,13 @@ static LuaValue readVerbatim(ReplyReader *reader, int64_t length) {
     return scriptWrap(engine, WORD_VERBATIM_STRING, fields);
 }
 
+static LuaValue readError(ReplyReader *reader) {
+    const ScriptEngine *engine = reader->engine;
+    LuaValue error = scriptErrorValue(engine, readLine(reader));
+    luaTableSet(engine->lua, luaAsTable(error), engine->words[WORD_IS_COUNTED], LUA_TRUE);
+    return error;
+}
+
 static LuaValue readValue(ReplyReader *reader);
 
 static LuaValue readArray(ReplyReader *reader, int64_t count) {
@@ -113,7 +120,7 @@ static LuaValue readValue(ReplyReader *reader) {
     case '+':
         return scriptWrap(engine, WORD_OK, stringOf(reader, readLine(reader)));
     case '-':
-        return scriptErrorValue(engine, readLine(reader));
+        return readError(reader);
     case '%':
         return readKeyed(reader, readInteger(reader), WORD_MAP);
     case '~':

@@ -5,14 +5,17 @@
 
 #include "aof/flush.h"
 #include "aof/load.h"
+#include "commands/admin/sample_replies.h"
 #include "commands/arguments.h"
 #include "config/settings/aof.h"
 #include "dispatch/blocking.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
+#include "number/number.h"
 #include "os/log.h"
 #include "rdb/dump.h"
+#include "script/call.h"
 #include "store/access.h"
 #include "store/digest.h"
 #include "store/events.h"
@@ -79,6 +82,12 @@ static void setActiveExpireCommand(Client *client) {
         expiryEnableSweep(is_enabled != 0);
         replyOk(client);
     }
+}
+
+static void setDisableDenyScriptsCommand(Client *client) {
+    int64_t allows = 0;
+    scriptAllowDebugCommands(parseInt64(client->argv[2], &allows) && allows != 0);
+    replyOk(client);
 }
 
 static void objectCommand(Client *client) {
@@ -159,6 +168,11 @@ static const Command commands[] = {
      .summary = "Stops the whole server for a while."},
     {"debug|set-active-expire", setActiveExpireCommand, 3, ANY_TIME, .since = "2.6.0",
      .syntax = "enabled:integer", .summary = "With 0, keys expire only when they are looked up."},
+    {"debug|set-disable-deny-scripts", setDisableDenyScriptsCommand, 3, ANY_TIME, .since = "7.0.0",
+     .syntax = "enabled:integer",
+     .summary = "With 1, scripts may call the DEBUG subcommands that touch no data."},
+    {"debug|protocol", debugProtocolCommand, 3, ANY_TIME, .since = "6.0.0", .syntax = "type",
+     .summary = "Gives a sample reply of one RESP type, for testing a client library."},
     {"debug|object", objectCommand, 3, DEBUGS, .since = "1.0.0", .syntax = "name",
      .summary = "Describes how a value is stored."},
     {"debug|populate", populateCommand, -3, DEBUGS, .since = "2.2.0",

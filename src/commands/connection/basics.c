@@ -3,9 +3,9 @@
 #include "commands/connection/name.h"
 #include "config/settings/repl.h"
 #include "dispatch/acl.h"
+#include "dispatch/call.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
-#include "os/clock.h"
 #include "os/version.h"
 
 static void pingCommand(Client *client) {
@@ -113,7 +113,7 @@ static void helloCommand(Client *client) {
 }
 
 static void timeCommand(Client *client) {
-    int64_t now = clockUnixMicroseconds();
+    int64_t now = dispatchUnixMicroseconds();
     replyArray(client, 2);
     replyBulkInteger(client, now / 1000000);
     replyBulkInteger(client, now % 1000000);

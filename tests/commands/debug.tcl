@@ -1,0 +1,29 @@
+# The DEBUG subcommands and directives that other projects' test suites rely on.
+
+with_server {enable-debug-command yes} {
+    test "DEBUG PROTOCOL gives a well-formed reply of each type, in both protocols" {
+        set modern [connect -resp 3]
+        foreach {type old new} {
+            string $ $ integer : : double $ , bignum $ ( null $ _ array * * set * ~ map * % verbatim $ =
+            true : # false : #
+        } {
+            assert_equal $old [string index [r raw DEBUG PROTOCOL $type] 0]
+            assert_equal $new [string index [$modern raw DEBUG PROTOCOL $type] 0]
+        }
+        assert_equal "Some real reply following the push reply" [$modern DEBUG PROTOCOL push]
+        assert_equal {server-cpu-usage 42} [$modern read]
+        assert_error "ERR RESP2 is not supported*" {r DEBUG PROTOCOL push}
+        assert_error "ERR Wrong protocol type name*" {r DEBUG PROTOCOL other}
+    }
+
+    test "SET-DISABLE-DENY-SCRIPTS lets scripts call DEBUG PROTOCOL, but nothing that replaces the data" {
+        set script {redis.setresp(3) return redis.call('DEBUG', unpack(ARGV))}
+        assert_error "*not allowed from script*" {r EVAL $script 0 PROTOCOL attrib}
+        r DEBUG SET-DISABLE-DENY-SCRIPTS 1
+        assert_equal "Some real reply following the attribute" [r EVAL $script 0 PROTOCOL attrib]
+        assert_error "*not allowed from script*" {r EVAL $script 0 RELOAD}
+        assert_error "*not allowed from script*" {r EVAL {redis.call('SCRIPT', 'FLUSH')} 0}
+        r DEBUG SET-DISABLE-DENY-SCRIPTS 0
+        assert_error "*not allowed from script*" {r EVAL $script 0 PROTOCOL attrib}
+    }
+}
