@@ -56,7 +56,7 @@ static void appendUpstream(Buffer *out) {
         appendOutage(out, status);
     }
     /* Sentinel never promotes a replica of priority 0. */
-    infoSigned(out, "slave_priority", status->is_spoilt ? 0 : repl_settings.replica_priority);
+    infoSigned(out, "slave_priority", replStreamIsSpoiled() ? 0 : repl_settings.replica_priority);
     infoNumber(out, "slave_read_only", repl_settings.replica_read_only);
     infoNumber(out, "replica_announced", repl_settings.replica_announced);
 }
@@ -85,9 +85,10 @@ static void appendReplicas(Buffer *out) {
 static void appendStream(Buffer *out) {
     const History *history = historyInForce();
     infoText(out, "master_replid", history->id);
-    infoText(out, "master_replid2", history->previous_id);
+    const Ancestor *parent = history->ancestor_count > 0 ? &history->ancestors[0] : NULL;
+    infoText(out, "master_replid2", parent != NULL ? parent->id : "0000000000000000000000000000000000000000");
     infoNumber(out, "master_repl_offset", backlog_end);
-    infoSigned(out, "second_repl_offset", history->has_previous ? (int64_t)history->previous_end + 1 : -1);
+    infoSigned(out, "second_repl_offset", parent != NULL ? (int64_t)parent->end + 1 : -1);
     infoNumber(out, "repl_backlog_active", replStreamIsOpen());
     infoNumber(out, "repl_backlog_size", repl_settings.repl_backlog_size);
     infoNumber(out, "repl_backlog_first_byte_offset", replStreamIsOpen() ? backlogStart() + 1 : 0);

@@ -123,8 +123,9 @@ static void keepOrDrop(Loader *loader, Object *object, uint64_t offset) {
         objectFree(object);
         return;
     }
-    if (has_deadline && attributes->deadline < loader->now && loader->options->drop_expired) {
-        loader->result->keys_expired++;
+    bool has_expired = has_deadline && attributes->deadline < loader->now && loader->options->drop_expired;
+    loader->result->keys_expired += has_expired;
+    if (has_expired && !loader->result->replication.present) {
         objectFree(object);
         return;
     }
@@ -135,8 +136,8 @@ static void keepOrDrop(Loader *loader, Object *object, uint64_t offset) {
     if (attributes->frequency >= 0) {
         accessSetFrequency(object, (unsigned)attributes->frequency);
     }
-    loader->result->keys_loaded++;
-    loader->result->keys_with_deadline += has_deadline;
+    loader->result->keys_loaded += !has_expired;
+    loader->result->keys_with_deadline += has_deadline && !has_expired;
     enqueue(loader, object, offset);
 }
 
@@ -181,6 +182,9 @@ static void readReplicationField(RdbReplicationInfo *info, Slice name, Slice val
         info->offset = number;
     } else if (sliceIs(name, "repl-stream-db") && number >= 0 && number < dbCount()) {
         info->stream_db = (int)number;
+    } else if (sliceIs(name, "redoubt-place-1") && value.length < sizeof info->place) {
+        memcpy(info->place, value.data, value.length);
+        return;
     } else {
         return;
     }
@@ -315,13 +319,25 @@ static void installCode(Loader *loader) {
     bufferFree(&cause);
 }
 
+static void announceData(Loader *loader) {
+    const RdbLoadOptions *options = loader->options;
+    if (!loader->reader.failed && options->before_data != NULL &&
+        !options->before_data(options->progress_context, &loader->result->replication)) {
+        rdbFail(&loader->reader, "the load was called off");
+    }
+}
+
 static void readSnapshot(Loader *loader) {
     RdbReader *reader = &loader->reader;
     selectDatabase(loader, 0);
     readHeader(loader);
-    for (uint8_t byte = rdbReadByte(reader); byte != RDB_OPCODE_EOF && !reader->failed;) {
+    uint8_t byte = rdbReadByte(reader);
+    for (; byte == RDB_OPCODE_AUX && !reader->failed; byte = rdbReadByte(reader)) {
+        readAuxField(loader);
+    }
+    announceData(loader);
+    for (; byte != RDB_OPCODE_EOF && !reader->failed; byte = rdbReadByte(reader)) {
         readItem(loader, byte);
-        byte = rdbReadByte(reader);
     }
     drainQueue(loader);
     readChecksum(loader);

@@ -16,13 +16,16 @@ typedef struct RdbLoadOptions {
      * dropped. */
     struct Db *databases;
     /* Drops keys whose deadline has passed. Only for a primary's own snapshot: later commands of a log or of
-     * a primary may still refer to such keys. */
+     * a primary may still refer to such keys. In a snapshot with a place in the replication stream they are
+     * only counted: replicas must hear of their removal. */
     bool drop_expired;
     bool replace_keys; /* a key that exists already is replaced instead of refused */
     bool fills_input;  /* no log follows, so bytes after an end that no checksum proves are damage */
     /* Called after about each megabyte with the number of bytes consumed. May be NULL. */
     void (*progress)(void *context, uint64_t offset);
-    void *progress_context;
+    /* Called once the header is read, and nothing else. Returning false ends the load. May be NULL. */
+    bool (*before_data)(void *context, const RdbReplicationInfo *replication);
+    void *progress_context; /* for both */
 } RdbLoadOptions;
 
 typedef struct RdbLoadResult {
@@ -31,7 +34,7 @@ typedef struct RdbLoadResult {
     bool checksum_verified; /* false if the writer stored none */
     uint64_t keys_loaded;
     uint64_t keys_with_deadline;
-    uint64_t keys_expired; /* dropped by drop_expired */
+    uint64_t keys_expired; /* found by drop_expired */
     uint64_t keys_empty;   /* collections without elements, which old servers could write; dropped */
     uint64_t libraries;
     uint64_t scripts;

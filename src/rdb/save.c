@@ -48,6 +48,9 @@ static void writeHeader(RdbWriter *writer, const RdbSaveOptions *options) {
         writeAux(writer, "repl-id", options->replication.id);
         writeAuxInteger(writer, "repl-offset", options->replication.offset);
     }
+    if (options->replication.place[0] != '\0') {
+        writeAux(writer, "redoubt-place-1", options->replication.place);
+    }
     writeAuxInteger(writer, "aof-base", options->aof_preamble);
 }
 

@@ -5,35 +5,84 @@
 #include "base/random.h"
 
 static History history;
+static uint64_t version;
+static bool is_private;
 
 const History *historyInForce(void) {
     return &history;
 }
 
-static void setId(const char *id) {
+uint64_t historyVersion(void) {
+    return version;
+}
+
+void historyRestore(const History *restored) {
+    history = *restored;
+    is_private = false;
+    version++;
+}
+
+static History historyNamed(const char *id) {
+    History named = {0};
     if (id != NULL) {
-        memcpy(history.id, id, HISTORY_ID_LENGTH);
+        memcpy(named.id, id, HISTORY_ID_LENGTH);
     } else {
-        randomSecureHex(history.id, HISTORY_ID_LENGTH);
+        randomSecureHex(named.id, HISTORY_ID_LENGTH);
     }
+    return named;
 }
 
 void historyBegin(const char *id) {
-    setId(id);
-    history.has_previous = false;
-    memset(history.previous_id, '0', HISTORY_ID_LENGTH);
+    History begun = historyNamed(id);
+    historyRestore(&begun);
 }
 
 void historyBranch(const char *id, uint64_t offset) {
-    history.has_previous = true;
-    history.previous_end = offset;
-    memcpy(history.previous_id, history.id, HISTORY_ID_LENGTH);
-    setId(id);
+    History branch = historyNamed(id);
+    size_t kept = history.ancestor_count - (history.ancestor_count == HISTORY_MOST_ANCESTORS);
+    memcpy(branch.ancestors[0].id, history.id, HISTORY_ID_LENGTH);
+    branch.ancestors[0].end = offset;
+    memcpy(&branch.ancestors[1], history.ancestors, kept * sizeof(Ancestor));
+    branch.ancestor_count = kept + 1;
+    historyRestore(&branch);
+    is_private = id == NULL;
+}
+
+bool historyIsPrivate(void) {
+    return is_private;
+}
+
+void historyNoteTold(void) {
+    is_private = false;
+}
+
+void historyUnbranch(void) {
+    History trunk = historyNamed(history.ancestors[0].id);
+    trunk.ancestor_count = history.ancestor_count - 1;
+    memcpy(trunk.ancestors, &history.ancestors[1], trunk.ancestor_count * sizeof(Ancestor));
+    historyRestore(&trunk);
+}
+
+static bool includes(const History *searched, Slice id, uint64_t offset) {
+    for (size_t i = 0; i < searched->ancestor_count; i++) {
+        if (sliceIs(id, searched->ancestors[i].id) && offset <= searched->ancestors[i].end) {
+            return true;
+        }
+    }
+    return sliceIs(id, searched->id);
 }
 
 bool historyIncludes(Slice id, uint64_t offset) {
-    return sliceIs(id, history.id) ||
-           (history.has_previous && sliceIs(id, history.previous_id) && offset <= history.previous_end);
+    return includes(&history, id, offset);
+}
+
+bool historiesAgree(const History *one, const History *other, uint64_t offset) {
+    for (size_t i = 0; i < one->ancestor_count; i++) {
+        if (offset <= one->ancestors[i].end && includes(other, sliceOf(one->ancestors[i].id), offset)) {
+            return true;
+        }
+    }
+    return includes(other, sliceOf(one->id), offset);
 }
 
 bool historyIsId(Slice text) {

@@ -18,8 +18,9 @@ static int64_t backlog_needed_ms;
 /* FLUSHALL saves before it has reached the stream, so its snapshot stands for no offset. */
 RdbReplicationInfo replicationPlaceOfSnapshot(void) {
     const Client *client = dispatchExecutingClient();
-    return client != NULL && (client->command->flags & CMD_WRITE) ? (RdbReplicationInfo){0}
-                                                                  : replStreamPlace();
+    Place place = replStreamPlace();
+    place.is_known &= client == NULL || !(client->command->flags & CMD_WRITE);
+    return placeForSnapshot(&place);
 }
 
 void replicationResume(void) {

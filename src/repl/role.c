@@ -5,9 +5,8 @@
 #include "dispatch/blocking.h"
 #include "dispatch/guard.h"
 #include "os/log.h"
-#include "rdb/snapshot.h"
-#include "repl/backlog.h"
 #include "repl/history.h"
+#include "repl/place/resume.h"
 #include "repl/primary/replicas.h"
 #include "repl/replica/local_changes.h"
 #include "repl/stream.h"
@@ -73,19 +72,9 @@ void roleInit(void) {
 }
 
 void roleResume(void) {
-    const RdbLoadResult *loaded = snapshotLastLoad();
-    const RdbReplicationInfo *place = &loaded->replication;
-    /* Replicas would never hear of the keys that were dropped as they were loaded. */
-    if (historyIsId(sliceOf(place->id)) && place->offset >= 0 && place->stream_db >= 0 &&
-        loaded->keys_expired == 0) {
-        historyBegin(place->id);
-        replStreamOpen((uint64_t)place->offset, place->stream_db);
-    }
+    resumeFromFiles(roleIsReplica());
     if (roleIsReplica()) {
         upstreamStart(NULL);
-    } else if (replStreamIsOpen()) {
-        /* The last run may have gone on past its snapshot. */
-        historyBranch(NULL, backlog_end);
     }
 }
 
@@ -124,7 +113,7 @@ void rolePromote(void) {
     if (localChangesExist()) {
         historyBegin(NULL);
     } else {
-        historyBranch(NULL, backlog_end);
+        replStreamBranch();
     }
     /* They reconnect at once, and so learn the new ID. */
     replicasDisconnectAll();

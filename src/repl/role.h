@@ -6,7 +6,7 @@
 /* Takes the role that the configuration gives, before any data is loaded. */
 void roleInit(void);
 
-/* Once it is loaded: takes up the history that the snapshot recorded, and connects to the primary. */
+/* Once it is loaded: takes up the place that the file recorded, and connects to the primary. */
 void roleResume(void);
 
 bool roleIsReplica(void);

@@ -5,26 +5,38 @@
 #include "number/number.h"
 #include "repl/backlog.h"
 #include "repl/history.h"
+#include "repl/place/kinds.h"
+#include "repl/replica/local_changes.h"
 #include "repl/watermark.h"
 #include "resp/encode.h"
 
 static struct {
     bool is_open;
     bool is_originating;
+    bool is_spoiled;
     int selected_db;
+    int branch_db;  /* selected where the history last branched here */
     int assumed_db; /* what every reader is known to have selected, or PROPAGATE_ANY_DB */
     uint64_t last_change_offset;
+    uint64_t last_write_offset;
     bool wants_acknowledgements;
     uint64_t last_request_offset;
     Watermark released;
     Watermark synced;
 } stream;
 
+static void append(Slice commands) {
+    backlogAppend(commands);
+    if (streamKindOf(commands) == STREAM_WRITE) {
+        stream.last_write_offset = backlog_end;
+    }
+}
+
 __attribute__((noinline)) static void selectDatabase(int db_id) {
     char digits[INT64_TEXT_SIZE];
     Buffer command = {0};
     respAppendCommand(&command, 2, (Slice[]){SLICE("SELECT"), {digits, formatInt64(digits, db_id)}});
-    backlogAppend(bufferSlice(&command));
+    append(bufferSlice(&command));
     bufferFree(&command);
     stream.selected_db = db_id;
     stream.assumed_db = db_id;
@@ -34,8 +46,16 @@ static void replicationFeedReplicas(int db_id, const char *bytes, size_t length)
     if (db_id != stream.assumed_db && db_id != PROPAGATE_ANY_DB) {
         selectDatabase(db_id);
     }
-    backlogAppend((Slice){bytes, length});
+    append((Slice){bytes, length});
     stream.last_change_offset = backlog_end;
+}
+
+/* A replica's own changes stay out of the stream. */
+static void noteLocalChange(int db_id, const char *bytes, size_t length) {
+    (void)db_id;
+    if (streamKindOf((Slice){bytes, length}) == STREAM_WRITE) {
+        localChangesNote();
+    }
 }
 
 static bool isProducing(void) {
@@ -44,14 +64,21 @@ static bool isProducing(void) {
 
 static void updateSink(void) {
     replStreamRestateDatabase();
-    propagateSetReplicaSink(isProducing() ? replicationFeedReplicas : NULL, &backlog_end);
+    PropagateSink sink = stream.is_originating ? replicationFeedReplicas : noteLocalChange;
+    propagateSetReplicaSink(stream.is_open ? sink : NULL, &backlog_end);
 }
 
 void replStreamOpen(uint64_t offset, int db_id) {
     backlogReset(offset);
+    replStreamResume(db_id, offset);
+}
+
+void replStreamResume(int db_id, uint64_t last_write_offset) {
     stream.is_open = true;
+    stream.is_spoiled = false;
     stream.selected_db = db_id;
-    stream.last_change_offset = offset;
+    stream.last_change_offset = backlog_end;
+    stream.last_write_offset = last_write_offset;
     stream.last_request_offset = 0;
     stream.released = (Watermark){0};
     stream.synced = (Watermark){0};
@@ -69,20 +96,53 @@ bool replStreamIsOpen(void) {
     return stream.is_open;
 }
 
+void replStreamSpoil(void) {
+    replStreamClose();
+    stream.is_spoiled = true;
+}
+
+bool replStreamIsSpoiled(void) {
+    return stream.is_spoiled;
+}
+
+void replStreamBranch(void) {
+    historyBranch(NULL, backlog_end);
+    stream.branch_db = stream.selected_db;
+}
+
+/* A primary that was replaced while it was down comes back under an ID that no other server knows. Under the
+ * old one, its successor can give it a partial sync. */
+static void leaveUnusedBranch(void) {
+    uint64_t branch_offset = historyInForce()->ancestors[0].end;
+    if (!stream.is_open || !historyIsPrivate() || stream.last_write_offset > branch_offset) {
+        return;
+    }
+    historyUnbranch();
+    if (backlog_end != branch_offset) {
+        backlogReset(branch_offset);
+        replStreamResume(stream.branch_db, stream.last_write_offset);
+    }
+}
+
 void replStreamSetOriginating(bool is_originating) {
     stream.is_originating = is_originating;
+    if (is_originating) {
+        stream.is_spoiled = false;
+    } else {
+        leaveUnusedBranch();
+    }
     updateSink();
 }
 
 void replStreamRelay(Slice commands, int db_id) {
-    backlogAppend(commands);
+    append(commands);
     stream.selected_db = db_id;
     stream.last_change_offset = backlog_end;
 }
 
 void replStreamKeepAlive(void) {
     if (isProducing()) {
-        backlogAppend(SLICE("*1\r\n$4\r\nping\r\n"));
+        append(SLICE("*1\r\n$4\r\nping\r\n"));
     }
 }
 
@@ -98,17 +158,20 @@ int replStreamSelectedDatabase(void) {
     return stream.selected_db;
 }
 
-RdbReplicationInfo replStreamPlace(void) {
-    RdbReplicationInfo place = {
-        .present = stream.is_open, .offset = (int64_t)backlog_end, .stream_db = stream.selected_db};
-    memcpy(place.id, historyInForce()->id, sizeof place.id);
-    return place;
+Place replStreamPlace(void) {
+    return (Place){.is_known = stream.is_open,
+                   .history = *historyInForce(),
+                   .offset = backlog_end,
+                   .last_write_offset = stream.last_write_offset,
+                   .db_id = stream.selected_db,
+                   .has_own_data = localChangesExist(),
+                   .is_spoiled = stream.is_spoiled};
 }
 
 /* One request serves all who asked in this turn, and all later ones until the stream grows. */
 static void addAcknowledgementRequest(void) {
     if (stream.wants_acknowledgements && isProducing() && stream.last_request_offset != backlog_end) {
-        backlogAppend(SLICE("*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n"));
+        append(SLICE("*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n"));
         stream.last_request_offset = backlog_end;
     }
     stream.wants_acknowledgements = false;

@@ -6,13 +6,23 @@
 #pragma once
 
 #include "base/slice.h"
-#include "rdb/replication_info.h"
+#include "repl/place/place.h"
 
 /* Starts an empty backlog at `offset`, where the stream has database `db_id` selected. */
 void replStreamOpen(uint64_t offset, int db_id);
+/* The same at the end of a backlog that a start has restored. */
+void replStreamResume(int db_id, uint64_t last_write_offset);
 /* Changes go uncounted afterwards, so the history ends too. */
 void replStreamClose(void);
 bool replStreamIsOpen(void);
+
+/* Closes it, because the data may be no state that the primary ever had. Only a full sync or a promotion ends
+ * that, and no restart does. */
+void replStreamSpoil(void);
+bool replStreamIsSpoiled(void);
+
+/* Goes on under a new ID of our own. */
+void replStreamBranch(void);
 
 /* Whether the stream is made here, as on a primary. */
 void replStreamSetOriginating(bool is_originating);
@@ -27,8 +37,8 @@ void replStreamRestateDatabase(void);
 
 int replStreamSelectedDatabase(void);
 
-/* The place that a snapshot taken now stands for. */
-RdbReplicationInfo replStreamPlace(void);
+/* The place of the data in memory. */
+Place replStreamPlace(void);
 
 /* Call it in each turn, after the log's flush. */
 void replStreamFollowLog(void);

@@ -133,3 +133,21 @@ bool expirySweep(void) {
     latencyRecord("expire-cycle", elapsed);
     return is_unfinished;
 }
+
+/* Returns whether it removed any. */
+static bool sweepTable(Db *db) {
+    size_t size = dbSize(db);
+    db->expiry_position = 0;
+    do {
+        (void)sweepSample(db);
+    } while (db->expiry_position != 0);
+    return dbSize(db) < size;
+}
+
+void expirySweepFully(void) {
+    for (int id = 0; id < dbCount(); id++) {
+        /* A table that shrinks meanwhile can hide keys from the pass. */
+        while (dbAt(id)->deadline_count > 0 && sweepTable(dbAt(id))) {
+        }
+    }
+}

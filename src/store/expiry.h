@@ -25,6 +25,8 @@ void expiryRemoveDue(Db *db, Object *object, bool is_for_write);
 
 /* One bounded round of the sweep. Returns whether many due keys are probably left. */
 bool expirySweep(void);
+/* Removes every due key, however long that takes. */
+void expirySweepFully(void);
 void expiryEnableSweep(bool is_enabled);
 
 typedef struct ExpiryStats {

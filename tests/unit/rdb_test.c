@@ -196,13 +196,14 @@ static void valuesLargerThanAWindowComeBack(void) {
 
 static void theReplicationPlaceComesBack(void) {
     fillWithEveryEncoding();
-    RdbReplicationInfo info = {true, "0123456789abcdef0123456789abcdef01234567", INT64_C(1) << 40, 1};
+    RdbReplicationInfo info = {true, "0123456789abcdef0123456789abcdef01234567", INT64_C(1) << 40, 1, "S "};
     takeSnapshot(&(RdbSaveOptions){.replication = info});
     CHECK_EQUAL(loadBytes(bufferSlice(&snapshot)), IDENTICAL);
     CHECK(result.replication.present);
     CHECK_STRING(result.replication.id, info.id);
     CHECK_EQUAL(result.replication.offset, info.offset);
     CHECK_EQUAL(result.replication.stream_db, 1);
+    CHECK_STRING(result.replication.place, info.place);
 }
 
 static bool failWithFullDisk(void *context, const void *data, size_t size) {

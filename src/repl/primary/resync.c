@@ -32,8 +32,11 @@ void resyncFully(Replica *replica) {
     }
     if (!replStreamIsOpen()) {
         historyBegin(NULL);
-        replStreamOpen(backlog_end, 0);
+        /* No replica holds the writes so far until it has acknowledged more than the offset they were given.
+         */
+        replStreamOpen(backlog_end + 1, 0);
     }
+    historyNoteTold();
     repl_stats.full_syncs++;
     replicaEnlist(replica);
     replicaSetState(replica, REPLICA_AWAITING_FORK);
@@ -41,6 +44,7 @@ void resyncFully(Replica *replica) {
 }
 
 static void resyncPartially(Replica *replica, uint64_t offset) {
+    historyNoteTold();
     repl_stats.partial_syncs++;
     replica->offset = offset;
     replicaEnlist(replica);
@@ -126,8 +130,9 @@ void resyncStartIfDue(void) {
     serverLog(LEVEL_NOTICE, "Starting BGSAVE for SYNC with target: %s",
               goesDiskless(leader) ? "replicas sockets" : "disk");
     replStreamRestateDatabase();
+    Place place = replStreamPlace();
     RdbSaveOptions options = {.libraries_only = leader->traits.wants_no_keys,
-                              .replication = replStreamPlace()};
+                              .replication = placeForSnapshot(&place)};
     bool has_forked = goesDiskless(leader) ? disklessStart(&options) : fromDiskStart(&options);
     const char *failure = has_forked ? NULL : strerror(errno);
     for (Replica *replica = leader; replica != NULL; replica = replicaNext(replica)) {

@@ -13,7 +13,10 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
+#include "repl/primary/replicas.h"
 #include "repl/replica/keep_alive.h"
+#include "repl/replica/local_changes.h"
+#include "repl/stream.h"
 #include "repl/sync_files.h"
 #include "store/db.h"
 
@@ -32,11 +35,11 @@ static bool holdsNoKeys(void) {
     return true;
 }
 
-void fullSyncBegin(FullSync *sync, Channel *channel, bool is_same_history) {
+void fullSyncBegin(FullSync *sync, Channel *channel, const char *id, uint64_t offset) {
     DisklessLoad mode = repl_settings.repl_diskless_load;
     *sync = (FullSync){
-        .channel = channel, .keeps_serving = mode == DISKLESS_LOAD_SWAPDB && is_same_history, .fd = -1};
-    if (mode == DISKLESS_LOAD_SWAPDB || (mode == DISKLESS_LOAD_ON_EMPTY_DB && holdsNoKeys())) {
+        .channel = channel, .id = id, .offset = offset, .keeps_both = mode == DISKLESS_LOAD_SWAPDB, .fd = -1};
+    if (sync->keeps_both || (mode == DISKLESS_LOAD_ON_EMPTY_DB && holdsNoKeys())) {
         return;
     }
     folderTemporaryPath(sync->path, "sync", rdb_settings.dbfilename);
@@ -100,8 +103,19 @@ static void skipToEnd(FullSync *sync) {
     }
 }
 
+static bool makeRoom(void *context, const RdbReplicationInfo *replication) {
+    (void)replication;
+    FullSync *sync = context;
+    return sync->keeps_both || oldDataMoveOut(&sync->old_data) ||
+           channelFail(sync->channel, "cannot move the old data to a temporary file: %s", strerror(errno));
+}
+
 static bool loadInto(FullSync *sync, Db *databases, RdbLoadResult *result) {
-    RdbLoadOptions options = {.databases = databases, .fills_input = true, .progress = loadingProgress};
+    RdbLoadOptions options = {.databases = databases,
+                              .fills_input = true,
+                              .progress = loadingProgress,
+                              .before_data = makeRoom,
+                              .progress_context = sync};
     if (sync->fd >= 0) {
         return rdbLoadFromFile(sync->fd, &options, result);
     }
@@ -134,29 +148,43 @@ static void replaceSnapshot(const FullSync *sync) {
     }
 }
 
-bool fullSyncLoad(FullSync *sync, int *stream_db) {
+/* The new log records the place, and the old one must not: nothing may be flushed from here to replaceLog. */
+static void takeNewPlace(const FullSync *sync, const RdbReplicationInfo *replication) {
+    replicasDisconnectAll();
+    localChangesForget();
+    if (placeOfSnapshot(replication).has_own_data) {
+        localChangesNote();
+    }
+    historyBegin(sync->id);
+    replStreamOpen(sync->offset, replication->stream_db > 0 ? replication->stream_db : 0);
+}
+
+bool fullSyncLoad(FullSync *sync) {
     keepAliveStart(sync->channel->fd);
     /* It is saving the old data, and could finish after us. */
     snapshotCancel();
     Db *spares = dbCreateSpares();
     RdbLoadResult result;
     loadingBegin(sync->fd >= 0 ? sync->payload.taken : sync->payload.size);
-    if (sync->keeps_serving) {
+    if (sync->keeps_both && sync->id != NULL && strcmp(sync->id, historyInForce()->id) == 0) {
         loadingAllowReads();
     }
     bool is_loaded = loadInto(sync, spares, &result);
     if (is_loaded) {
+        oldDataDiscard(&sync->old_data);
         dbSwapWithLive(spares);
+        takeNewPlace(sync, &result.replication);
         replaceLog(sync, result.size);
         replaceSnapshot(sync);
         skipToEnd(sync);
-        *stream_db = result.replication.stream_db > 0 ? result.replication.stream_db : 0;
+        dbFreeSpares(spares, repl_settings.replica_lazy_flush);
     } else {
         channelFail(sync->channel,
                     "the primary's snapshot is refused at offset %" PRIu64 ": %s. The old data stays",
                     result.error.offset, result.error.message);
+        dbFreeSpares(spares, false);
+        oldDataBringBack(&sync->old_data);
     }
-    dbFreeSpares(spares, repl_settings.replica_lazy_flush);
     keepAliveStop();
     loadingEnd();
     clockRefresh();

@@ -2,6 +2,7 @@
 
 #include "alloc/alloc.h"
 #include "dispatch/call.h"
+#include "dispatch/loading.h"
 #include "dispatch/pause.h"
 #include "os/clock.h"
 #include "store/events.h"
@@ -65,6 +66,10 @@ static void onKeyChanged(Db *db, Slice key) {
 
 static void onReplacing(Db *db, const Db *replacement) {
     (void)replacement;
+    /* A full sync that fails brings the same data back. */
+    if (loadingIsActive()) {
+        return;
+    }
     has_changes |= !dispatchHasRunBefore();
     hashtableClear(&by_db[db->id].names, memFree);
 }
@@ -81,13 +86,17 @@ void localChangesBegin(void) {
     dbSetListener(LISTENER_REPLICA, &listener);
 }
 
-void localChangesEnd(void) {
+void localChangesForget(void) {
     for (int id = 0; by_db != NULL && id < dbCount(); id++) {
         hashtableClear(&by_db[id].names, memFree);
     }
+    has_changes = false;
+}
+
+void localChangesEnd(void) {
+    localChangesForget();
     memFree(by_db);
     by_db = NULL;
-    has_changes = false;
     dbSetListener(LISTENER_REPLICA, NULL);
 }
 
@@ -95,8 +104,8 @@ bool localChangesExist(void) {
     return has_changes;
 }
 
-void localChangesNoteFullSync(void) {
-    has_changes = false;
+void localChangesNote(void) {
+    has_changes = true;
 }
 
 /* --- Sweeping --- */

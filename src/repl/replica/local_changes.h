@@ -10,9 +10,11 @@
 void localChangesBegin(void);
 void localChangesEnd(void);
 
-/* Whether there has been any since localChangesBegin, or since the last full sync. */
+/* Whether there has been any since the last full sync. */
 bool localChangesExist(void);
-void localChangesNoteFullSync(void);
+/* For those that the listener cannot see: to functions or consumer groups, or before a restart. */
+void localChangesNote(void);
+void localChangesForget(void);
 
 /* One bounded round of removing the keys that were last written here, and are due. */
 void localChangesSweep(void);

@@ -114,9 +114,8 @@ static void retryIfFailed(void) {
 
 /* Part of a transaction may have run, so nobody can continue from our place, not even we. */
 static void giveUpPlace(void) {
-    status.is_spoilt = true;
     replicasDisconnectAll();
-    replStreamClose();
+    replStreamSpoil();
 }
 
 static void stop(const char *cause) {
@@ -154,15 +153,9 @@ static void continueStream(void) {
 
 static void loadSnapshot(void *context) {
     (void)context;
-    int stream_db = 0;
     serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Loading DB in memory");
-    if (fullSyncLoad(&full_sync, &stream_db)) {
+    if (fullSyncLoad(&full_sync)) {
         fullSyncEnd(&full_sync);
-        localChangesNoteFullSync();
-        status.is_spoilt = false;
-        replicasDisconnectAll();
-        historyBegin(handshake.kind == SYNC_FULL ? handshake.id : NULL);
-        replStreamOpen(handshake.offset, stream_db);
         serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Finished with success");
         beginStream();
     }
@@ -172,7 +165,7 @@ static void loadSnapshot(void *context) {
 static void beginFullSync(void) {
     serverLog(LEVEL_NOTICE, "Full resync from master: %s:%" PRIu64, handshake.id, handshake.offset);
     status.state = UPSTREAM_SYNCING;
-    fullSyncBegin(&full_sync, &channel, strcmp(handshake.id, historyInForce()->id) == 0);
+    fullSyncBegin(&full_sync, &channel, handshake.kind == SYNC_FULL ? handshake.id : NULL, handshake.offset);
 }
 
 static void onReadable(int fd, void *context) {
@@ -244,7 +237,6 @@ void upstreamEnd(void) {
 void upstreamStart(PromotionListener *listener) {
     if (status.state == UPSTREAM_NONE) {
         status.down_since_ms = 0;
-        status.is_spoilt = false;
     }
     upstreamEnd();
     on_promotion = listener;

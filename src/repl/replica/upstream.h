@@ -24,7 +24,6 @@ typedef struct UpstreamStatus {
     UpstreamState state;
     int64_t down_since_ms; /* 0 if the link has never been up */
     Buffer last_failure;   /* empty once it is up */
-    bool is_spoilt;        /* a command has failed, and no full sync has followed */
     const Payload *payload;
     const Channel *channel;
 } UpstreamStatus;
