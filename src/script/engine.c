@@ -75,6 +75,10 @@ static void furnish(Lua *lua, void *context) {
     engineHold(engine, luaTableValue(engine->globals));
     engineHold(engine, luaTableValue(engine->command_ids));
     luaOpenAll(lua);
+    if (!script_settings.lua_enable_deprecated_api) {
+        luaTableSetField(lua, engine->globals, "getfenv", LUA_NIL);
+        luaTableSetField(lua, engine->globals, "setfenv", LUA_NIL);
+    }
     luaExportBound(lua, engine->globals, (LuaExport){"pcall", pcallGivingText}, engine->words[WORD_ERR]);
     luaTableSetField(lua, engine->globals, "redis", luaTableValue(apiNewForScripts(engine)));
     engineRefuseMissingFields(engine, engine->globals);
