@@ -1,12 +1,12 @@
 #include "aof/info.h"
 
-#include "aof/aof.h"
-#include "aof/diff.h"
-#include "aof/fault.h"
-#include "aof/flush.h"
-#include "aof/output.h"
-#include "aof/rewrite.h"
-#include "aof/sync.h"
+#include "aof/append/flush.h"
+#include "aof/append/output.h"
+#include "aof/append/sync.h"
+#include "aof/load/open.h"
+#include "aof/rewrite/diff.h"
+#include "aof/rewrite/schedule.h"
+#include "aof/state.h"
 #include "config/config.h"
 #include "net/gate.h"
 #include "os/child.h"
@@ -79,15 +79,9 @@ static void addSyncs(Buffer *out) {
 }
 
 void aofAppendInfo(Buffer *out) {
-    static const char *const state_names[] = {
-        [AOF_OFF] = "off",
-        [AOF_WAIT_REWRITE] = "waiting-for-rewrite",
-        [AOF_ON] = "on",
-        [AOF_RESTORING] = "restoring",
-    };
     const AofRewriteStatus rewrite = aofRewriteStatus();
     addNumber(out, "aof_enabled", aofState() != AOF_OFF);
-    addText(out, "aof_state", state_names[aofState()]);
+    addText(out, "aof_state", aofStateName());
     addText(out, "aof_fsync_policy", configChoiceName("appendfsync"));
     addRewrites(out, &rewrite);
     addFaults(out);

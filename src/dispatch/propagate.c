@@ -1,6 +1,6 @@
 #include "dispatch/propagate.h"
 
-#include "aof/feed.h"
+#include "aof/append/feed.h"
 #include "resp/encode.h"
 #include "store/events.h"
 

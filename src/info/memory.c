@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "alloc/alloc.h"
-#include "aof/flush.h"
+#include "aof/aof.h"
 #include "config/config.h"
 #include "config/settings/memory.h"
 #include "config/settings/repl.h"

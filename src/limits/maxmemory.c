@@ -1,7 +1,7 @@
 #include "limits/maxmemory.h"
 
 #include "alloc/alloc.h"
-#include "aof/flush.h"
+#include "aof/aof.h"
 #include "config/settings/memory.h"
 #include "config/settings/repl.h"
 #include "dispatch/call.h"

@@ -3,6 +3,7 @@
 #include "base/count_of.h"
 #include "net/output.h"
 #include "os/ae.h"
+#include "os/assert.h"
 
 /* Stands for the newest ticket as it will be when the running command has been logged. */
 #define UNSETTLED_TICKET UINT64_MAX
@@ -35,6 +36,10 @@ void gateSetEnabled(bool is_enabled) {
     }
 }
 
+bool gateIsEnabled(void) {
+    return gate_is_enabled;
+}
+
 void gateWaiveForReaders(bool waives) {
     if (waives && !is_waived) {
         wakeWaiting();
@@ -47,6 +52,7 @@ uint64_t gateCloseTicket(void) {
 }
 
 void gateRelease(uint64_t ticket) {
+    ASSERT(gate_is_enabled && ticket < open_ticket);
     if (ticket > released_ticket) {
         released_before = released_ticket;
         released_ticket = ticket;
@@ -155,4 +161,27 @@ uint64_t gateSendLimit(Client *client) {
 
 void gateForget(Client *client) {
     linkRemove(&waiting, &client->output.gate_link);
+}
+
+static void checkHolds(const Client *client) {
+    const GateHolds *holds = &client->output.holds;
+    ASSERT(holds->count <= COUNT_OF(holds->items));
+    /* Nothing that is held has left, and nobody waits for what has been released. */
+    ASSERT(holds->items[0].position >= client->output.discarded + client->output.sent);
+    ASSERT(holds->items[0].ticket > released_ticket);
+    for (unsigned i = 1; i < holds->count; i++) {
+        ASSERT(holds->items[i - 1].position < holds->items[i].position);
+        ASSERT(holds->items[i - 1].ticket <= holds->items[i].ticket);
+    }
+}
+
+void gateCheckInvariants(void) {
+    ASSERT(released_ticket < open_ticket && newest_ticket <= open_ticket);
+    ASSERT(IMPLIES(!gate_is_enabled, waiting.count == 0));
+    for (Link *link = waiting.first; link != NULL; link = link->next) {
+        const Client *client = LINK_OWNER(link, Client, output.gate_link);
+        if (!(client->flags & CLIENT_CLOSING) && client->output.holds.count > 0) {
+            checkHolds(client);
+        }
+    }
 }

@@ -10,8 +10,11 @@
 
 struct Client;
 
-/* For the log. While the gate is disabled, as at the start, nothing waits; disabling releases everything. */
+/* For aofChangeState. While the gate is disabled, as at the start, nothing waits; disabling releases all. */
 void gateSetEnabled(bool is_enabled);
+bool gateIsEnabled(void);
+
+/* For the flush. */
 uint64_t gateCloseTicket(void);    /* returns the ticket that it closed */
 void gateRelease(uint64_t ticket); /* and all before it */
 
@@ -58,3 +61,6 @@ void gateHoldForAll(struct Client *client);
 /* For the sender: the position up to which the client's output may leave, or UINT64_MAX. */
 uint64_t gateSendLimit(struct Client *client);
 void gateForget(struct Client *client);
+
+/* Looks at every waiting client, so it is for aofCheckInvariants only. */
+void gateCheckInvariants(void);

@@ -1,6 +1,6 @@
 #include "repl/stream.h"
 
-#include "aof/flush.h"
+#include "aof/append/flush.h"
 #include "dispatch/propagate.h"
 #include "number/number.h"
 #include "repl/backlog.h"

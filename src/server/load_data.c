@@ -5,7 +5,9 @@
 #include <errno.h>
 
 #include "aof/aof.h"
-#include "aof/import.h"
+#include "aof/load/import.h"
+#include "aof/load/open.h"
+#include "aof/rewrite/on_loop.h"
 #include "config/settings/aof.h"
 #include "config/settings/rdb.h"
 #include "config/settings/repl.h"
@@ -120,7 +122,7 @@ static bool loadWithLogOn(DataFiles *files) {
     if (redisLogCounts(files)) {
         return importRedisLog(files);
     }
-    return files->snapshot.exists ? buildLogFromSnapshot(files) : aofOpen(NULL);
+    return files->snapshot.exists ? buildLogFromSnapshot(files) : aofBuildEmpty();
 }
 
 static void warnOfIgnoredLog(const char *name, const DataFiles *files) {

@@ -1,10 +1,12 @@
 #include "server/loop.h"
 
-#include "aof/flush.h"
-#include "aof/rewrite.h"
+#include "aof/append/flush.h"
+#include "aof/invariants.h"
+#include "aof/rewrite/rewrite.h"
 #include "commands/migrate/target.h"
 #include "config/settings/server.h"
 #include "dispatch/blocking.h"
+#include "dispatch/log_guards.h"
 #include "dispatch/serve.h"
 #include "info/memory.h"
 #include "info/sections.h"
@@ -19,7 +21,6 @@
 #include "pubsub/tracking.h"
 #include "rdb/snapshot.h"
 #include "repl/replication.h"
-#include "server/wire.h"
 #include "upkeep/keyspace.h"
 #include "upkeep/memory.h"
 
@@ -66,7 +67,7 @@ void beforeSleep(void) {
     }
 
     flushAppendOnlyFile();
-    wireAofUpdateGuards();
+    logGuardsUpdate();
 
     /* All that leaves the server comes after the flush, which has released what it may. */
     evictClientsIfMemoryGrew();
@@ -75,6 +76,8 @@ void beforeSleep(void) {
 
     /* Last, as any step above may have closed a client that it still points to. */
     clientFreeClosed();
+
+    aofCheckInvariants();
 }
 
 void loopInit(void) {

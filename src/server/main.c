@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "alloc/alloc.h"
+#include "aof/aof.h"
 #include "base/random.h"
 #include "config/config.h"
 #include "config/settings/log.h"
@@ -123,7 +124,7 @@ static bool wireRooms(void) {
 /* The data is loaded. Replication comes last, as a primary's stream may change the data. */
 static void becomeReady(void) {
     serviceReady();
-    wireAofReady();
+    aofStart();
     snapshotMarkClean();
     replicationResume();
 }

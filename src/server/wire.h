@@ -12,8 +12,3 @@ void wireMemory(void);
 void wireAof(void);
 void wireSnapshots(void);
 void wireReplication(void);
-
-/* The data is loaded. */
-void wireAofReady(void);
-/* After each flush of the log. */
-void wireAofUpdateGuards(void);

@@ -1,5 +1,5 @@
 /* The input is a log without a preamble. A torn tail, once cut off, must leave a sound log. */
-#include "aof/reader.h"
+#include "aof/format/reader.h"
 #include "base/buffer.h"
 #include "fuzz.h"
 

@@ -1,5 +1,5 @@
 /* The input is the manifest of a Redis 7 log. It must never name a file outside its own folder. */
-#include "aof/manifest.h"
+#include "aof/format/manifest.h"
 #include "fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -2,10 +2,11 @@
 
 namespace eval harness {
     # LeakSanitizer cannot follow the server's packed pointers, and fault tests preload a library before ASan's.
-    variable sanitizer_environment {
+    variable common_environment {
         ASAN_OPTIONS detect_leaks=0:verify_asan_link_order=0:allocator_may_return_null=1
         UBSAN_OPTIONS print_stacktrace=1
         TSAN_OPTIONS die_after_fork=0
+        REDOUBT_CHECK_INVARIANTS 1
     }
 }
 
@@ -52,7 +53,7 @@ oo::class create Process {
         set errors [expr {[dict get $options -split] ? [write_file $folder/errors ""] : $output}]
         set input [write_file $folder/input [dict get $options -input]]
         set prefix [list env -C [dict get $options -cwd]]
-        dict for {name value} [dict merge $::harness::sanitizer_environment [dict get $options -env]] {
+        dict for {name value} [dict merge $::harness::common_environment [dict get $options -env]] {
             lappend prefix $name=$value
         }
         # A script carries the words, because Tcl would take one such as ">secret" for a redirection.

@@ -39,7 +39,7 @@ oo::class create Terminal {
     variable channel screen
 
     constructor {arguments {environment {}} {columns 200}} {
-        set variables [dict merge $::harness::sanitizer_environment \
+        set variables [dict merge $::harness::common_environment \
             [list TERM xterm LC_ALL C.UTF-8 SHELL /bin/sh HOME [temp_dir] REDISCLI_HISTFILE ""] $environment]
         set settings [lmap {name value} $variables {string cat $name = $value}]
         set command "stty rows 24 cols $columns; exec '[program cli]' $arguments"

@@ -9,7 +9,7 @@ proc check_includes {path header} {
 
 test "the include check accepts a room's own headers and those of rooms above" {
     foreach {path header} {
-        src/aof/load.c aof/batch.h  src/aof/load.c rdb/load.h  src/os/ae.c base/slice.h  deps/lua/vm.c base/slice.h
+        src/aof/aof.c aof/state.h  src/aof/aof.c rdb/load.h  src/os/ae.c base/slice.h  deps/lua/vm.c base/slice.h
     } {
         assert_equal 0 [dict get [check_includes $path $header] status] "$path $header"
     }
@@ -22,6 +22,25 @@ test "the include check refuses every other direction" {
     } {
         assert_match "status \[1-9\]* stdout ?$path:1: *" [check_includes $path $header]
     }
+}
+
+test "the include check keeps the order of the log's folders" {
+    foreach {path header status} {
+        src/aof/rewrite/diff.c aof/append/output.h 0  src/aof/append/flush.c aof/rewrite/diff.h 1
+        src/aof/append/flush.c aof/state.h 0  src/aof/append/flush.c aof/aof.h 1  src/aof/format/reader.c aof/state.h 1
+    } {
+        assert_equal $status [expr {[dict get [check_includes $path $header] status] != 0}] "$path $header"
+    }
+}
+
+test "the include check refuses a circle among the log's modules" {
+    set tree [temp_dir]
+    file mkdir $tree/src/aof/append $tree/deps
+    write_file $tree/src/aof/append/a.c "#include \"aof/append/a.h\"\n#include \"aof/append/b.h\"\n"
+    write_file $tree/src/aof/append/b.h "#include \"aof/append/c.h\"\n"
+    assert_equal 0 [dict get [run_program [list $::root/.ci/check-includes] -cwd $tree] status]
+    write_file $tree/src/aof/append/c.c "#include \"aof/append/a.h\"\n"
+    assert_match "status \[1-9\]* *loop*aof/append/b*" [run_program [list $::root/.ci/check-includes] -cwd $tree]
 }
 
 proc run_test_file {script args} {

@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include "aof/reader.h"
+#include "aof/format/reader.h"
 #include "base/buffer.h"
 
 #define SET_A "*3\r\n$3\r\nSET\r\n$1\r\na\r\n$2\r\n10\r\n"

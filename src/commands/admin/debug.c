@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "aof/flush.h"
-#include "aof/load.h"
+#include "aof/append/flush.h"
+#include "aof/load/load.h"
 #include "commands/admin/sample_replies.h"
 #include "commands/arguments.h"
 #include "config/settings/aof.h"

@@ -1,5 +1,5 @@
 /* BGREWRITEAOF. */
-#include "aof/rewrite.h"
+#include "aof/rewrite/rewrite.h"
 #include "dispatch/call.h"
 #include "dispatch/command.h"
 #include "net/reply.h"

@@ -1,6 +1,6 @@
 #include "repl/place/kinds.h"
 
-#include "aof/frame.h"
+#include "aof/format/frame.h"
 #include "base/count_of.h"
 
 enum {

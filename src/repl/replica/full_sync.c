@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "aof/aof.h"
+#include "aof/rewrite/on_loop.h"
 #include "config/settings/repl.h"
 #include "dispatch/loading.h"
 #include "net/gate.h"

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <inttypes.h>
 
-#include "aof/repair.h"
+#include "aof/format/repair.h"
 #include "tools/check_aof/tasks.h"
 #include "tools/check_aof/time_text.h"
 #include "tools/check_aof/walk.h"

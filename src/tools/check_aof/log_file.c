@@ -4,7 +4,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "aof/repair.h"
+#include "aof/format/repair.h"
 
 ExitStatus logFileOpen(LogFile *file, const char *path) {
     FileStatus status;

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "aof/manifest.h"
+#include "aof/format/manifest.h"
 #include "config/config.h"
 #include "os/folder.h"
 #include "server/commands.h"

@@ -2,8 +2,8 @@
  * batches begin; their numbers may say anything. The result has a new salt and one unbroken sequence. */
 #include <errno.h>
 
-#include "aof/draft.h"
-#include "aof/frame.h"
+#include "aof/format/draft.h"
+#include "aof/format/frame.h"
 #include "os/folder.h"
 #include "tools/check_aof/tasks.h"
 #include "tools/check_aof/walk.h"

@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include "aof/reader.h"
+#include "aof/format/reader.h"
 #include "dispatch/replay.h"
 #include "resp/request.h"
 #include "tools/check_aof/log_file.h"

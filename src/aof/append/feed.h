@@ -1,0 +1,36 @@
+/* aof_buf: gathers the commands of the open batch, and seals them into the bytes that go to the log. */
+#pragma once
+
+#include "aof/format/lines.h"
+
+/* Takes ready RESP commands. A transaction must be fed whole between two flushes. `db_id` is -1 for commands
+ * that mean the same in any database. */
+void feedAppendOnlyFile(int db_id, const char *bytes, size_t length);
+
+/* While this is false, what is fed is dropped, so callers can skip encoding it. */
+bool aofIsFeeding(void);
+
+/* --- For the rest of src/aof --- */
+
+/* Starts a new stream of batches, dropping the open one. */
+void aofFeedStart(AofFormat format, bool checksummed);
+void aofFeedStop(void);
+
+/* Bytes in the open batch. */
+size_t aofFeedLength(void);
+size_t aofFeedMemory(void);
+
+/* Ends the open batch, even an empty one, and returns its bytes, valid until the next feed. The batch `lag`
+ * before it is known to be synced. */
+Slice aofFeedSeal(uint64_t lag);
+
+/* Makes the next batch state its database and its time, so that a file can begin with it. */
+void aofFeedForgetContext(void);
+
+/* The salt, and the sequence number of the open batch. */
+AofFormat aofFeedFormat(void);
+bool aofFeedIsChecksummed(void);
+void aofFeedSetChecksummed(bool checksummed);
+
+/* Gives back the memory of a burst. Call it now and then, between batches. */
+void aofFeedShrink(void);

@@ -1,0 +1,54 @@
+/* Reads a log held in memory, item by item, and judges how it ends. It knows nothing of the server, so the
+ * tools accept exactly what the server loads.
+ *
+ *     AofReader reader = aofReaderAt(file, preamble_size);
+ *     for (AofItem item; aofReadItem(&reader, &item);) { ... }
+ *     switch (reader.verdict) { ... }
+ *
+ * Whatever it hands out is safe to apply: a batch has been verified, and a transaction is known to end. */
+#pragma once
+
+#include "aof/format/lines.h"
+
+typedef enum AofItemKind {
+    AOF_ITEM_BATCH,
+    AOF_ITEM_PLAIN, /* a run of commands outside any batch */
+    AOF_ITEM_TIME,
+    AOF_ITEM_FORMAT,
+    AOF_ITEM_COMMENT,
+} AofItemKind;
+
+typedef struct AofItem {
+    AofItemKind kind;
+    size_t offset;
+    Slice commands;             /* whole RESP commands; empty for the last three kinds */
+    bool is_inside_transaction; /* it starts between MULTI and EXEC, so the log cannot be cut at `offset` */
+} AofItem;
+
+typedef enum AofVerdict {
+    AOF_SOUND,
+    AOF_TORN,    /* the rest is what a crash leaves, and was never known to be synced */
+    AOF_DAMAGED, /* no crash explains it */
+    AOF_TOO_NEW, /* a later version of the format */
+} AofVerdict;
+
+typedef struct AofReader {
+    Slice file;
+    size_t offset; /* of the next item; at the end, the length of the sound part */
+    int64_t time;  /* from the latest time line, or 0 */
+    bool has_format;
+    AofFormat format;
+    bool follows_plain;     /* no format line or batch has come since the last plain command */
+    bool has_live_batch;    /* the base is over */
+    size_t transaction_end; /* of the latest plain transaction */
+
+    /* Set when aofReadItem returns false. */
+    AofVerdict verdict;
+    size_t problem_offset; /* after `offset` if the problem lies inside a transaction */
+    const char *problem;   /* a phrase such as "a batch does not match its checksum" */
+} AofReader;
+
+/* `start` is where the commands begin: after the RDB preamble, or 0. */
+AofReader aofReaderAt(Slice file, size_t start);
+
+bool aofReadItem(AofReader *reader, AofItem *item);

@@ -1,0 +1,81 @@
+#include "aof/format/repair.h"
+
+#include "config/settings/server.h"
+#include "os/clock.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum {
+    DEFAULT_DATABASES = 16
+};
+
+void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label) {
+    const long long seconds = clockUnixMilliseconds() / 1000;
+    (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld", path, label, seconds);
+    for (int attempt = 2; fileExists(unused); attempt++) {
+        (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld-%d", path, label, seconds, attempt);
+    }
+}
+
+static bool copyTail(int from, uint64_t offset, const char *saved_path) {
+    FileStatus status;
+    const int to = fileStatus(from, &status) ? fileOpen(saved_path, FILE_CREATE_NEW) : -1;
+    if (to < 0) {
+        return false;
+    }
+    fileCopyOwnership(from, to);
+    const uint64_t length = status.size > offset ? status.size - offset : 0;
+    const bool ok = fileCopyRange(from, offset, length, to) && fileSync(to) && fileSyncFolderOf(saved_path);
+    fileClose(to);
+    if (!ok) {
+        const int error = errno;
+        (void)fileRemove(saved_path);
+        errno = error;
+    }
+    return ok;
+}
+
+bool aofSaveTail(const char *path, uint64_t offset, const char *label,
+                 char saved_path[static FILE_PATH_SIZE]) {
+    aofUnusedPath(saved_path, path, label);
+    const int from = fileOpen(path, FILE_READ);
+    const bool ok = from >= 0 && copyTail(from, offset, saved_path);
+    fileClose(from);
+    return ok;
+}
+
+bool aofCutFile(const char *path, uint64_t length, bool syncs) {
+    const int fd = fileOpen(path, FILE_APPEND);
+    const bool ok = fd >= 0 && fileTruncate(fd, length) && (!syncs || fileSync(fd));
+    fileClose(fd);
+    return ok;
+}
+
+static void appendShellWord(Buffer *out, const char *word) {
+    bool is_plain = true;
+    for (const char *c = word; *c != '\0'; c++) {
+        is_plain = is_plain && (isalnum((unsigned char)*c) || strchr("/._-", *c) != NULL);
+    }
+    bufferAppendText(out, is_plain ? "" : "'");
+    for (const char *c = word; *c != '\0'; c++) {
+        bufferAppendSlice(out, *c == '\'' ? SLICE("'\\''") : (Slice){c, 1});
+    }
+    bufferAppendText(out, is_plain ? "" : "'");
+}
+
+void aofAppendCheckerOperands(Buffer *out, const char *path) {
+    if (server_settings.databases != DEFAULT_DATABASES) {
+        bufferPrintf(out, "--databases %d ", server_settings.databases);
+    }
+    char folder[FILE_PATH_SIZE];
+    Buffer absolute = {0};
+    if (path[0] != '/' && getcwd(folder, sizeof folder) != NULL) {
+        bufferPrintf(&absolute, "%s/", folder);
+    }
+    bufferAppendText(&absolute, path);
+    appendShellWord(out, bufferText(&absolute));
+    bufferFree(&absolute);
+}

@@ -1,0 +1,196 @@
+#include "aof/load/load.h"
+
+#include "aof/folder/suspect.h"
+#include "aof/format/reader.h"
+#include "aof/format/repair.h"
+#include "aof/limits.h"
+#include "config/settings/aof.h"
+#include "os/bio.h"
+#include "os/file.h"
+#include "os/log.h"
+#include "rdb/load.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+enum {
+    PROGRESS_STEP = 1 << 20,
+    PROBLEM_SIZE = 256,
+};
+
+static AofLoadHooks load_hooks;
+
+void aofSetLoadHooks(AofLoadHooks hooks) {
+    load_hooks = hooks;
+}
+
+static bool loadPreamble(const char *path, int fd, const AofLoadOptions *options, size_t *size) {
+    const RdbLoadOptions rdb_options = {.progress = options->progress,
+                                        .progress_context = options->progress_context};
+    RdbLoadResult result;
+    if (!rdbLoadFromFile(fd, &rdb_options, &result)) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot load %s: the snapshot at its start is refused at offset %llu: %s. The file is "
+                  "untouched. %s",
+                  path, (unsigned long long)result.error.offset, result.error.message,
+                  rdbPreambleAdvice(&result));
+        return false;
+    }
+    *size = result.size;
+    return true;
+}
+
+/* Logs a refusal that ends on the commands which mend it. Either may be NULL. */
+static bool refuse(const char *path, const char *problem, const char *to_fix, const char *to_reseal) {
+    Buffer operands = {0};
+    Buffer advice = {0};
+    aofAppendCheckerOperands(&operands, path);
+    if (to_fix) {
+        bufferPrintf(&advice, " %s `redoubt-check-aof --fix %s`.", to_fix, bufferText(&operands));
+    }
+    if (to_reseal) {
+        bufferPrintf(&advice, " %s `redoubt-check-aof --reseal %s`.", to_reseal, bufferText(&operands));
+    }
+    serverLog(LEVEL_WARNING, "Cannot load %s: %s. The file is untouched.%s", path, problem,
+              bufferText(&advice));
+    bufferFree(&operands);
+    bufferFree(&advice);
+    return false;
+}
+
+static bool executeItem(const char *path, const AofReader *reader, const AofItem *item) {
+    size_t bad_offset = 0;
+    const char *cause = "";
+    if (item->commands.length == 0 || load_hooks.execute(item->commands, &bad_offset, &cause)) {
+        return true;
+    }
+    char problem[PROBLEM_SIZE];
+    (void)snprintf(problem, sizeof problem, "the command at offset %zu is refused: %s",
+                   (size_t)(item->commands.data - reader->file.data) + bad_offset, cause);
+    return refuse(path, problem, NULL,
+                  "Load it with the server and the settings that wrote it, or remove the command and run");
+}
+
+static bool executeItems(const char *path, FileMap *map, AofReader *reader, const AofLoadOptions *options) {
+    size_t reported = reader->offset;
+    bool ok = true;
+    load_hooks.begin();
+    for (AofItem item; ok && aofReadItem(reader, &item);) {
+        ok = executeItem(path, reader, &item);
+        if (reader->offset - reported >= PROGRESS_STEP) {
+            reported = reader->offset;
+            fileMapRelease(map, reported);
+            if (options->progress) {
+                options->progress(options->progress_context, reported);
+            }
+        }
+    }
+    load_hooks.end();
+    return ok;
+}
+
+/* The sync is left to aofOpen, which must know if it fails. */
+static bool cutTornTail(const char *path, const AofReader *reader) {
+    char saved_path[FILE_PATH_SIZE];
+    if (!aofSaveTail(path, reader->offset, "torn", saved_path) || !aofCutFile(path, reader->offset, false)) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot load %s: its torn tail, from offset %zu, could not be saved aside and cut off: %s. "
+                  "Mend that and start again.",
+                  path, reader->offset, strerror(errno));
+        return false;
+    }
+    serverLog(LEVEL_WARNING,
+              "%s had a torn tail, as a crash leaves: %s. Truncated it at offset %zu and saved the %zu bytes "
+              "after that in %s, which can be deleted.",
+              path, reader->problem, reader->offset, reader->file.length - reader->offset, saved_path);
+    return true;
+}
+
+static bool acceptEnding(const char *path, const AofReader *reader, const AofLoadOptions *options) {
+    if (reader->verdict == AOF_SOUND) {
+        return true;
+    }
+    const bool is_torn = reader->verdict == AOF_TORN;
+    const size_t offset = is_torn ? reader->offset : reader->problem_offset;
+    if (reader->verdict == AOF_TOO_NEW) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot load %s: from offset %zu %s. The file is untouched. Load it with the release that "
+                  "wrote it.",
+                  path, offset, reader->problem);
+        return false;
+    }
+    if (options->is_continued) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot load %s: it is %s at offset %zu, yet later files continue it. The files are "
+                  "untouched. Restore it from a backup.",
+                  path, is_torn ? "cut short" : "damaged", offset);
+        return false;
+    }
+    if (is_torn && aof_settings.aof_load_truncated) {
+        return options->read_only || cutTornTail(path, reader);
+    }
+    char problem[PROBLEM_SIZE];
+    (void)snprintf(problem, sizeof problem, "%s offset %zu: %s",
+                   is_torn ? "it has a torn tail from" : "it is damaged at", offset, reader->problem);
+    return refuse(path, problem,
+                  is_torn ? "Set aof-load-truncated yes, or run"
+                          : "Restore it from a backup, or give up what follows that offset with",
+                  "If you edited it by hand, run");
+}
+
+static bool loadMapped(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
+                       AofLoadResult *result) {
+    const Slice file = {map->bytes, map->size};
+    size_t start = 0;
+    result->had_preamble = rdbHasSignature(file);
+    if (result->had_preamble && !loadPreamble(path, fd, options, &start)) {
+        return false;
+    }
+    AofReader reader = aofReaderAt(file, start);
+    if (!executeItems(path, map, &reader, options)) {
+        return false;
+    }
+    result->size = reader.offset;
+    result->torn_bytes = file.length - reader.offset;
+    result->ending = (AofEnding){.is_batched = !reader.follows_plain, .format = reader.format};
+    return acceptEnding(path, &reader, options);
+}
+
+typedef struct EarlySync {
+    int fd;
+    bool has_failed;
+} EarlySync;
+
+static void syncEarly(void *argument) {
+    EarlySync *sync = argument;
+    sync->has_failed = !aofSyncOrMarkSuspect(sync->fd);
+}
+
+/* The log is synced before it is served. After a kill or a copy much of it may be in memory only, and the
+ * disk can take that while the replay runs. */
+static bool loadWhileSyncing(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
+                             AofLoadResult *result) {
+    EarlySync sync = {.fd = fd};
+    bioSubmit(BIO_SYNC, syncEarly, NULL, &sync);
+    const bool ok = loadMapped(path, fd, map, options, result);
+    bioDrain(BIO_SYNC);
+    result->is_suspect = sync.has_failed;
+    return ok;
+}
+
+bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result) {
+    *result = (AofLoadResult){0};
+    FileMap map;
+    const int fd = fileOpen(path, FILE_READ);
+    if (fd < 0 || !fileMap(fd, &map)) {
+        serverLog(LEVEL_WARNING, "Cannot read %s: %s", path, strerror(errno));
+        fileClose(fd);
+        return false;
+    }
+    const bool ok = !options->read_only && map.size >= aof_limits.early_sync_bytes
+                        ? loadWhileSyncing(path, fd, &map, options, result)
+                        : loadMapped(path, fd, &map, options, result);
+    fileUnmap(&map);
+    fileClose(fd);
+    return ok;
+}

@@ -1,0 +1,41 @@
+/* Replays a log into the live databases. */
+#pragma once
+
+#include "aof/format/lines.h"
+
+typedef struct AofLoadHooks {
+    /* Executes whole RESP commands. A transaction may continue in the next call. On failure it gives the
+     * offset of the bad command within `commands`, and a cause that stays valid until the next call. */
+    bool (*execute)(Slice commands, size_t *bad_offset, const char **cause);
+    /* Before and after the commands of each file, which start in database 0. */
+    void (*begin)(void);
+    void (*end)(void);
+} AofLoadHooks;
+
+void aofSetLoadHooks(AofLoadHooks hooks);
+
+typedef struct AofLoadOptions {
+    bool read_only;    /* never changes the file: a torn tail is only reported */
+    bool is_continued; /* by a later file, so it must be whole */
+    /* Called after about each megabyte with the number of bytes consumed. May be NULL. */
+    void (*progress)(void *context, uint64_t offset);
+    void *progress_context;
+} AofLoadOptions;
+
+/* How a log ends, which is what appending to it needs to know. */
+typedef struct AofEnding {
+    bool is_batched; /* a batch may follow without a new format line */
+    AofFormat format;
+} AofEnding;
+
+typedef struct AofLoadResult {
+    uint64_t size;       /* of the part that was loaded */
+    uint64_t torn_bytes; /* after that part */
+    bool had_preamble;
+    bool is_suspect; /* a sync of the file failed meanwhile */
+    AofEnding ending;
+} AofLoadResult;
+
+/* A torn tail is saved aside and cut off, if aof-load-truncated allows it. On failure the file is untouched,
+ * the databases hold part of it, and the server log has the file, the offset, the cause and what to do. */
+bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result);

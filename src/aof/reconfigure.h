@@ -1,0 +1,4 @@
+/* CONFIG SET of the directives that act on the log. */
+#pragma once
+
+void aofFollowConfig(void);
