@@ -16,6 +16,10 @@ void guardSet(GuardSlot slot, Guard guard) {
     }
 }
 
+bool guardIsInstalled(GuardSlot slot) {
+    return guards[slot] != NULL;
+}
+
 bool guardsAreInstalled(void) {
     return occupied_slots != 0;
 }

@@ -10,6 +10,7 @@ typedef enum GuardSlot {
     GUARD_MEMORY,
     GUARD_LOG_FAULT,
     GUARD_SNAPSHOT_FAULT,
+    GUARD_FITNESS,
     GUARD_MIN_REPLICAS,
     GUARD_READ_ONLY,
     GUARD_STALE,
@@ -37,6 +38,7 @@ void guardSet(GuardSlot slot, Guard guard);
 GuardVerdict guardAsk(GuardSlot slot, Client *client, unsigned flags, Buffer *error);
 GuardVerdict guardAskAll(Client *client, unsigned flags, Buffer *error);
 
+bool guardIsInstalled(GuardSlot slot);
 bool guardsAreInstalled(void);
 void guardPostpone(Client *client);
 void guardRetryPostponed(void);

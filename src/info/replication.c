@@ -7,6 +7,7 @@
 #include "os/clock.h"
 #include "repl/backlog.h"
 #include "repl/failover.h"
+#include "repl/fitness.h"
 #include "repl/history.h"
 #include "repl/replica/apply.h"
 #include "repl/role.h"
@@ -55,8 +56,7 @@ static void appendUpstream(Buffer *out) {
     if (!is_up) {
         appendOutage(out, status);
     }
-    /* Sentinel never promotes a replica of priority 0. */
-    infoSigned(out, "slave_priority", replStreamIsSpoiled() ? 0 : repl_settings.replica_priority);
+    infoSigned(out, "slave_priority", fitnessPriority());
     infoNumber(out, "slave_read_only", repl_settings.replica_read_only);
     infoNumber(out, "replica_announced", repl_settings.replica_announced);
 }

@@ -5,6 +5,7 @@
 #include "os/clock.h"
 #include "os/log.h"
 #include "repl/failover.h"
+#include "repl/fitness.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/resync.h"
 #include "repl/primary/sender.h"
@@ -60,6 +61,7 @@ static void freeBacklogIfUnneeded(int64_t now_ms) {
 
 void replicationCron(void) {
     int64_t now_ms = clockMonotonicMilliseconds();
+    fitnessCron();
     upstreamCron();
     senderCron(failoverState() == FAILOVER_NONE);
     freeBacklogIfUnneeded(now_ms);

@@ -80,6 +80,74 @@ test "a replica acknowledges no full sync that it could not log" {
     assert_equal 1 [$replica GET a]
 }
 
+test "a write from before the first replica counts only once that replica's log has it" {
+    set primary [start_node {appendonly yes}]
+    $primary SET early 1
+    set replica [start_faulty $::node]
+    fault_on rename-fails
+    follow $replica $primary
+    wait_for {[string match *state=online* [$primary field slave0]]}
+    assert_equal {{1 0} 0} [$primary pipeline {{WAITAOF 1 1 200} {WAIT 1 50}}]
+    fault_off rename-fails
+    assert_equal {1 1} [$primary WAITAOF 1 1 0]
+    $replica kill
+    $replica start
+    assert_equal 1 [$replica GET early]
+}
+
+test "a write that a full sync has discarded is not confirmed after a promotion" {
+    set server [start_node {appendonly yes}]
+    set replica [start_replica $server]
+    $server SET discarded 1
+    follow $server [start_node]
+    $server REPLICAOF NO ONE
+    assert_converges $server $replica
+    assert_equal {0 {0 0}} [$server pipeline {{WAIT 1 0} {WAITAOF 1 0 0}}]
+    assert_equal {OK 1 {1 0}} [$server pipeline {{SET kept 1} {WAIT 1 0} {WAITAOF 1 0 0}}]
+}
+
+proc attach_as {primary args} {
+    set connection [connect -server $primary]
+    $connection REPLCONF {*}$args
+    $connection send PSYNC ? -1
+    read_snapshot $connection
+    return $connection
+}
+
+proc acknowledge_all {primary args} {
+    foreach connection $args {
+        $connection send REPLCONF ACK [$primary field master_repl_offset]
+    }
+}
+
+test "a replica whose old connection lingers counts once" {
+    set primary [start_node {min-replicas-to-write 1}]
+    set old [attach_as $primary listening-port 7000]
+    $primary SET a 1
+    acknowledge_all $primary $old
+    assert_equal 1 [$primary WAIT 1 0]
+    acknowledge_all $primary [attach_as $primary listening-port 7000]
+    assert_equal 1 [$primary WAIT 1 0]
+    assert_equal {1 1} [list [$primary WAIT 2 100] [$primary field min_slaves_good_slaves]]
+}
+
+test "two replicas that give the same address both count" {
+    set primary [start_node]
+    start_replica $primary {replica-announce-port 7000}
+    start_replica $primary {replica-announce-port 7000}
+    $primary SET a 1
+    assert_equal 2 [$primary WAIT 2 0]
+    assert_equal {2 0} [sync_counts $primary]
+}
+
+test "a Redoubt replica's old connection is closed when it comes back, from whatever address" {
+    set primary [start_node]
+    set old [attach_as $primary listening-port 7000 capa instance-77]
+    attach_as $primary listening-port 7001 capa instance-77
+    $old wait_closed
+    assert_equal 1 [$primary field connected_slaves]
+}
+
 proc wait_for_failover {server} {
     wait_for {[$server field master_failover_state] eq "no-failover"}
 }

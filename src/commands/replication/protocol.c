@@ -7,6 +7,7 @@
 #include "repl/history.h"
 #include "repl/primary/resync.h"
 #include "repl/replica/apply.h"
+#include "repl/replica/handshake.h"
 #include "repl/role.h"
 
 static bool checkCanServe(Client *client) {
@@ -86,6 +87,10 @@ static bool addCapability(Client *client, Slice value) {
     ReplicaTraits *traits = &replicaOf(client)->traits;
     traits->reads_end_mark |= sliceIs(value, "eof");
     traits->follows_id_changes |= sliceIs(value, "psync2");
+    const size_t skipped = strlen(HANDSHAKE_INSTANCE_PREFIX);
+    if (sliceIs(slicePrefix(value, skipped), HANDSHAKE_INSTANCE_PREFIX)) {
+        (void)parseUint64((Slice){value.data + skipped, value.length - skipped}, &traits->instance);
+    }
     return true;
 }
 
@@ -125,14 +130,22 @@ static bool setOption(Client *client, Slice name, Slice value) {
     return false;
 }
 
+/* ACK offset [FACK offset] [STANDING name] */
 static void takeAcknowledgement(Client *client) {
     uint64_t offset;
-    Acknowledgement synced = {0};
-    if (client->kind == CLIENT_REPLICA && parseUint64(client->argv[2], &offset)) {
-        synced.is_given = client->argc > 4 && sliceIs(client->argv[3], "fack") &&
-                          parseUint64(client->argv[4], &synced.offset);
-        replicaAcknowledge(client->replica, offset, synced);
+    if (client->kind != CLIENT_REPLICA || !parseUint64(client->argv[2], &offset)) {
+        return;
     }
+    Acknowledgement synced = {0};
+    Standing standing = STANDING_UNKNOWN;
+    for (size_t i = 3; i < client->argc; i += 2) {
+        if (sliceIs(client->argv[i], "fack")) {
+            synced.is_given = parseUint64(client->argv[i + 1], &synced.offset);
+        } else if (sliceIs(client->argv[i], "standing")) {
+            standing = standingNamed(client->argv[i + 1]);
+        }
+    }
+    replicaAcknowledge(client->replica, offset, synced, standing);
 }
 
 static void setOptions(Client *client) {

@@ -10,6 +10,7 @@
 #include "os/log.h"
 #include "os/socket.h"
 #include "repl/backlog.h"
+#include "repl/stream.h"
 
 static LinkList enlisted;
 
@@ -40,6 +41,21 @@ void replicasInit(void) {
     clientAddListener((ClientListener){.reset = forgetReplica, .closing = forgetReplica});
 }
 
+/* A replica may reconnect long before we learn that its old connection is dead. An address is no proof of
+ * that, since several may share one behind a gateway. */
+static void retireFormerConnections(const Replica *newcomer) {
+    const ReplicaAddress *address = &newcomer->address;
+    for (Replica *other = replicaFirst(); other != NULL; other = replicaNext(other)) {
+        if (newcomer->traits.instance != 0 && newcomer->traits.instance == other->traits.instance) {
+            replicaDisconnect(other, "it has connected again");
+        } else if (address->port != 0 && replicaIsAt(other, sliceOf(address->host), address->port)) {
+            other->is_shadowed = true;
+            other->shadow_offset = backlog_end;
+            replStreamRequestAcknowledgements();
+        }
+    }
+}
+
 void replicaEnlist(Replica *replica) {
     ReplicaAddress *address = &replica->address;
     SocketAddress peer;
@@ -50,6 +66,7 @@ void replicaEnlist(Replica *replica) {
     replica->client->kind = CLIENT_REPLICA;
     replica->acknowledged_ms = clockNow();
     socketSetNoDelay(replica->client->fd, !repl_settings.repl_disable_tcp_nodelay);
+    retireFormerConnections(replica);
     linkAppend(&enlisted, &replica->link);
 }
 
@@ -95,12 +112,14 @@ size_t replicasCount(void) {
     return count;
 }
 
-void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced) {
+void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced, Standing standing) {
     if (!replicaIsOnline(replica)) {
         return;
     }
     replica->received = (Acknowledgement){true, offset};
     replica->synced = synced;
+    replica->standing = standing;
+    replica->is_shadowed &= offset <= replica->shadow_offset;
     replica->acknowledged_ms = clockNow();
     if (replica->state == REPLICA_LOADING && !replica->traits.wants_snapshot_only) {
         replicaSetState(replica, REPLICA_STREAMING);
@@ -129,6 +148,12 @@ bool replicaIsPlainHost(Slice host) {
     return host.length > 0 && host.length < REPLICA_HOST_SIZE;
 }
 
+bool replicaIsHealthy(const Replica *replica) {
+    int max_lag = repl_settings.min_replicas_max_lag;
+    return replicaIsOnline(replica) && !replica->is_shadowed && replica->standing != STANDING_LOG_FAULT &&
+           (max_lag == 0 || replicaLagSeconds(replica) <= max_lag);
+}
+
 bool replicasAreRequired(void) {
     return repl_settings.min_replicas_to_write > 0 && repl_settings.min_replicas_max_lag > 0;
 }
@@ -136,7 +161,7 @@ bool replicasAreRequired(void) {
 size_t replicasHealthyCount(void) {
     size_t count = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        count += replicaIsOnline(replica) && replicaLagSeconds(replica) <= repl_settings.min_replicas_max_lag;
+        count += replicaIsHealthy(replica);
     }
     return count;
 }

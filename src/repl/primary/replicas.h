@@ -8,6 +8,7 @@
 #pragma once
 
 #include "net/client.h"
+#include "repl/standing.h"
 
 typedef enum ReplicaState {
     REPLICA_NEW, /* a normal client that has used REPLCONF */
@@ -36,6 +37,7 @@ typedef struct ReplicaTraits {
     bool wants_snapshot_only;
     bool wants_no_keys;
     bool uses_old_sync; /* and so knows no offsets */
+    uint64_t instance;  /* names a Redoubt process, and is 0 for any other */
 } ReplicaTraits;
 
 typedef struct Acknowledgement {
@@ -59,6 +61,11 @@ typedef struct Replica {
 
     Acknowledgement received;
     Acknowledgement synced;
+    Standing standing;
+    /* A newer connection gives the same address, so this one may be its remains. It is not, and counts again,
+     * once it acknowledges more than the stream held when the other came. */
+    bool is_shadowed;
+    uint64_t shadow_offset;
     int64_t acknowledged_ms;
     int64_t progressed_ms; /* when it last changed state, or took bytes from its outbox */
 } Replica;
@@ -77,7 +84,7 @@ Replica *replicaFirst(void);
 Replica *replicaNext(const Replica *replica);
 size_t replicasCount(void);
 
-void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced);
+void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced, Standing standing);
 
 static inline bool replicaIsOnline(const Replica *replica) {
     return replica->state >= REPLICA_LOADING;
@@ -95,6 +102,9 @@ int64_t replicaLagSeconds(const Replica *replica);
 
 /* Whether the text can stand as a host in INFO and in a configuration file. */
 bool replicaIsPlainHost(Slice host);
+
+/* Whether it has been heard from within min-replicas-max-lag, and has no fault in its log. */
+bool replicaIsHealthy(const Replica *replica);
 
 /* For min-replicas-to-write. */
 bool replicasAreRequired(void);

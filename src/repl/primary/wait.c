@@ -2,13 +2,15 @@
 
 #include "alloc/alloc.h"
 #include "aof/aof.h"
-#include "aof/flush.h"
+#include "aof/append/flush.h"
 #include "dispatch/blocking.h"
 #include "dispatch/call.h"
 #include "net/reply.h"
-#include "repl/backlog.h"
 #include "repl/primary/replicas.h"
 #include "repl/stream.h"
+
+/* In place of an offset: the write may be gone, and nobody will ever vouch for it. */
+#define DISCARDED UINT64_MAX
 
 typedef struct Waiter {
     Link link;
@@ -19,16 +21,17 @@ typedef struct Waiter {
 } Waiter;
 
 static LinkList waiters;
+static uint64_t newest_discarded_ticket;
 
 static bool isInOwnLog(const Waiter *waiter) {
-    return aofState() == AOF_ON && aofSyncedTicket() >= waiter->ticket;
+    return waiter->offset != DISCARDED && aofState() == AOF_ON && aofSyncedTicket() >= waiter->ticket;
 }
 
 static int64_t countReplicas(const Waiter *waiter) {
     int64_t count = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         Acknowledgement word = waiter->goal.is_for_disks ? replica->synced : replica->received;
-        count += word.is_given && word.offset >= waiter->offset;
+        count += word.is_given && word.offset >= waiter->offset && !replica->is_shadowed;
     }
     return count;
 }
@@ -54,13 +57,20 @@ static void forgetWaiter(Client *client, void *context) {
     memFree(waiter);
 }
 
+/* A write that was made while there was no stream has no offset, and is in every snapshot since. A replica
+ * acknowledges 0 until its log holds that. */
+static uint64_t offsetOfLastWrite(const Client *writer) {
+    uint64_t offset = writer->last_write_offset;
+    bool has_written_since = offset == DISCARDED && writer->last_write_ticket > newest_discarded_ticket;
+    return offset == 0 || has_written_since ? 1 : offset;
+}
+
 void waitBegin(Client *client, WaitGoal goal) {
     /* A script's writes are its caller's. */
     const Client *writer = dispatchCurrentClient();
-    /* A spell as a replica may have set the offset back since. */
-    uint64_t offset = writer->last_write_offset < backlog_end ? writer->last_write_offset : backlog_end;
+    uint64_t offset = offsetOfLastWrite(writer);
     Waiter asked = {.client = client, .goal = goal, .ticket = writer->last_write_ticket, .offset = offset};
-    if (isSatisfied(&asked) || !blockIsAllowed(client)) {
+    if (isSatisfied(&asked) || offset == DISCARDED || !blockIsAllowed(client)) {
         replyCounts(client, &asked);
         return;
     }
@@ -73,6 +83,15 @@ void waitBegin(Client *client, WaitGoal goal) {
     }
     if (goal.replicas > 0) {
         replStreamRequestAcknowledgements();
+    }
+}
+
+void waitForgetWrites(void) {
+    newest_discarded_ticket = gateNewestTicket();
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if (client->last_write_offset > 0 || client->last_write_ticket > 0) {
+            client->last_write_offset = DISCARDED;
+        }
     }
 }
 

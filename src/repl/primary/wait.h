@@ -15,5 +15,8 @@ typedef struct WaitGoal {
 /* Replies at once if the goal is met or the client may not block, and otherwise later. */
 void waitBegin(Client *client, WaitGoal goal);
 
+/* A full sync has replaced the data, so what clients wrote here before is confirmed no more. */
+void waitForgetWrites(void);
+
 /* Call it in each turn, after the log's flush. */
 void waitServeAll(void);

@@ -8,6 +8,7 @@
 #include "number/number.h"
 #include "os/clock.h"
 #include "repl/backlog.h"
+#include "repl/fitness.h"
 #include "repl/replica/failure.h"
 #include "repl/replica/local_changes.h"
 #include "repl/stats.h"
@@ -25,6 +26,7 @@ typedef struct Acknowledgements {
     uint64_t requested; /* the primary is waiting to hear of this offset */
     uint64_t received;  /* as last reported */
     uint64_t synced;
+    Standing standing;
 } Acknowledgements;
 
 static ApplyListener owner;
@@ -100,7 +102,8 @@ bool applyBegin(Channel *channel, bool sends_acknowledgements) {
     /* These bytes are counted again as they run. */
     repl_stats.input_bytes -= repl_stats.input_bytes < channel->input.length ? 0 : channel->input.length;
     inputInject(primary, bufferSlice(&channel->input));
-    acknowledgements = (Acknowledgements){.are_wanted = sends_acknowledgements, .is_due = true};
+    acknowledgements =
+        (Acknowledgements){.are_wanted = sends_acknowledgements, .is_due = true, .requested = backlog_end};
     return true;
 }
 
@@ -116,7 +119,8 @@ static void sendAcknowledgement(bool has_log) {
     acknowledgements.sent_ms = clockMonotonicMilliseconds();
     acknowledgements.received = replStreamReleasedOffset();
     acknowledgements.synced = replStreamSyncedOffset();
-    replyArray(primary, has_log ? 5 : 3);
+    acknowledgements.standing = fitnessStanding();
+    replyArray(primary, has_log ? 7 : 5);
     replyBulkText(primary, "REPLCONF");
     replyBulkText(primary, "ACK");
     replyBulkInteger(primary, (int64_t)acknowledgements.received);
@@ -124,6 +128,8 @@ static void sendAcknowledgement(bool has_log) {
         replyBulkText(primary, "FACK");
         replyBulkInteger(primary, (int64_t)acknowledgements.synced);
     }
+    replyBulkText(primary, "STANDING");
+    replyBulkText(primary, standingName(acknowledgements.standing));
 }
 
 static bool isAwaitedNews(uint64_t reported, uint64_t reached) {
@@ -136,7 +142,8 @@ void applyAcknowledge(void) {
         return;
     }
     bool has_log = aofState() == AOF_ON;
-    if (acknowledgements.is_due || isAwaitedNews(acknowledgements.received, replStreamReleasedOffset()) ||
+    if (acknowledgements.is_due || acknowledgements.standing != fitnessStanding() ||
+        isAwaitedNews(acknowledgements.received, replStreamReleasedOffset()) ||
         (has_log && isAwaitedNews(acknowledgements.synced, replStreamSyncedOffset()))) {
         sendAcknowledgement(has_log);
     }

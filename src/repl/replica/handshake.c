@@ -1,6 +1,9 @@
 #include "repl/replica/handshake.h"
 
+#include <inttypes.h>
+
 #include "base/count_of.h"
+#include "base/random.h"
 #include "config/settings/net.h"
 #include "config/settings/repl.h"
 #include "number/number.h"
@@ -28,7 +31,8 @@ static bool askPing(const Handshake *handshake, Channel *channel) {
 static void hearPing(Handshake *handshake, Channel *channel, const char *reply) {
     (void)handshake;
     bool wants_login = after("-NOAUTH", reply) != NULL || after("-NOPERM", reply) != NULL;
-    if (reply[0] != '+' && !wants_login) {
+    /* A primary that wants to be replaced is still worth following. */
+    if (reply[0] != '+' && !wants_login && after("-MISCONF", reply) == NULL) {
         channelFail(channel, "the primary answered PING with %s", reply);
     }
 }
@@ -74,7 +78,14 @@ static bool tellHost(const Handshake *handshake, Channel *channel) {
 
 static bool tellCapabilities(const Handshake *handshake, Channel *channel) {
     (void)handshake;
-    CHANNEL_SEND(channel, SLICE("REPLCONF"), SLICE("capa"), SLICE("eof"), SLICE("capa"), SLICE("psync2"));
+    static Buffer instance;
+    if (instance.length == 0) {
+        uint64_t number;
+        randomSecureBytes(&number, sizeof number);
+        bufferPrintf(&instance, HANDSHAKE_INSTANCE_PREFIX "%" PRIu64, number | 1);
+    }
+    CHANNEL_SEND(channel, SLICE("REPLCONF"), SLICE("capa"), SLICE("eof"), SLICE("capa"), SLICE("psync2"),
+                 SLICE("capa"), bufferSlice(&instance));
     return true;
 }
 

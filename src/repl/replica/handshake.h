@@ -4,6 +4,10 @@
 #include "repl/history.h"
 #include "repl/replica/channel.h"
 
+/* With a number, a capability that names this process. Redis passes over capabilities that it does not know.
+ */
+#define HANDSHAKE_INSTANCE_PREFIX "instance-"
+
 typedef enum SyncKind {
     SYNC_PARTIAL,
     SYNC_FULL,

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "aof/append/flush.h"
