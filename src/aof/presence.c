@@ -24,7 +24,8 @@ static const char *describeLoss(void) {
     if (!fileIsSame(&ours, &named)) {
         return "has been replaced by another file";
     }
-    return ours.size != live->size ? "has been changed by another program" : NULL;
+    return ours.size != live->size && !aofEndingIsOwed(&live->debt) ? "has been changed by another program"
+                                                                    : NULL;
 }
 
 bool aofIsPresent(void) {

@@ -13,7 +13,6 @@
 
 enum {
     COPY_CHUNK_SIZE = 1 << 20,
-    MAP_RELEASE_STEP = 16 << 20,
     NEW_FILE_PERMISSIONS = 0644,
 };
 
@@ -86,27 +85,44 @@ bool fileWriteAll(int fd, const void *bytes, size_t length) {
     return fileWrite(fd, bytes, length) == length;
 }
 
-int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset) {
+size_t fileReadSome(int fd, void *bytes, size_t length, uint64_t offset) {
     size_t done = 0;
+    bool is_careful = false; /* some file systems fail a whole read for one sector in it */
     while (done < length) {
-        const ssize_t count = pread(fd, (char *)bytes + done, length - done, (off_t)(offset + done));
+        const size_t rest_of_sector = FILE_SECTOR_SIZE - (size_t)((offset + done) % FILE_SECTOR_SIZE);
+        const size_t wanted = is_careful && rest_of_sector < length - done ? rest_of_sector : length - done;
+        const ssize_t count = pread(fd, (char *)bytes + done, wanted, (off_t)(offset + done));
         if (count > 0) {
             done += (size_t)count;
         } else if (count == 0) {
+            errno = ENODATA;
             break;
+        } else if (errno == EIO && wanted > rest_of_sector) {
+            is_careful = true;
         } else if (errno != EINTR) {
-            return -1;
+            break;
         }
     }
-    return (int64_t)done;
+    return done;
 }
 
-static bool copyChunk(int from, uint64_t offset, size_t length, int to, char *chunk) {
-    const int64_t count = fileReadAt(from, chunk, length, offset);
-    if (count >= 0 && (size_t)count < length) {
-        errno = ENODATA;
+int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset) {
+    const size_t count = fileReadSome(fd, bytes, length, offset);
+    return count == length || errno == ENODATA ? (int64_t)count : -1;
+}
+
+bool fileReadWhole(const char *path, size_t limit, Buffer *text) {
+    FileStatus status;
+    const int fd = fileOpen(path, FILE_READ);
+    bool ok = fd >= 0 && fileStatus(fd, &status);
+    if (ok && status.is_regular && status.size > limit) {
+        errno = EFBIG;
+        ok = false;
     }
-    return count == (int64_t)length && fileWriteAll(to, chunk, length);
+    ok = ok && fileReadSome(fd, bufferReserve(text, status.size), status.size, 0) == status.size;
+    text->length += ok ? status.size : 0;
+    fileClose(fd);
+    return ok;
 }
 
 bool fileCopyRange(int from, uint64_t offset, uint64_t length, int to) {
@@ -118,7 +134,7 @@ bool fileCopyRange(int from, uint64_t offset, uint64_t length, int to) {
     bool ok = chunk != NULL;
     for (uint64_t done = 0; ok && done < length; done += chunk_size) {
         const size_t step = length - done < chunk_size ? (size_t)(length - done) : chunk_size;
-        ok = copyChunk(from, offset + done, step, to, chunk);
+        ok = fileReadSome(from, chunk, step, offset + done) == step && fileWriteAll(to, chunk, step);
     }
     const int saved = errno;
     free(chunk);
@@ -251,14 +267,6 @@ bool fileMap(int fd, FileMap *map) {
     (void)madvise(bytes, status.size, MADV_SEQUENTIAL);
     *map = (FileMap){.bytes = bytes, .size = status.size};
     return true;
-}
-
-void fileMapRelease(FileMap *map, size_t offset) {
-    const size_t end = offset - offset % MAP_RELEASE_STEP;
-    if (end > map->released) {
-        (void)madvise((char *)map->bytes + map->released, end - map->released, MADV_DONTNEED);
-        map->released = end;
-    }
 }
 
 void fileUnmap(FileMap *map) {

@@ -5,12 +5,15 @@
  * and may be called from any thread and from forked children. Files are only ever written at their end. */
 #pragma once
 
+#include "base/buffer.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 enum {
-    FILE_PATH_SIZE = 4096
+    FILE_PATH_SIZE = 4096,
+    FILE_SECTOR_SIZE = 4096, /* what the kernel reads, or fails to read, as one */
 };
 
 typedef enum FileMode {
@@ -31,6 +34,13 @@ bool fileWriteAll(int fd, const void *bytes, size_t length);
 
 /* Returns how many bytes were read, which is less than `length` only at the file's end, or -1. */
 int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset);
+
+/* Reads up to the first sector that cannot be read, and returns how many bytes that was. If they are less
+ * than `length`, errno says why: ENODATA at the file's end. */
+size_t fileReadSome(int fd, void *bytes, size_t length, uint64_t offset);
+
+/* Appends the whole file to `text`. One of more than `limit` bytes gives EFBIG. */
+bool fileReadWhole(const char *path, size_t limit, Buffer *text);
 
 /* Appends `length` bytes of `from`, starting at `offset`, to `to`. */
 bool fileCopyRange(int from, uint64_t offset, uint64_t length, int to);
@@ -78,14 +88,10 @@ bool fileIsSame(const FileStatus *a, const FileStatus *b);
 typedef struct FileMap {
     const char *bytes;
     size_t size;
-    size_t released;
 } FileMap;
 
 bool fileMap(int fd, FileMap *map);
 
-/* Stops counting the bytes before `offset` as resident memory. They can still be read. Cheap to call often.
- */
-void fileMapRelease(FileMap *map, size_t offset);
 void fileUnmap(FileMap *map);
 
 /* The last part of `path`, and what comes before it ("." if nothing does). */

@@ -3,14 +3,20 @@
  *
  *   slow                 every sync takes as many milliseconds longer as the file says
  *   full                 a write to a file stores 5 bytes, and the next one fails with ENOSPC
+ *   unreadable           a read of a log fails with EIO if it touches the offset that the file says
+ *   dead                 writes and syncs fail with EIO in the folder that the file names
+ *   no-links             link fails with EPERM
+ *   share                rename fails with EACCES while this process has either file open, as on SMB
  *   STEP-fails           the step fails with EIO
  *   STEP-waits           the step creates STEP-reached, and waits until the fault is off
  *   child-stops          a child stops itself with SIGSTOP as it starts
  *   child-dies           a child kills itself as it starts
  *
- * The steps are sync, folder-sync, rename, truncate and fork. The library also notes in `durable` what each
- * sync has saved, and keeps a link to each synced file, from which a test can build what a power cut leaves.
+ * The steps are write (to the log), sync, folder-sync, rename, truncate and fork. The library also notes in
+ * `durable` what each sync has saved, and keeps a link to each synced file, from which a test can build what
+ * a power cut leaves.
  */
+#include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -59,16 +65,54 @@ static bool mayProceed(const char *step) {
     return !fails;
 }
 
+/* False if the fault is off, or its file is still empty. */
+static bool readValue(const char *name, char text[static PATH_MAX]) {
+    const int fd = open(controlPath(text, name, ""), O_RDONLY);
+    if (fd < 0) {
+        return false;
+    }
+    const ssize_t length = read(fd, text, PATH_MAX - 1);
+    close(fd);
+    text[length > 0 ? length : 0] = '\0';
+    return length > 0;
+}
+
 static void beSlow(void) {
-    char path[PATH_MAX];
-    char text[16] = "";
-    const int fd = open(controlPath(path, "slow", ""), O_RDONLY);
-    if (fd >= 0 && read(fd, text, sizeof text - 1) > 0) {
+    char text[PATH_MAX];
+    if (readValue("slow", text)) {
         usleep((useconds_t)strtol(text, NULL, 10) * 1000);
     }
-    if (fd >= 0) {
-        close(fd);
+}
+
+static bool pathHolds(int fd, const char *part) {
+    char source[64];
+    char path[PATH_MAX];
+    (void)snprintf(source, sizeof source, "/proc/self/fd/%d", fd);
+    const ssize_t length = readlink(source, path, sizeof path - 1);
+    path[length > 0 ? length : 0] = '\0';
+    return strstr(path, part) != NULL;
+}
+
+static bool isDead(int fd) {
+    char folder[PATH_MAX];
+    const bool is_dead = readValue("dead", folder) && pathHolds(fd, folder);
+    errno = EIO;
+    return is_dead;
+}
+
+static bool isOpen(const char *path) {
+    struct stat named;
+    struct stat held;
+    bool is_open = false;
+    DIR *listing = stat(path, &named) == 0 ? opendir("/proc/self/fd") : NULL;
+    for (const struct dirent *entry; listing != NULL && (entry = readdir(listing)) != NULL;) {
+        is_open |= fstatat(dirfd(listing), entry->d_name, &held, 0) == 0 && held.st_dev == named.st_dev &&
+                   held.st_ino == named.st_ino;
     }
+    if (listing != NULL) {
+        closedir(listing);
+    }
+    return is_open;
 }
 
 static void keepLink(int fd, ino_t inode) {
@@ -96,7 +140,7 @@ static int syncFile(int fd) {
         (void)snprintf(note, sizeof note, "name %llu\n", (unsigned long long)log.st_ino);
     }
     beSlow();
-    if (!mayProceed(S_ISDIR(file.st_mode) ? "folder-sync" : "sync")) {
+    if (!mayProceed(S_ISDIR(file.st_mode) ? "folder-sync" : "sync") || isDead(fd)) {
         return -1;
     }
     appendTo("durable", "", note);
@@ -114,7 +158,11 @@ int fdatasync(int fildes) {
 ssize_t write(int fd, const void *buf, size_t n) {
     static atomic_bool was_short;
     struct stat file;
-    if (fd > STDERR_FILENO && fstat(fd, &file) == 0 && S_ISREG(file.st_mode) && isOn("full", "")) {
+    const bool is_file = fd > STDERR_FILENO && fstat(fd, &file) == 0 && S_ISREG(file.st_mode);
+    if (is_file && (isDead(fd) || (pathHolds(fd, "/appendonly.aof") && !mayProceed("write")))) {
+        return -1;
+    }
+    if (is_file && isOn("full", "")) {
         if (atomic_exchange(&was_short, false) || n <= SHORT_WRITE) {
             errno = ENOSPC;
             return -1;
@@ -125,11 +173,31 @@ ssize_t write(int fd, const void *buf, size_t n) {
     return syscall(SYS_write, fd, buf, n);
 }
 
+ssize_t pread(int fd, void *buf, size_t nbytes, off_t offset) {
+    char text[PATH_MAX];
+    const off_t bad = readValue("unreadable", text) && pathHolds(fd, ".aof") ? strtol(text, NULL, 10) : -1;
+    if (bad >= offset && bad - offset < (off_t)nbytes) {
+        errno = EIO;
+        return -1;
+    }
+    return syscall(SYS_pread64, fd, buf, nbytes, offset);
+}
+
+int link(const char *from, const char *to) {
+    const bool is_refused = isOn("no-links", "");
+    errno = EPERM;
+    return is_refused ? -1 : linkat(AT_FDCWD, from, AT_FDCWD, to, 0);
+}
+
 int ftruncate(int fd, off_t length) {
     return mayProceed("truncate") ? (int)syscall(SYS_ftruncate, fd, length) : -1;
 }
 
 int rename(const char *old, const char *new) {
+    if (isOn("share", "") && (isOpen(old) || isOpen(new))) {
+        errno = EACCES;
+        return -1;
+    }
     return mayProceed("rename") ? renameat(AT_FDCWD, old, AT_FDCWD, new) : -1;
 }
 

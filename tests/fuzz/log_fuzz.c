@@ -4,14 +4,16 @@
 #include "fuzz.h"
 
 static AofReader readAll(Slice file) {
-    AofReader reader = aofReaderAt(file, 0);
+    FileWindow window = fileWindowOver(file);
+    AofReader reader = aofReaderAt(&window, 0);
     size_t previous = 0;
     for (AofItem item; aofReadItem(&reader, &item); previous = reader.offset) {
         REQUIRE(item.offset >= previous && item.offset < reader.offset && reader.offset <= file.length);
-        REQUIRE(item.commands.length == 0 ||
-                (item.commands.data >= file.data + item.offset &&
-                 item.commands.data + item.commands.length <= file.data + reader.offset));
+        REQUIRE(item.commands_offset >= item.offset &&
+                item.commands_offset + item.commands.length == reader.offset);
+        REQUIRE(item.commands.length == 0 || item.commands.data == file.data + item.commands_offset);
     }
+    reader.file = NULL;
     return reader;
 }
 

@@ -3,6 +3,9 @@
 #include "aof/format/reader.h"
 #include "base/buffer.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #define SET_A "*3\r\n$3\r\nSET\r\n$1\r\na\r\n$2\r\n10\r\n"
 #define MULTI "*1\r\n$5\r\nMULTI\r\n"
 #define EXEC "*1\r\n$4\r\nEXEC\r\n"
@@ -36,16 +39,42 @@ static void addBatch(uint64_t sequence, uint64_t synced) {
     addBatchOf(sequence, synced, SLICE(SET_A));
 }
 
+/* A window that holds no more than it is asked for shows any use of bytes that have moved out of it. */
+static bool agreesThroughNarrowWindow(size_t length, const AofReader *expected) {
+    static int fd = -1;
+    fd = fd < 0 ? memfd_create("log", 0) : fd;
+    FileWindow window;
+    if (ftruncate(fd, 0) != 0 || pwrite(fd, file.data, length, 0) != (ssize_t)length ||
+        !fileWindowOpen(&window, fd)) {
+        return false;
+    }
+    window.step = 1;
+    AofReader reader = aofReaderAt(&window, 0);
+    Buffer commands = {0};
+    for (AofItem item; aofReadItem(&reader, &item);) {
+        bufferAppendSlice(&commands, item.commands);
+    }
+    const bool agrees = sliceEquals(bufferSlice(&commands), bufferSlice(&applied)) &&
+                        reader.verdict == expected->verdict && reader.offset == expected->offset &&
+                        reader.problem_offset == expected->problem_offset;
+    bufferFree(&commands);
+    fileWindowClose(&window);
+    return agrees;
+}
+
 /* Reads an exact copy, so that a sanitizer sees any step past its end. */
 static AofReader readAll(size_t length) {
     char *copy = malloc(length > 0 ? length : 1);
     memcpy(copy, file.data, length);
-    AofReader reader = aofReaderAt((Slice){copy, length}, 0);
+    FileWindow whole = fileWindowOver((Slice){copy, length});
+    AofReader reader = aofReaderAt(&whole, 0);
     applied.length = 0;
     for (AofItem item; aofReadItem(&reader, &item);) {
         bufferAppendSlice(&applied, item.commands);
     }
     free(copy);
+    reader.file = NULL;
+    reader.verdict = agreesThroughNarrowWindow(length, &reader) ? reader.verdict : AOF_UNREADABLE;
     return reader;
 }
 

@@ -93,6 +93,16 @@ static void noteWriteFailed(int error, int64_t now_us) {
     }
 }
 
+static void noteSyncFailed(int error) {
+    serverLog(
+        LEVEL_WARNING,
+        "Cannot sync %s: %s. The kernel may have dropped that data, so writes are refused until the log "
+        "has been rewritten from memory. Check the disk, and do not kill the server meanwhile.",
+        aof_settings.appendfilename, strerror(error));
+    flush.listener.sync_failed(error);
+    ASSERT(aofState() == AOF_RESTORING);
+}
+
 static void noteWriteWorks(void) {
     aofClearWriteFault();
     if (flush.has_complained) {
@@ -107,6 +117,16 @@ static const char *writeLatencyEvent(void) {
         return "aof-write-pending-fsync";
     }
     return childIsActive() ? "aof-write-active-child" : "aof-write-alone";
+}
+
+static bool mendEnding(int64_t now_us) {
+    const AofMending result = aofOutputMendEnding();
+    if (result == AOF_MEND_REFUSED) {
+        noteWriteFailed(errno, now_us);
+    } else if (result == AOF_MEND_SYNC_FAILED) {
+        noteSyncFailed(errno);
+    }
+    return result == AOF_MENDED;
 }
 
 static bool writeSealed(Slice bytes, int64_t now_us) {
@@ -136,7 +156,7 @@ static void writeIfAllowed(int64_t now_us) {
                   "Use a faster disk, or raise aof-max-unsynced-seconds.");
     }
     flush.is_postponed = advice == AOF_WRITE_POSTPONE;
-    if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us)) {
+    if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us) && mendEnding(now_us)) {
         (void)writeSealed(sealBatchIfAny(), now_us);
     }
     if (advice == AOF_WRITE_AWAIT_GROUP) {
@@ -166,13 +186,7 @@ static void onSyncDone(int error) {
         aofPaceNoteSyncEnded(aofSyncStats().last_us);
         return;
     }
-    serverLog(
-        LEVEL_WARNING,
-        "Cannot sync %s: %s. The kernel may have dropped that data, so writes are refused until the log "
-        "has been rewritten from memory. Check the disk, and do not kill the server meanwhile.",
-        aof_settings.appendfilename, strerror(error));
-    flush.listener.sync_failed(error);
-    ASSERT(aofState() == AOF_RESTORING);
+    noteSyncFailed(error);
 }
 
 static AofSyncTask plainSync(void) {
@@ -201,7 +215,7 @@ void flushAppendOnlyFile(void) {
         return;
     }
     const int64_t now_us = clockMonotonicMicroseconds();
-    if (aofUnwrittenBytes() > 0) {
+    if (aofUnwrittenBytes() > 0 || aofFault() == AOF_FAULT_WRITE) {
         writeIfAllowed(now_us);
     }
     if (!aofSyncIsRunning()) {
@@ -227,7 +241,7 @@ static bool writeAndSync(Slice bytes) {
 
 bool aofFlushNow(void) {
     aofSyncSettle();
-    return aofState() == AOF_ON && writeAndSync(sealBatchIfAny());
+    return aofState() == AOF_ON && mendEnding(clockMonotonicMicroseconds()) && writeAndSync(sealBatchIfAny());
 }
 
 bool aofFlushAndClose(void) {
@@ -270,6 +284,11 @@ void aofAppendTo(int fd, uint64_t size, AofFormat format) {
     aofSyncRestart(flush.sealed, flush.sealed);
     aofChangeState(AOF_ON);
     releaseReplies();
+}
+
+void aofFlushMendEnding(AofEndingDebt debt) {
+    aofOutputOwe(debt);
+    (void)mendEnding(clockMonotonicMicroseconds());
 }
 
 void aofAppendToSpool(int fd) {

@@ -1,6 +1,7 @@
 /* Moves batches from aof_buf to the file, decides when to sync, and opens the gate as the policy allows. */
 #pragma once
 
+#include "aof/append/ending.h"
 #include "aof/append/sync.h"
 #include "aof/format/lines.h"
 
@@ -41,6 +42,8 @@ void aofFlushSetListener(AofFlushListener listener);
 
 /* Enters AOF_ON with `fd`, which is synced under the log's name and holds all that was fed. */
 void aofAppendTo(int fd, uint64_t size, AofFormat format);
+/* Mends the ending of that file now, or else refuses writes until it has. */
+void aofFlushMendEnding(AofEndingDebt debt);
 /* While the log needs a rewrite: begins a new stream in a file that is never synced, or with -1 in none. */
 void aofAppendToSpool(int fd);
 void aofStopAppending(void);

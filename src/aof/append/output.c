@@ -29,6 +29,15 @@ const AofFile *aofOutputSuccessor(void) {
     return &output.successor;
 }
 
+void aofOutputOwe(AofEndingDebt debt) {
+    output.live.debt = debt;
+}
+
+AofMending aofOutputMendEnding(void) {
+    AofFile *live = &output.live;
+    return aofEndingIsOwed(&live->debt) ? aofMendEnding(&live->debt, live->fd, &live->size) : AOF_MENDED;
+}
+
 void aofOutputAddSuccessor(AofFile successor) {
     ASSERT(output.successor.fd < 0 && successor.stream_end >= output.written);
     output.successor = successor;
@@ -56,6 +65,7 @@ static bool appendToFile(AofFile *file, Slice bytes) {
     if (file->fd < 0 || present >= bytes.length) {
         return true;
     }
+    ASSERT(!aofEndingIsOwed(&file->debt));
     const size_t wanted = bytes.length - present;
     size_t added = fileWrite(file->fd, bytes.data + present, wanted);
     const bool is_whole = added == wanted;

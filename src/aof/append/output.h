@@ -5,7 +5,7 @@
  * have it, so a kill finds it under either name. What could not be written stays pending. */
 #pragma once
 
-#include "base/slice.h"
+#include "aof/append/ending.h"
 #include "os/assert.h"
 
 #include <stdint.h>
@@ -14,6 +14,7 @@ typedef struct AofFile {
     int fd; /* -1: there is no such file */
     uint64_t size;
     uint64_t stream_end; /* the stream position of the file's end */
+    AofEndingDebt debt;  /* nothing may be written while it is owed */
 } AofFile;
 
 /* Makes `fd`, which is `size` bytes long, the live file from the stream's present end on. Drops what is
@@ -23,6 +24,9 @@ typedef struct AofFile {
 void aofOutputUse(int fd, uint64_t size);
 const AofFile *aofOutputLive(void);
 const AofFile *aofOutputSuccessor(void);
+
+void aofOutputOwe(AofEndingDebt debt);
+AofMending aofOutputMendEnding(void);
 
 /* Where a stream position lies in a file. */
 static inline uint64_t aofFileOffset(const AofFile *file, uint64_t position) {

@@ -45,11 +45,11 @@ static inline const char *takeBulk(const char *at, const char *end, Slice *bulk,
     if (!at) {
         return NULL;
     }
+    *bulk = (Slice){at, length};
     if (length > (uint64_t)(end - at)) {
         *failure = AOF_FRAME_INCOMPLETE;
         return NULL;
     }
-    *bulk = (Slice){at, length};
     return takeLineEnd(at + length, end, failure);
 }
 
@@ -65,14 +65,29 @@ AofFrame aofFrameCommand(Slice text) {
     const char *end = text.data + text.length;
     AofFrameKind failure = AOF_FRAME_MALFORMED;
     uint64_t argument_count = 0;
-    Slice argument = {0};
+    Slice argument = {text.data, 0};
     const char *at = takeCount(text.data, end, '*', &argument_count, &failure);
     for (uint64_t i = 0; at && i < argument_count; i++) {
         at = takeBulk(at, end, &argument, &failure);
     }
     if (!at || argument_count == 0) {
-        return (AofFrame){.kind = failure};
+        return (AofFrame){.kind = failure, .needed = (size_t)(argument.data - text.data) + argument.length};
     }
     const AofFrameKind kind = argument_count == 1 ? kindOfBareCommand(argument) : AOF_FRAME_COMMAND;
     return (AofFrame){.kind = kind, .length = (size_t)(at - text.data)};
+}
+
+AofFrame aofFrameCommandAt(FileWindow *file, size_t offset, size_t end) {
+    const size_t longest = end - offset;
+    for (size_t least = 1;;) {
+        const Slice text = slicePrefix(fileWindowAt(file, offset, least), longest);
+        const AofFrame frame = aofFrameCommand(text);
+        /* A damaged length must not draw the rest of the file into memory. */
+        const bool is_hopeless = text.length < least || text.length == longest || frame.needed > longest;
+        if (frame.kind != AOF_FRAME_INCOMPLETE || is_hopeless) {
+            return frame;
+        }
+        least = frame.needed > text.length ? frame.needed : text.length;
+        least += least / 4 + 2;
+    }
 }

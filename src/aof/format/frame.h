@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "base/slice.h"
+#include "os/file_window.h"
 
 typedef enum AofFrameKind {
     AOF_FRAME_COMMAND,
@@ -17,7 +17,11 @@ typedef enum AofFrameKind {
 typedef struct AofFrame {
     AofFrameKind kind;
     size_t length; /* 0 unless the command is whole */
+    size_t needed; /* an incomplete one is known to be at least this long, or else 0 */
 } AofFrame;
 
 /* Frames the array of bulk strings at the start of `text`. */
 AofFrame aofFrameCommand(Slice text);
+
+/* The same for the command at `offset` of a file that is taken to stop at `end`. The window then holds it. */
+AofFrame aofFrameCommandAt(FileWindow *file, size_t offset, size_t end);

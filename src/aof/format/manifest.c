@@ -115,21 +115,14 @@ bool aofManifestParse(Slice text, const char *path, AofManifest *manifest, Buffe
 }
 
 bool aofManifestRead(const char *path, AofManifest *manifest, Buffer *error) {
-    FileMap map;
-    int fd = fileOpen(path, FILE_READ);
-    if (fd < 0 || !fileMap(fd, &map)) {
-        bufferAppendText(error, strerror(errno));
-        fileClose(fd);
-        return false;
+    Buffer text = {0};
+    const bool is_read = fileReadWhole(path, MANIFEST_SIZE_LIMIT, &text);
+    if (!is_read) {
+        bufferAppendText(error, errno == EFBIG ? "it is larger than the 1 MB that a manifest may have"
+                                               : strerror(errno));
     }
-    bool parsed = false;
-    if (map.size > MANIFEST_SIZE_LIMIT) {
-        bufferAppendText(error, "it is larger than the 1 MB that a manifest may have");
-    } else {
-        parsed = aofManifestParse((Slice){map.bytes, map.size}, path, manifest, error);
-    }
-    fileUnmap(&map);
-    fileClose(fd);
+    const bool parsed = is_read && aofManifestParse(bufferSlice(&text), path, manifest, error);
+    bufferFree(&text);
     return parsed;
 }
 

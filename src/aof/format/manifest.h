@@ -16,3 +16,8 @@ bool aofManifestRead(const char *path, AofManifest *manifest, Buffer *error);
 bool aofManifestParse(Slice text, const char *path, AofManifest *manifest, Buffer *error);
 
 void aofManifestFree(AofManifest *manifest);
+
+/* Only the last file can have been cut short by a crash, and not if it is the base. */
+static inline bool aofManifestPartMustBeWhole(const AofManifest *manifest, size_t index) {
+    return index + 1 < manifest->count || (index == 0 && manifest->has_base);
+}

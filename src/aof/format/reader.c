@@ -7,47 +7,54 @@ enum {
     PLAIN_RUN_SIZE = 128 * 1024
 };
 
-AofReader aofReaderAt(Slice file, size_t start) {
-    return (AofReader){.file = file, .offset = start, .follows_plain = true};
+AofReader aofReaderAt(FileWindow *file, size_t start) {
+    return (AofReader){.file = file, .offset = start, .base_end = start, .follows_plain = true};
 }
 
-static Slice restFrom(const AofReader *reader, size_t offset) {
-    return (Slice){reader->file.data + offset, reader->file.length - offset};
+/* Enough to hold any of our lines. */
+static Slice lineAt(const AofReader *reader, size_t offset) {
+    return slicePrefix(fileWindowAt(reader->file, offset, AOF_LINE_SIZE), AOF_LINE_SIZE);
+}
+
+static bool holdsByte(const AofReader *reader, size_t offset, size_t end, char byte) {
+    return fileWindowFind(reader->file, offset, end, byte) < end;
+}
+
+static bool isHeaderAt(const AofReader *reader, size_t offset, AofBatchHeader *header) {
+    return reader->has_format &&
+           aofParseBatchHeader(lineAt(reader, offset), reader->format.salt, header) > 0 &&
+           header->is_authentic;
 }
 
 /* --- Telling a torn tail from damage --- */
 
-/* Whether `gap` can be a time line of which a sector was lost. */
-static bool isBlankedLine(Slice gap) {
-    return gap.length <= AOF_LINE_SIZE && memchr(gap.data, '\0', gap.length) != NULL;
+/* Whether the bytes from `offset` to `end` can be a time line of which a sector was lost. */
+static bool isBlankedLine(const AofReader *reader, size_t offset, size_t end) {
+    return end - offset <= AOF_LINE_SIZE && holdsByte(reader, offset, end, '\0');
 }
 
-/* `gap` is what lies between the problem and the header. */
-static bool provesDamage(const AofReader *reader, const AofBatchHeader *header, Slice gap) {
-    const bool is_past_problem = gap.length > 0;
+static bool provesDamage(const AofReader *reader, size_t problem, const AofBatchHeader *header, size_t at) {
+    const bool is_past_problem = at > problem;
     const uint64_t missing = reader->format.next_sequence;
     if (header->sequence == AOF_BASE_SEQUENCE) {
         return is_past_problem && !reader->has_live_batch;
     }
     /* A crash loses or blanks bytes, but does not push the awaited batch further on. */
     return header->synced >= missing ||
-           (is_past_problem && header->sequence == missing && !isBlankedLine(gap));
+           (is_past_problem && header->sequence == missing && !isBlankedLine(reader, problem, at));
 }
 
 /* Whether something from `offset` on shows that the bytes at `offset` had been synced. */
 static bool hasWitness(const AofReader *reader, size_t offset, bool is_plain) {
-    const char *problem = reader->file.data + offset;
-    const char *end = reader->file.data + reader->file.length;
-    for (const char *at = problem; (at = memchr(at, '#', (size_t)(end - at))) != NULL; at++) {
-        const Slice rest = {at, (size_t)(end - at)};
+    const size_t end = reader->file->size;
+    for (size_t at = offset; (at = fileWindowFind(reader->file, at, end, '#')) < end; at++) {
         AofBatchHeader header;
         AofFormat format;
-        if (reader->has_format && aofParseBatchHeader(rest, reader->format.salt, &header) > 0 &&
-            header.is_authentic && provesDamage(reader, &header, (Slice){problem, (size_t)(at - problem)})) {
+        if (isHeaderAt(reader, at, &header) && provesDamage(reader, offset, &header, at)) {
             return true;
         }
         /* Plain commands are synced before a format line is put after them. */
-        if (is_plain && aofParseFormatLine(rest, &format) > 0) {
+        if (is_plain && aofParseFormatLine(lineAt(reader, at), &format) > 0) {
             return true;
         }
     }
@@ -55,6 +62,15 @@ static bool hasWitness(const AofReader *reader, size_t offset, bool is_plain) {
 }
 
 static bool stop(AofReader *reader, AofVerdict verdict, size_t offset, const char *problem) {
+    if (reader->file->error != 0) {
+        verdict = AOF_UNREADABLE;
+        offset = reader->file->error_offset;
+        problem = strerror(reader->file->error);
+    } else if (reader->is_in_base && (verdict == AOF_SOUND || verdict == AOF_TORN)) {
+        /* A base is synced before the file gets its name. */
+        verdict = AOF_DAMAGED;
+        problem = "it ends inside the data that a rewrite wrote";
+    }
     reader->verdict = verdict;
     reader->problem_offset = offset;
     reader->problem = problem;
@@ -66,24 +82,38 @@ static bool stopAtBadBatch(AofReader *reader, const char *problem) {
     return stop(reader, verdict, reader->offset, problem);
 }
 
-/* Whether `rest` is the start of one command or line, followed by nothing or by zeros. */
-static bool isCutShort(Slice rest) {
+/* Where the zeros begin that the file ends on, but not before `offset`. */
+static size_t endBeforeZeros(const AofReader *reader, size_t offset) {
+    size_t end = reader->file->size;
+    while (end > offset && reader->file->error == 0) {
+        const size_t start = end - offset > PLAIN_RUN_SIZE ? end - PLAIN_RUN_SIZE : offset;
+        const Slice last = slicePrefix(fileWindowAt(reader->file, start, end - start), end - start);
+        for (end = start + last.length; end > start; end--) {
+            if (last.data[end - 1 - start] != '\0') {
+                return end;
+            }
+        }
+    }
+    return offset;
+}
+
+/* Whether the rest of the file is the start of one command or line, followed by nothing or by zeros. */
+static bool isCutShort(const AofReader *reader, size_t offset) {
     /* Too short to hold anything but a line whose first sector was lost. */
-    if (rest.length <= AOF_LINE_SIZE && sliceStartsWith(rest, SLICE("\0"))) {
+    if (reader->file->size - offset <= AOF_LINE_SIZE &&
+        sliceStartsWith(lineAt(reader, offset), SLICE("\0"))) {
         return true;
     }
-    while (rest.length > 0 && rest.data[rest.length - 1] == '\0') {
-        rest.length--;
+    const size_t end = endBeforeZeros(reader, offset);
+    if (sliceStartsWith(lineAt(reader, offset), SLICE("#"))) {
+        return !holdsByte(reader, offset, end, '\n');
     }
-    if (sliceStartsWith(rest, SLICE("#"))) {
-        return memchr(rest.data, '\n', rest.length) == NULL;
-    }
-    return aofFrameCommand(rest).kind == AOF_FRAME_INCOMPLETE;
+    return aofFrameCommandAt(reader->file, offset, end).kind == AOF_FRAME_INCOMPLETE;
 }
 
 /* Without checksums, only an end that is cut short can be put down to a crash. */
 static bool stopAtBadPlainBytes(AofReader *reader, size_t offset) {
-    if (!isCutShort(restFrom(reader, offset))) {
+    if (!isCutShort(reader, offset)) {
         return stop(reader, AOF_DAMAGED, offset, "the bytes are neither a command nor a valid # line");
     }
     if (hasWitness(reader, offset, true)) {
@@ -103,66 +133,79 @@ static bool stopAtBadBytes(AofReader *reader) {
 
 /* --- Items --- */
 
+/* The commands are the `body_length` bytes that follow the line. */
 static bool yield(AofReader *reader, AofItem *item, AofItemKind kind, size_t line_length,
                   size_t body_length) {
-    *item = (AofItem){
-        .kind = kind,
-        .offset = reader->offset,
-        .commands = {reader->file.data + reader->offset + line_length, body_length},
-        .is_inside_transaction = item->is_inside_transaction,
-    };
-    reader->offset += line_length + body_length;
+    const size_t commands_offset = reader->offset + line_length;
+    const Slice commands = slicePrefix(fileWindowAt(reader->file, commands_offset, body_length), body_length);
+    if (commands.length < body_length) {
+        return stop(reader, AOF_UNREADABLE, reader->offset, NULL);
+    }
+    item->kind = kind;
+    item->offset = reader->offset;
+    item->commands = commands;
+    item->commands_offset = commands_offset;
+    reader->offset = commands_offset + body_length;
     return true;
 }
 
 /* A crash loses or blanks bytes, but never moves a later batch forward into the place of this one's body. */
-static bool holdsLaterBatch(const AofReader *reader, const AofBatchHeader *bad, Slice body) {
-    const char *end = reader->file.data + reader->file.length;
-    for (const char *at = body.data; (at = memchr(at, '#', (size_t)(body.data + body.length - at))); at++) {
+static bool holdsLaterBatch(const AofReader *reader, const AofBatchHeader *bad, size_t offset, size_t end) {
+    for (size_t at = offset; (at = fileWindowFind(reader->file, at, end, '#')) < end; at++) {
         AofBatchHeader header;
-        if (aofParseBatchHeader((Slice){at, (size_t)(end - at)}, reader->format.salt, &header) > 0 &&
-            header.is_authentic && header.sequence > bad->sequence) {
+        if (isHeaderAt(reader, at, &header) && header.sequence > bad->sequence) {
             return true;
         }
     }
     return false;
 }
 
-static bool stopAtBadBody(AofReader *reader, const AofBatchHeader *header, Slice body) {
-    if (holdsLaterBatch(reader, header, body)) {
+static bool checkBody(AofReader *reader, const AofBatchHeader *header) {
+    const size_t offset = reader->offset + header->line_length;
+    const bool is_whole = header->length <= reader->file->size - offset;
+    if (is_whole) {
+        const Slice body = slicePrefix(fileWindowAt(reader->file, offset, header->length), header->length);
+        if (body.length == header->length && aofBodyCheck(reader->format.salt, body) == header->body_check) {
+            return true;
+        }
+    }
+    if (holdsLaterBatch(reader, header, offset, is_whole ? offset + header->length : reader->file->size)) {
         return stop(reader, AOF_DAMAGED, reader->offset, "bytes have been removed from a batch");
     }
-    return stopAtBadBatch(reader, body.length < header->length ? "a batch is cut short"
-                                                               : "a batch does not match its checksum");
+    return stopAtBadBatch(reader, is_whole ? "a batch does not match its checksum" : "a batch is cut short");
 }
 
-static bool readBatch(AofReader *reader, AofItem *item, Slice rest) {
+static bool readBatch(AofReader *reader, AofItem *item, Slice line) {
     if (!reader->has_format) {
         return stop(reader, AOF_DAMAGED, reader->offset, "a batch has no format line before it");
     }
+    const bool is_base = !reader->has_live_batch && sliceStartsWith(line, SLICE(AOF_BASE_PREFIX));
+    reader->is_in_base = reader->is_in_base || is_base;
     AofBatchHeader header;
-    if (aofParseBatchHeader(rest, reader->format.salt, &header) == 0 || !header.is_authentic) {
+    if (!isHeaderAt(reader, reader->offset, &header)) {
         return stopAtBadBatch(reader, "a batch header is unreadable");
     }
-    const bool is_base = header.sequence == AOF_BASE_SEQUENCE && !reader->has_live_batch;
     if (!is_base && header.sequence != reader->format.next_sequence) {
         return stopAtBadBatch(reader, "a batch is out of sequence");
     }
-    const Slice body = slicePrefix(restFrom(reader, reader->offset + header.line_length), header.length);
-    if (body.length < header.length || aofBodyCheck(reader->format.salt, body) != header.body_check) {
-        return stopAtBadBody(reader, &header, body);
+    if (!checkBody(reader, &header) ||
+        !yield(reader, item, AOF_ITEM_BATCH, header.line_length, header.length)) {
+        return false;
     }
-    if (!is_base) {
+    if (is_base) {
+        reader->base_end = reader->offset;
+    } else {
         reader->format.next_sequence++;
         reader->has_live_batch = true;
     }
+    reader->is_in_base = is_base && header.length > 0;
     reader->follows_plain = false;
-    return yield(reader, item, AOF_ITEM_BATCH, header.line_length, body.length);
+    return true;
 }
 
-static bool readFormatLine(AofReader *reader, AofItem *item, Slice rest) {
-    const size_t length = aofParseFormatLine(rest, &reader->format);
-    if (length == 0 && aofClaimedVersion(rest) > AOF_FORMAT_VERSION) {
+static bool readFormatLine(AofReader *reader, AofItem *item, Slice line) {
+    const size_t length = aofParseFormatLine(line, &reader->format);
+    if (length == 0 && aofClaimedVersion(line) > AOF_FORMAT_VERSION) {
         return stop(reader, AOF_TOO_NEW, reader->offset, "it is in a later version of the log format");
     }
     if (length == 0) {
@@ -174,33 +217,33 @@ static bool readFormatLine(AofReader *reader, AofItem *item, Slice rest) {
     return yield(reader, item, AOF_ITEM_FORMAT, length, 0);
 }
 
-/* The length of the time line or comment at the start of `rest`, or 0 if there is none. A zero byte in it
- * shows a lost sector, whose end would otherwise pass for the end of the line. */
-static size_t remarkLength(Slice rest) {
-    if (!sliceStartsWith(rest, SLICE("#")) || sliceStartsWith(rest, SLICE(AOF_BATCH_PREFIX)) ||
-        sliceStartsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
+/* The length of the time line or comment at `offset`, or 0 if there is none. A zero byte in it shows a lost
+ * sector, whose end would otherwise pass for the end of the line. */
+static size_t remarkLength(const AofReader *reader, size_t offset) {
+    const Slice line = lineAt(reader, offset);
+    if (!sliceStartsWith(line, SLICE("#")) || sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX)) ||
+        sliceStartsWith(line, SLICE(AOF_FORMAT_PREFIX))) {
         return 0;
     }
-    const char *end = memchr(rest.data, '\n', rest.length);
-    const size_t length = end ? (size_t)(end + 1 - rest.data) : 0;
-    return memchr(rest.data, '\0', length) ? 0 : length;
+    const size_t last = fileWindowFind(reader->file, offset, reader->file->size, '\n');
+    return last == reader->file->size || holdsByte(reader, offset, last, '\0') ? 0 : last + 1 - offset;
 }
 
-static bool readRemark(AofReader *reader, AofItem *item, Slice rest) {
-    const size_t length = remarkLength(rest);
+static bool readRemark(AofReader *reader, AofItem *item) {
+    const size_t length = remarkLength(reader, reader->offset);
     if (length == 0) {
         return stopAtBadBytes(reader);
     }
-    const bool is_time = aofParseTimeLine(slicePrefix(rest, length), &reader->time) > 0;
+    const bool is_time =
+        aofParseTimeLine(slicePrefix(lineAt(reader, reader->offset), length), &reader->time) > 0;
     return yield(reader, item, is_time ? AOF_ITEM_TIME : AOF_ITEM_COMMENT, length, 0);
 }
 
 /* Moves `offset` from a MULTI to the end of its transaction, or else to what stands in the way. */
 static bool findTransactionEnd(const AofReader *reader, size_t *offset) {
     for (;;) {
-        const Slice rest = restFrom(reader, *offset);
-        const AofFrame frame = aofFrameCommand(rest);
-        const size_t length = frame.length > 0 ? frame.length : remarkLength(rest);
+        const AofFrame frame = aofFrameCommandAt(reader->file, *offset, reader->file->size);
+        const size_t length = frame.length > 0 ? frame.length : remarkLength(reader, *offset);
         *offset += length;
         if (length == 0 || frame.kind == AOF_FRAME_CLOSES_TRANSACTION) {
             return length > 0;
@@ -211,8 +254,10 @@ static bool findTransactionEnd(const AofReader *reader, size_t *offset) {
 static bool readPlainRun(AofReader *reader, AofItem *item) {
     size_t end = reader->offset;
     size_t obstacle = end;
+    /* Only the first command may move the window, so that the run is not read twice. */
+    size_t limit = reader->file->size;
     while (end - reader->offset < PLAIN_RUN_SIZE) {
-        const AofFrame frame = aofFrameCommand(restFrom(reader, end));
+        const AofFrame frame = aofFrameCommandAt(reader->file, end, limit);
         if (frame.length == 0) {
             break;
         }
@@ -224,28 +269,30 @@ static bool readPlainRun(AofReader *reader, AofItem *item) {
             reader->transaction_end = obstacle;
         }
         end += frame.length;
+        limit = end + fileWindowAt(reader->file, end, 0).length;
     }
     if (end == reader->offset) {
         return stopAtBadPlainBytes(reader, obstacle);
     }
     reader->follows_plain = true;
+    reader->is_in_base = false;
     return yield(reader, item, AOF_ITEM_PLAIN, 0, end - reader->offset);
 }
 
 bool aofReadItem(AofReader *reader, AofItem *item) {
-    const Slice rest = restFrom(reader, reader->offset);
+    const Slice line = lineAt(reader, reader->offset);
     item->is_inside_transaction = reader->offset < reader->transaction_end;
-    if (rest.length == 0) {
+    if (line.length == 0) {
         return stop(reader, AOF_SOUND, reader->offset, NULL);
     }
-    if (rest.data[0] == '*') {
+    if (line.data[0] == '*') {
         return readPlainRun(reader, item);
     }
-    if (sliceStartsWith(rest, SLICE(AOF_BATCH_PREFIX))) {
-        return readBatch(reader, item, rest);
+    if (sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX))) {
+        return readBatch(reader, item, line);
     }
-    if (sliceStartsWith(rest, SLICE(AOF_FORMAT_PREFIX))) {
-        return readFormatLine(reader, item, rest);
+    if (sliceStartsWith(line, SLICE(AOF_FORMAT_PREFIX))) {
+        return readFormatLine(reader, item, line);
     }
-    return readRemark(reader, item, rest);
+    return readRemark(reader, item);
 }

@@ -1,7 +1,7 @@
-/* Reads a log held in memory, item by item, and judges how it ends. It knows nothing of the server, so the
+/* Reads a log item by item, and judges how it ends. It knows nothing of the server, so the
  * tools accept exactly what the server loads.
  *
- *     AofReader reader = aofReaderAt(file, preamble_size);
+ *     AofReader reader = aofReaderAt(&window, preamble_size);
  *     for (AofItem item; aofReadItem(&reader, &item);) { ... }
  *     switch (reader.verdict) { ... }
  *
@@ -9,6 +9,7 @@
 #pragma once
 
 #include "aof/format/lines.h"
+#include "os/file_window.h"
 
 typedef enum AofItemKind {
     AOF_ITEM_BATCH,
@@ -21,25 +22,29 @@ typedef enum AofItemKind {
 typedef struct AofItem {
     AofItemKind kind;
     size_t offset;
-    Slice commands;             /* whole RESP commands; empty for the last three kinds */
+    Slice commands; /* whole RESP commands, valid until the window moves; empty for the last three kinds */
+    size_t commands_offset;
     bool is_inside_transaction; /* it starts between MULTI and EXEC, so the log cannot be cut at `offset` */
 } AofItem;
 
 typedef enum AofVerdict {
     AOF_SOUND,
-    AOF_TORN,    /* the rest is what a crash leaves, and was never known to be synced */
-    AOF_DAMAGED, /* no crash explains it */
-    AOF_TOO_NEW, /* a later version of the format */
+    AOF_TORN,       /* the rest is what a crash leaves, and was never known to be synced */
+    AOF_DAMAGED,    /* no crash explains it */
+    AOF_TOO_NEW,    /* a later version of the format */
+    AOF_UNREADABLE, /* the system could not read it; the window has the errno */
 } AofVerdict;
 
 typedef struct AofReader {
-    Slice file;
+    FileWindow *file;
     size_t offset; /* of the next item; at the end, the length of the sound part */
     int64_t time;  /* from the latest time line, or 0 */
     bool has_format;
     AofFormat format;
     bool follows_plain;     /* no format line or batch has come since the last plain command */
     bool has_live_batch;    /* the base is over */
+    bool is_in_base;        /* a base has begun, and its empty last batch has not come */
+    size_t base_end;        /* of the preamble or the base, or else 0 */
     size_t transaction_end; /* of the latest plain transaction */
 
     /* Set when aofReadItem returns false. */
@@ -49,6 +54,6 @@ typedef struct AofReader {
 } AofReader;
 
 /* `start` is where the commands begin: after the RDB preamble, or 0. */
-AofReader aofReaderAt(Slice file, size_t start);
+AofReader aofReaderAt(FileWindow *file, size_t start);
 
 bool aofReadItem(AofReader *reader, AofItem *item);

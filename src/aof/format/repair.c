@@ -20,6 +20,25 @@ void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const c
     }
 }
 
+static bool copyReadable(int from, uint64_t offset, uint64_t end, int to) {
+    static const char zeros[FILE_SECTOR_SIZE];
+    char chunk[16 * FILE_SECTOR_SIZE];
+    while (offset < end) {
+        const size_t wanted = end - offset < sizeof chunk ? (size_t)(end - offset) : sizeof chunk;
+        const size_t count = fileReadSome(from, chunk, wanted, offset);
+        if (count < wanted && errno != EIO) {
+            return false;
+        }
+        const size_t rest_of_sector = FILE_SECTOR_SIZE - (size_t)((offset + count) % FILE_SECTOR_SIZE);
+        const size_t lost = wanted - count < rest_of_sector ? wanted - count : rest_of_sector;
+        if (!fileWriteAll(to, chunk, count) || !fileWriteAll(to, zeros, lost)) {
+            return false;
+        }
+        offset += count + lost;
+    }
+    return true;
+}
+
 static bool copyTail(int from, uint64_t offset, const char *saved_path) {
     FileStatus status;
     const int to = fileStatus(from, &status) ? fileOpen(saved_path, FILE_CREATE_NEW) : -1;
@@ -27,8 +46,8 @@ static bool copyTail(int from, uint64_t offset, const char *saved_path) {
         return false;
     }
     fileCopyOwnership(from, to);
-    const uint64_t length = status.size > offset ? status.size - offset : 0;
-    const bool ok = fileCopyRange(from, offset, length, to) && fileSync(to) && fileSyncFolderOf(saved_path);
+    const bool ok =
+        copyReadable(from, offset, status.size, to) && fileSync(to) && fileSyncFolderOf(saved_path);
     fileClose(to);
     if (!ok) {
         const int error = errno;
@@ -38,18 +57,17 @@ static bool copyTail(int from, uint64_t offset, const char *saved_path) {
     return ok;
 }
 
-bool aofSaveTail(const char *path, uint64_t offset, const char *label,
-                 char saved_path[static FILE_PATH_SIZE]) {
-    aofUnusedPath(saved_path, path, label);
+bool aofSaveTail(const char *path, uint64_t offset, const char *saved_path) {
     const int from = fileOpen(path, FILE_READ);
     const bool ok = from >= 0 && copyTail(from, offset, saved_path);
     fileClose(from);
     return ok;
 }
 
-bool aofCutFile(const char *path, uint64_t length, bool syncs) {
+bool aofCutFile(const char *path, uint64_t length, Slice ending) {
     const int fd = fileOpen(path, FILE_APPEND);
-    const bool ok = fd >= 0 && fileTruncate(fd, length) && (!syncs || fileSync(fd));
+    const bool ok =
+        fd >= 0 && fileTruncate(fd, length) && fileWriteAll(fd, ending.data, ending.length) && fileSync(fd);
     fileClose(fd);
     return ok;
 }

@@ -4,13 +4,12 @@
 #include "base/buffer.h"
 #include "os/file.h"
 
-/* Copies the bytes of `path` from `offset` on to a new file, "PATH.LABEL-SECONDS", and makes that durable.
- * Gives its name in `saved_path`. */
-bool aofSaveTail(const char *path, uint64_t offset, const char *label,
-                 char saved_path[static FILE_PATH_SIZE]);
+/* Copies the bytes of `path` from `offset` on to a new file, `saved_path`, and makes that durable. Sectors
+ * that cannot be read are saved as zeros. */
+bool aofSaveTail(const char *path, uint64_t offset, const char *saved_path);
 
-/* Cuts `path` to `length` bytes. */
-bool aofCutFile(const char *path, uint64_t length, bool syncs);
+/* Durably cuts `path` to `length` bytes, and ends it on `ending`. */
+bool aofCutFile(const char *path, uint64_t length, Slice ending);
 
 /* Gives "PATH.LABEL-SECONDS", with a further number if that name is taken. */
 void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label);

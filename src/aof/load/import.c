@@ -75,18 +75,14 @@ static RedisLogState compareWithRecord(Slice description) {
     char path[FILE_PATH_SIZE];
     recordPath(path);
     RedisLogState state = REDIS_LOG_UNSEEN;
-    FileMap map;
-    int fd = fileOpen(path, FILE_READ);
-    if (fd >= 0 && fileMap(fd, &map)) {
-        Slice record = {map.bytes, map.size};
-        if (recordSays(record, SLICE(RECORD_IMPORTING), description)) {
-            state = REDIS_LOG_IMPORTING;
-        } else if (recordSays(record, SLICE(RECORD_SUPERSEDED), description)) {
-            state = REDIS_LOG_SUPERSEDED;
-        }
-        fileUnmap(&map);
+    Buffer record = {0};
+    (void)fileReadWhole(path, description.length + sizeof RECORD_SUPERSEDED, &record);
+    if (recordSays(bufferSlice(&record), SLICE(RECORD_IMPORTING), description)) {
+        state = REDIS_LOG_IMPORTING;
+    } else if (recordSays(bufferSlice(&record), SLICE(RECORD_SUPERSEDED), description)) {
+        state = REDIS_LOG_SUPERSEDED;
     }
-    fileClose(fd);
+    bufferFree(&record);
     return state;
 }
 
@@ -170,9 +166,9 @@ static void reportProgress(void *context, uint64_t offset) {
     }
 }
 
-static bool loadPart(const char *path, bool is_last, ImportProgress *progress) {
+static bool loadPart(const char *path, bool must_be_whole, ImportProgress *progress) {
     AofLoadOptions options = {.read_only = true,
-                              .is_continued = !is_last,
+                              .must_be_whole = must_be_whole,
                               .progress = reportProgress,
                               .progress_context = progress};
     AofLoadResult result;
@@ -198,7 +194,7 @@ static bool loadParts(const char *manifest_path, const AofLoadOptions *options) 
     }
     ImportProgress progress = {.options = options};
     for (size_t i = 0; i < manifest.count && loaded; i++) {
-        loaded = loadPart(manifest.paths[i], i + 1 == manifest.count, &progress);
+        loaded = loadPart(manifest.paths[i], aofManifestPartMustBeWhole(&manifest, i), &progress);
     }
     aofManifestFree(&manifest);
     bufferFree(&problem);

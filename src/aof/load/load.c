@@ -58,7 +58,7 @@ static bool refuse(const char *path, const char *problem, const char *to_fix, co
     return false;
 }
 
-static bool executeItem(const char *path, const AofReader *reader, const AofItem *item) {
+static bool executeItem(const char *path, const AofItem *item) {
     size_t bad_offset = 0;
     const char *cause = "";
     if (item->commands.length == 0 || load_hooks.execute(item->commands, &bad_offset, &cause)) {
@@ -66,20 +66,19 @@ static bool executeItem(const char *path, const AofReader *reader, const AofItem
     }
     char problem[PROBLEM_SIZE];
     (void)snprintf(problem, sizeof problem, "the command at offset %zu is refused: %s",
-                   (size_t)(item->commands.data - reader->file.data) + bad_offset, cause);
+                   item->commands_offset + bad_offset, cause);
     return refuse(path, problem, NULL,
                   "Load it with the server and the settings that wrote it, or remove the command and run");
 }
 
-static bool executeItems(const char *path, FileMap *map, AofReader *reader, const AofLoadOptions *options) {
+static bool executeItems(const char *path, AofReader *reader, const AofLoadOptions *options) {
     size_t reported = reader->offset;
     bool ok = true;
     load_hooks.begin();
     for (AofItem item; ok && aofReadItem(reader, &item);) {
-        ok = executeItem(path, reader, &item);
+        ok = executeItem(path, &item);
         if (reader->offset - reported >= PROGRESS_STEP) {
             reported = reader->offset;
-            fileMapRelease(map, reported);
             if (options->progress) {
                 options->progress(options->progress_context, reported);
             }
@@ -89,26 +88,21 @@ static bool executeItems(const char *path, FileMap *map, AofReader *reader, cons
     return ok;
 }
 
-/* The sync is left to aofOpen, which must know if it fails. */
-static bool cutTornTail(const char *path, const AofReader *reader) {
-    char saved_path[FILE_PATH_SIZE];
-    if (!aofSaveTail(path, reader->offset, "torn", saved_path) || !aofCutFile(path, reader->offset, false)) {
-        serverLog(LEVEL_WARNING,
-                  "Cannot load %s: its torn tail, from offset %zu, could not be saved aside and cut off: %s. "
-                  "Mend that and start again.",
-                  path, reader->offset, strerror(errno));
-        return false;
-    }
-    serverLog(LEVEL_WARNING,
-              "%s had a torn tail, as a crash leaves: %s. Truncated it at offset %zu and saved the %zu bytes "
-              "after that in %s, which can be deleted.",
-              path, reader->problem, reader->offset, reader->file.length - reader->offset, saved_path);
-    return true;
+static bool refuseUnreadable(const char *path, const FileWindow *file) {
+    char problem[PROBLEM_SIZE];
+    (void)snprintf(problem, sizeof problem, "it cannot be read at offset %llu: %s",
+                   (unsigned long long)file->error_offset, strerror(file->error));
+    const char *to_fix =
+        "Check the disk. Then restore it from a backup, or give up what follows that offset with";
+    return refuse(path, problem, file->error == EIO ? to_fix : NULL, NULL);
 }
 
 static bool acceptEnding(const char *path, const AofReader *reader, const AofLoadOptions *options) {
     if (reader->verdict == AOF_SOUND) {
         return true;
+    }
+    if (reader->verdict == AOF_UNREADABLE) {
+        return refuseUnreadable(path, reader->file);
     }
     const bool is_torn = reader->verdict == AOF_TORN;
     const size_t offset = is_torn ? reader->offset : reader->problem_offset;
@@ -119,15 +113,16 @@ static bool acceptEnding(const char *path, const AofReader *reader, const AofLoa
                   path, offset, reader->problem);
         return false;
     }
-    if (options->is_continued) {
+    if (options->must_be_whole) {
         serverLog(LEVEL_WARNING,
-                  "Cannot load %s: it is %s at offset %zu, yet later files continue it. The files are "
+                  "Cannot load %s: it is %s at offset %zu, yet it is a base or later files continue it. The "
+                  "files are "
                   "untouched. Restore it from a backup.",
                   path, is_torn ? "cut short" : "damaged", offset);
         return false;
     }
     if (is_torn && aof_settings.aof_load_truncated) {
-        return options->read_only || cutTornTail(path, reader);
+        return true;
     }
     char problem[PROBLEM_SIZE];
     (void)snprintf(problem, sizeof problem, "%s offset %zu: %s",
@@ -138,20 +133,21 @@ static bool acceptEnding(const char *path, const AofReader *reader, const AofLoa
                   "If you edited it by hand, run");
 }
 
-static bool loadMapped(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
-                       AofLoadResult *result) {
-    const Slice file = {map->bytes, map->size};
+static bool loadFile(const char *path, FileWindow *file, const AofLoadOptions *options,
+                     AofLoadResult *result) {
     size_t start = 0;
-    result->had_preamble = rdbHasSignature(file);
-    if (result->had_preamble && !loadPreamble(path, fd, options, &start)) {
+    result->had_preamble = rdbHasSignature(fileWindowAt(file, 0, AOF_LINE_SIZE));
+    if (result->had_preamble && !loadPreamble(path, file->fd, options, &start)) {
         return false;
     }
     AofReader reader = aofReaderAt(file, start);
-    if (!executeItems(path, map, &reader, options)) {
+    if (!executeItems(path, &reader, options)) {
         return false;
     }
     result->size = reader.offset;
-    result->torn_bytes = file.length - reader.offset;
+    result->base_size = reader.base_end;
+    result->torn_bytes = file->size - reader.offset;
+    result->torn_cause = reader.problem;
     result->ending = (AofEnding){.is_batched = !reader.follows_plain, .format = reader.format};
     return acceptEnding(path, &reader, options);
 }
@@ -168,11 +164,11 @@ static void syncEarly(void *argument) {
 
 /* The log is synced before it is served. After a kill or a copy much of it may be in memory only, and the
  * disk can take that while the replay runs. */
-static bool loadWhileSyncing(const char *path, int fd, FileMap *map, const AofLoadOptions *options,
+static bool loadWhileSyncing(const char *path, FileWindow *file, const AofLoadOptions *options,
                              AofLoadResult *result) {
-    EarlySync sync = {.fd = fd};
+    EarlySync sync = {.fd = file->fd};
     bioSubmit(BIO_SYNC, syncEarly, NULL, &sync);
-    const bool ok = loadMapped(path, fd, map, options, result);
+    const bool ok = loadFile(path, file, options, result);
     bioDrain(BIO_SYNC);
     result->is_suspect = sync.has_failed;
     return ok;
@@ -180,17 +176,17 @@ static bool loadWhileSyncing(const char *path, int fd, FileMap *map, const AofLo
 
 bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result) {
     *result = (AofLoadResult){0};
-    FileMap map;
+    FileWindow file;
     const int fd = fileOpen(path, FILE_READ);
-    if (fd < 0 || !fileMap(fd, &map)) {
+    if (fd < 0 || !fileWindowOpen(&file, fd)) {
         serverLog(LEVEL_WARNING, "Cannot read %s: %s", path, strerror(errno));
         fileClose(fd);
         return false;
     }
-    const bool ok = !options->read_only && map.size >= aof_limits.early_sync_bytes
-                        ? loadWhileSyncing(path, fd, &map, options, result)
-                        : loadMapped(path, fd, &map, options, result);
-    fileUnmap(&map);
+    const bool ok = !options->read_only && file.size >= aof_limits.early_sync_bytes
+                        ? loadWhileSyncing(path, &file, options, result)
+                        : loadFile(path, &file, options, result);
+    fileWindowClose(&file);
     fileClose(fd);
     return ok;
 }

@@ -15,8 +15,8 @@ typedef struct AofLoadHooks {
 void aofSetLoadHooks(AofLoadHooks hooks);
 
 typedef struct AofLoadOptions {
-    bool read_only;    /* never changes the file: a torn tail is only reported */
-    bool is_continued; /* by a later file, so it must be whole */
+    bool read_only;     /* it will not be appended to */
+    bool must_be_whole; /* no crash can have cut it short */
     /* Called after about each megabyte with the number of bytes consumed. May be NULL. */
     void (*progress)(void *context, uint64_t offset);
     void *progress_context;
@@ -30,12 +30,14 @@ typedef struct AofEnding {
 
 typedef struct AofLoadResult {
     uint64_t size;       /* of the part that was loaded */
-    uint64_t torn_bytes; /* after that part */
+    uint64_t base_size;  /* of what its latest rewrite wrote, as far as the file shows that */
+    uint64_t torn_bytes; /* after the part that was loaded */
+    const char *torn_cause;
     bool had_preamble;
     bool is_suspect; /* a sync of the file failed meanwhile */
     AofEnding ending;
 } AofLoadResult;
 
-/* A torn tail is saved aside and cut off, if aof-load-truncated allows it. On failure the file is untouched,
+/* Never changes the file. A torn tail is accepted if aof-load-truncated allows it. On failure
  * the databases hold part of it, and the server log has the file, the offset, the cause and what to do. */
 bool loadAppendOnlyFile(const char *path, const AofLoadOptions *options, AofLoadResult *result);

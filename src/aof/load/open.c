@@ -2,7 +2,6 @@
 
 #include "aof/append/flush.h"
 #include "aof/folder/suspect.h"
-#include "aof/rewrite/base.h"
 #include "aof/rewrite/on_loop.h"
 #include "aof/rewrite/schedule.h"
 #include "config/settings/aof.h"
@@ -13,39 +12,40 @@
 
 static uint64_t torn_tail_bytes;
 
-/* The last server may have been killed with writes, or even its rename, still unsynced, and from now on we
- * serve them. A format line is put only after synced bytes, and synced before any batch: the reader relies on
- * both. */
-static bool resume(AofDraft *file, AofEnding *ending) {
-    if (!aofSyncOrMarkSuspect(file->fd) || !fileSyncFolderOf(aof_settings.appendfilename)) {
+static bool replaceSuspectLog(const AofLoadResult *loaded, AofEndingDebt *debt) {
+    const char *path = aof_settings.appendfilename;
+    serverLog(LEVEL_WARNING, "A sync of %s failed before this start, so it is rewritten now. Check the disk.",
+              path);
+    if (!aofSaveTornTail(debt, loaded->size)) {
+        serverLog(LEVEL_WARNING, "Cannot save the torn tail of %s aside: %s", path, strerror(errno));
         return false;
     }
-    if (ending->is_batched) {
-        return true;
-    }
-    ending->format = aofNewFormat();
-    const AofBaseOptions options = {.checksummed = true, .format = ending->format};
-    return !aof_settings.aof_checksum || (aofWriteLeadIn(file, &options) && aofSyncOrMarkSuspect(file->fd));
+    return aofBuildFromMemory();
 }
 
 bool aofOpen(const AofLoadResult *loaded) {
+    const char *path = aof_settings.appendfilename;
+    AofEndingDebt debt = {
+        .torn_bytes = loaded->torn_bytes,
+        .torn_cause = loaded->torn_cause,
+        .needs_format_line = aof_settings.aof_checksum && !loaded->ending.is_batched,
+        .format = loaded->ending.is_batched ? loaded->ending.format : aofNewFormat(),
+    };
     torn_tail_bytes = loaded->torn_bytes;
     if (loaded->is_suspect || aofIsSuspect()) {
-        serverLog(LEVEL_WARNING,
-                  "A sync of %s failed before this start, so it is rewritten now. Check the disk.",
-                  aof_settings.appendfilename);
-        return aofBuildFromMemory();
+        return replaceSuspectLog(loaded, &debt);
     }
-    AofEnding ending = loaded->ending;
-    AofDraft file = {.fd = fileOpen(aof_settings.appendfilename, FILE_APPEND), .size = loaded->size};
-    if (file.fd < 0 || !resume(&file, &ending)) {
-        serverLog(LEVEL_WARNING, "Cannot open %s for appending: %s", aof_settings.appendfilename,
-                  strerror(errno));
-        fileClose(file.fd);
+    /* The last server may have been killed with writes, or even its rename, still unsynced, and from now on
+     * we serve them. */
+    const int fd = fileOpen(path, FILE_APPEND);
+    if (fd < 0 || !aofSyncOrMarkSuspect(fd) || !fileSyncFolderOf(path)) {
+        serverLog(LEVEL_WARNING, "Cannot open %s for appending: %s", path, strerror(errno));
+        fileClose(fd);
         return false;
     }
-    aofAppendTo(file.fd, file.size, ending.format);
-    aofRewriteNoteBaseSize(file.size);
+    aofAppendTo(fd, loaded->size, debt.format);
+    aofRewriteNoteBaseSize(loaded->base_size);
+    aofFlushMendEnding(debt);
     return true;
 }
 

@@ -11,7 +11,7 @@
 
 static void describeCut(const LogFile *file, CutPoint cut) {
     printf("The cut is at offset %zu, and takes the last %zu of %zu bytes.\n", cut.offset,
-           file->bytes.length - cut.offset, file->bytes.length);
+           file->size - cut.offset, file->size);
     printf("It keeps %s%" PRIu64 " command(s)", file->preamble.size > 0 ? "the preamble and " : "",
            cut.commands_before);
     if (cut.time_before != 0) {
@@ -27,8 +27,8 @@ static void describeCut(const LogFile *file, CutPoint cut) {
     }
 }
 
-static ExitStatus cutAt(const LogFile *file, size_t offset) {
-    if (!aofCutFile(file->path, offset, true)) {
+static ExitStatus cutAt(const LogFile *file, size_t offset, Slice ending) {
+    if (!aofCutFile(file->path, offset, ending)) {
         return checkerGiveUp("Cannot cut %s: %s", file->path, strerror(errno));
     }
     printf("%s: cut to %zu bytes\n", file->path, offset);
@@ -51,12 +51,19 @@ ExitStatus fixLog(LogFile *file, bool assumes_yes) {
         puts("Use the release that wrote it. The log is untouched.");
         return status;
     }
+    if (walk.reader.verdict == AOF_UNREADABLE && file->window.error != EIO) {
+        return checkerGiveUp("That says nothing against the log, which is untouched.");
+    }
     describeCut(file, walk.cut);
     if (!assumes_yes && !checkerConfirms("Save those bytes aside and cut them off?")) {
         puts("The log is untouched.");
         return status;
     }
-    return logFileSave(file, walk.cut.offset, "cut") ? cutAt(file, walk.cut.offset) : STATUS_NOT_DONE;
+    /* A base must end on an empty batch. */
+    char line[AOF_LINE_SIZE];
+    const size_t length = aofWriteBatchHeader(line, walk.reader.format.salt, AOF_BASE_SEQUENCE, 0, SLICE(""));
+    const Slice ending = {line, walk.cut.splits_base ? length : 0};
+    return logFileSave(file, walk.cut.offset, "cut") ? cutAt(file, walk.cut.offset, ending) : STATUS_NOT_DONE;
 }
 
 static ExitStatus truncateAt(const LogFile *file, CutPoint cut) {
@@ -68,7 +75,7 @@ static ExitStatus truncateAt(const LogFile *file, CutPoint cut) {
         return checkerGiveUp("%s has nothing before that point. " TRY_OLDER_LOG, file->path);
     }
     describeCut(file, cut);
-    return logFileSave(file, 0, "backup") ? cutAt(file, cut.offset) : STATUS_NOT_DONE;
+    return logFileSave(file, 0, "backup") ? cutAt(file, cut.offset, SLICE("")) : STATUS_NOT_DONE;
 }
 
 /* The walk ended before the point that was asked for. */

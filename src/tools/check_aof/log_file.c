@@ -4,20 +4,22 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "aof/format/lines.h"
 #include "aof/format/repair.h"
 
-ExitStatus logFileOpen(LogFile *file, const char *path) {
+ExitStatus logFileOpen(LogFile *file, const char *path, const char *save_folder) {
     FileStatus status;
-    *file = (LogFile){.path = path, .fd = checkerOpen(path, &status)};
+    *file = (LogFile){.path = path, .save_folder = save_folder, .fd = checkerOpen(path, &status)};
     if (file->fd < 0) {
         return STATUS_NOT_DONE;
     }
-    if (!fileMap(file->fd, &file->map)) {
+    if (!fileWindowOpen(&file->window, file->fd)) {
         fileClose(file->fd);
         return checkerGiveUp("Cannot read %s: %s", path, strerror(errno));
     }
-    file->bytes = (Slice){file->map.bytes, file->map.size};
-    if (rdbHasSignature(file->bytes) && !checkerLoadSnapshot(file->fd, status.size, false, &file->preamble)) {
+    file->size = file->window.size;
+    if (rdbHasSignature(fileWindowAt(&file->window, 0, AOF_LINE_SIZE)) &&
+        !checkerLoadSnapshot(file->fd, status.size, false, &file->preamble)) {
         printf("%s: the snapshot at its start is refused at offset %" PRIu64 ": %s\n"
                "No cut can mend that. %s\n",
                path, file->preamble.error.offset, file->preamble.error.message,
@@ -29,14 +31,20 @@ ExitStatus logFileOpen(LogFile *file, const char *path) {
 }
 
 void logFileClose(LogFile *file) {
-    fileUnmap(&file->map);
+    fileWindowClose(&file->window);
     fileClose(file->fd);
 }
 
 bool logFileSave(const LogFile *file, size_t offset, const char *label) {
+    char stem[FILE_PATH_SIZE];
     char saved_path[FILE_PATH_SIZE];
-    if (!aofSaveTail(file->path, offset, label, saved_path)) {
-        checkerGiveUp("Cannot write %s: %s. The log is untouched.", saved_path, strerror(errno));
+    if (file->save_folder != NULL) {
+        (void)snprintf(stem, sizeof stem, "%s/%s", file->save_folder, fileBaseName(file->path));
+    }
+    aofUnusedPath(saved_path, file->save_folder != NULL ? stem : file->path, label);
+    if (!aofSaveTail(file->path, offset, saved_path)) {
+        checkerGiveUp("Cannot write %s: %s. The log is untouched. With --save-in FOLDER it goes elsewhere.",
+                      saved_path, strerror(errno));
         return false;
     }
     printf("Saved %s as %s\n", offset == 0 ? "the whole file" : "the bytes to be cut", saved_path);

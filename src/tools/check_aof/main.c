@@ -48,7 +48,7 @@ static ExitStatus runOnFile(const char *path, const CheckOptions *options) {
         return STATUS_NOT_DONE;
     }
     LogFile file;
-    ExitStatus status = logFileOpen(&file, path);
+    ExitStatus status = logFileOpen(&file, path, options->save_folder);
     if (status == STATUS_SOUND) {
         status = runTask(&file, options);
         logFileClose(&file);
@@ -56,13 +56,14 @@ static ExitStatus runOnFile(const char *path, const CheckOptions *options) {
     return status;
 }
 
-/* A change to any but the last file would leave a hole in the history. */
-static ExitStatus runOnEarlierFile(const char *path, const CheckOptions *options) {
+/* A change to such a file would leave a hole in the history. */
+static ExitStatus runOnWholeFile(const char *path, const CheckOptions *options) {
     CheckOptions reading = *options;
     reading.task = changesLog(options->task) ? TASK_CHECK : options->task;
     ExitStatus status = runOnFile(path, &reading);
     if (status == STATUS_TORN || status == STATUS_REFUSED) {
-        checkerGiveUp("Later files continue %s, so it cannot be cut. Restore it from a backup.", path);
+        checkerGiveUp(
+            "Later files continue %s, or it is a base, so it cannot be cut. Restore it from a backup.", path);
         status = STATUS_REFUSED;
     }
     return status;
@@ -83,7 +84,8 @@ static ExitStatus runOnManifest(const CheckOptions *options) {
             printf("%s: refused: it names %s: %s\n", options->path, path, strerror(errno));
             status = STATUS_REFUSED;
         } else {
-            status = i + 1 < manifest.count ? runOnEarlierFile(path, options) : runOnFile(path, options);
+            status = aofManifestPartMustBeWhole(&manifest, i) ? runOnWholeFile(path, options)
+                                                              : runOnFile(path, options);
         }
     }
     aofManifestFree(&manifest);

@@ -21,6 +21,7 @@ const char check_aof_usage[] =
     "  --truncate-to-offset N     keeps a backup, and cuts from the batch that holds offset N\n"
     "  --reseal                   keeps a backup, and recomputes the checksums after an edit\n"
     "\n"
+    "  --save-in FOLDER           puts the saved bytes or the backup there, as for a full disk\n"
     "  --databases N              the server's directive of that name (default 16)\n"
     "\n"
     "T is Unix seconds, or ISO 8601 such as 2026-03-01T14:30:00Z (local time if it has no zone).\n"
@@ -34,6 +35,7 @@ enum {
     OPTION_UNTIL,
     OPTION_MATCH,
     OPTION_YES,
+    OPTION_SAVE_IN,
     OPTION_DATABASES,
 };
 
@@ -47,6 +49,7 @@ static const struct option known_options[] = {
     {"until", required_argument, NULL, OPTION_UNTIL},
     {"match", required_argument, NULL, OPTION_MATCH},
     {"yes", no_argument, NULL, OPTION_YES},
+    {"save-in", required_argument, NULL, OPTION_SAVE_IN},
     {"databases", required_argument, NULL, OPTION_DATABASES},
     {0},
 };
@@ -66,6 +69,9 @@ static bool takeValue(int option, const char *value, CheckOptions *options) {
         return true;
     case OPTION_YES:
         options->assumes_yes = true;
+        return true;
+    case OPTION_SAVE_IN:
+        options->save_folder = value;
         return true;
     case OPTION_DATABASES:
         return configSet("databases", value);

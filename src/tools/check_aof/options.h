@@ -22,6 +22,7 @@ typedef struct ListFilter {
 typedef struct CheckOptions {
     Task task;
     const char *path;
+    const char *save_folder; /* or NULL */
     ListFilter filter;
     int64_t cut_time;
     uint64_t cut_offset;

@@ -23,7 +23,7 @@ ExitStatus checkLog(LogFile *file) {
     walkToEnd(&walk);
     const ExitStatus status = walkReportFault(&walk, stdout);
     if (status == STATUS_SOUND) {
-        printf("%s: OK, %zu bytes\n", file->path, file->bytes.length);
+        printf("%s: OK, %zu bytes\n", file->path, file->size);
     } else {
         puts("Before that:");
     }

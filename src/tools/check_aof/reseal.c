@@ -14,7 +14,7 @@ enum {
 };
 
 typedef struct Resealer {
-    const LogFile *file;
+    LogFile *file;
     size_t offset;
     RespArguments arguments;
     char problem[REPLAY_DETAIL_SIZE];
@@ -35,7 +35,7 @@ static void writeOutput(Resealer *resealer) {
         resealer->write_error = errno;
     }
     resealer->output.length = 0;
-    progressShow(resealer->offset, resealer->file->bytes.length, "bytes");
+    progressShow(resealer->offset, resealer->file->size, "bytes");
 }
 
 static void emit(Resealer *resealer, Slice bytes) {
@@ -101,15 +101,16 @@ static size_t takeRemark(Resealer *resealer, Slice line) {
     if (sliceStartsWith(line, SLICE(AOF_FORMAT_PREFIX))) {
         beginSealing(resealer);
     } else if (sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX))) {
-        enterBatch(resealer, sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX "0:")));
+        enterBatch(resealer, sliceStartsWith(line, SLICE(AOF_BASE_PREFIX)));
     } else if (line.data[line.length - 1] == '\n') {
         emit(resealer, line);
     }
     return line.length;
 }
 
-static size_t takeCommand(Resealer *resealer, Slice rest) {
-    const AofFrame frame = aofFrameCommand(rest);
+static size_t takeCommand(Resealer *resealer, FileWindow *file) {
+    const AofFrame frame = aofFrameCommandAt(file, resealer->offset, file->size);
+    const Slice rest = fileWindowAt(file, resealer->offset, frame.length);
     if (frame.length == 0) {
         return refuse(resealer, "it is not a whole command; check its * count, its $ lengths and its CRLFs");
     }
@@ -132,17 +133,20 @@ static size_t takeCommand(Resealer *resealer, Slice rest) {
     return frame.length;
 }
 
+static size_t takeRemarkAt(Resealer *resealer, FileWindow *file) {
+    const size_t length = fileWindowFind(file, resealer->offset, file->size, '\n') + 1 - resealer->offset;
+    const Slice line = slicePrefix(fileWindowAt(file, resealer->offset, length), length);
+    return file->error == 0 ? takeRemark(resealer, line) : 0;
+}
+
 static size_t takeNext(Resealer *resealer) {
-    const Slice file = resealer->file->bytes;
-    const Slice rest = {file.data + resealer->offset, file.length - resealer->offset};
-    if (rest.data[0] == '\r' || rest.data[0] == '\n') {
+    FileWindow *file = &resealer->file->window;
+    const Slice first = slicePrefix(fileWindowAt(file, resealer->offset, 1), 1);
+    if (sliceIs(first, "\r") || sliceIs(first, "\n")) {
         return 1; /* editors leave empty lines */
     }
-    if (rest.data[0] != '#') {
-        return takeCommand(resealer, rest);
-    }
-    const char *end = memchr(rest.data, '\n', rest.length);
-    return takeRemark(resealer, end != NULL ? slicePrefix(rest, (size_t)(end + 1 - rest.data)) : rest);
+    const size_t taken = sliceIs(first, "#") ? takeRemarkAt(resealer, file) : takeCommand(resealer, file);
+    return file->error == 0 ? taken : refuse(resealer, strerror(file->error));
 }
 
 /* Returns false for a problem in the log. */
@@ -152,7 +156,7 @@ static bool writeResealed(Resealer *resealer) {
         resealer->write_error = errno;
     }
     size_t taken = 1;
-    for (; taken > 0 && resealer->offset < file->bytes.length; resealer->offset += taken) {
+    for (; taken > 0 && resealer->offset < file->size; resealer->offset += taken) {
         taken = takeNext(resealer);
     }
     if (resealer->is_in_transaction && resealer->problem[0] == '\0') {

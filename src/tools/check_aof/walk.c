@@ -22,7 +22,7 @@ size_t readLoggedCommand(Slice bytes, RespArguments *arguments, char refusal[sta
 }
 
 Walk walkBegin(LogFile *file) {
-    return (Walk){.file = file, .reader = aofReaderAt(file->bytes, file->preamble.size)};
+    return (Walk){.file = file, .reader = aofReaderAt(&file->window, file->preamble.size)};
 }
 
 static void noteCutPoint(Walk *walk, size_t offset) {
@@ -44,16 +44,14 @@ static bool readUntilCommands(Walk *walk) {
             return false;
         }
         walk->unread = walk->item.commands;
-        if (walk->item.kind == AOF_ITEM_BATCH) {
-            walk->batches++;
-            walk->is_in_base = !walk->reader.has_live_batch && walk->unread.length > 0;
-        }
+        walk->batches += walk->item.kind == AOF_ITEM_BATCH;
+        walk->is_in_base = walk->reader.is_in_base;
     }
     return true;
 }
 
 static bool takeCommand(Walk *walk) {
-    walk->offset = (size_t)(walk->unread.data - walk->file->bytes.data);
+    walk->offset = walk->item.commands_offset + (walk->item.commands.length - walk->unread.length);
     if (walk->item.kind == AOF_ITEM_PLAIN) {
         noteCutPoint(walk, walk->offset);
     }
@@ -86,8 +84,7 @@ bool walkNext(Walk *walk) {
     }
     followCommand(walk);
     if (walk->commands % COMMANDS_PER_PROGRESS == 0) {
-        progressShow(walk->offset, walk->file->bytes.length, "bytes");
-        fileMapRelease(&walk->file->map, walk->offset);
+        progressShow(walk->offset, walk->file->size, "bytes");
     }
     return true;
 }
@@ -112,6 +109,9 @@ ExitStatus walkReportFault(const Walk *walk, FILE *out) {
         fprintf(out, "%s: the command at offset %zu is refused: %s\n", path, walk->offset, walk->refusal);
     } else if (reader->verdict == AOF_TORN) {
         fprintf(out, "%s: torn tail from offset %zu: %s\n", path, reader->offset, reader->problem);
+    } else if (reader->verdict == AOF_UNREADABLE) {
+        fprintf(out, "%s: cannot be read at offset %zu: %s\n", path, reader->problem_offset, reader->problem);
+        fputs("Check the disk. Then restore it from a backup, or give up what follows with --fix.\n", out);
     } else if (reader->verdict != AOF_SOUND) {
         fprintf(out, "%s: %s at offset %zu: %s\n", path,
                 reader->verdict == AOF_DAMAGED ? "damaged" : "refused", reader->problem_offset,
