@@ -10,6 +10,49 @@
 #include "store/events.h"
 #include "store/expiry.h"
 
+DeadlineForm deadlineFormOf(Slice word) {
+    static const char *const words[] = {
+        [DEADLINE_IN_SECONDS] = "ex",
+        [DEADLINE_IN_MILLISECONDS] = "px",
+        [DEADLINE_AT_SECOND] = "exat",
+        [DEADLINE_AT_MILLISECOND] = "pxat",
+    };
+    for (size_t form = DEADLINE_IN_SECONDS; form < COUNT_OF(words); form++) {
+        if (sliceIs(word, words[form])) {
+            return (DeadlineForm)form;
+        }
+    }
+    return DEADLINE_NONE;
+}
+
+unsigned deadlineConditionOf(Slice word) {
+    static const char *const words[] = {"nx", "xx", "gt", "lt"};
+    for (size_t bit = 0; bit < COUNT_OF(words); bit++) {
+        if (sliceIs(word, words[bit])) {
+            return 1U << bit;
+        }
+    }
+    return 0;
+}
+
+const char *deadlineConditionsConflict(unsigned conditions) {
+    if ((conditions & IF_NO_DEADLINE) && conditions != IF_NO_DEADLINE) {
+        return "ERR NX and XX, GT or LT options at the same time are not compatible";
+    }
+    if ((conditions & IF_LATER) && (conditions & IF_SOONER)) {
+        return "ERR GT and LT options at the same time are not compatible";
+    }
+    return NULL;
+}
+
+bool deadlineConditionsHold(unsigned conditions, int64_t old, int64_t deadline) {
+    unsigned facts = IF_NO_DEADLINE | IF_SOONER;
+    if (old != NO_DEADLINE) {
+        facts = IF_SOME_DEADLINE | (deadline > old ? IF_LATER : 0U) | (deadline < old ? IF_SOONER : 0U);
+    }
+    return (conditions & ~facts) == 0;
+}
+
 bool deadlineParse(Client *client, Slice text, DeadlineForm form, bool must_be_positive, int64_t *deadline) {
     int64_t amount;
     if (!argumentInt64(client, text, &amount, NULL)) {
@@ -50,4 +93,14 @@ bool deadlineRemove(Client *client, Slice key, Object *object) {
     dbKeyChanged(client->db, key, NOTIFY_GENERIC, "persist");
     PROPAGATE_AS(client, SLICE("PERSIST"), key);
     return true;
+}
+
+void propagateSet(Client *client, Slice key, Slice value, int64_t deadline) {
+    if (deadline == NO_DEADLINE) {
+        PROPAGATE_AS(client, SLICE("SET"), key, value);
+        return;
+    }
+    char digits[INT64_TEXT_SIZE];
+    Slice text = {digits, formatInt64(digits, deadline)};
+    PROPAGATE_AS(client, SLICE("SET"), key, value, SLICE("PXAT"), text);
 }

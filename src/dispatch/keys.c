@@ -39,7 +39,7 @@ static bool addKeysOfSpec(const KeySpec *spec, const Slice *argv, int64_t argc, 
         if (first >= argc || !parseInt64(argv[first], &count) || count < 0 || count >= argc) {
             return false;
         }
-        last = first + count;
+        last = first + count * spec->step;
         first++;
     } else if (spec->last < 0) {
         last = spec->limit > 0 ? first + (argc - first) / spec->limit - 1 : argc + spec->last;

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "alloc/alloc.h"
+
 __extension__ typedef __int128 Int128;
 __extension__ typedef unsigned __int128 Uint128;
 typedef uint64_t Block __attribute__((vector_size(16)));
@@ -81,6 +83,8 @@ static inline Block combineBlocks(BitmapOperation operation, Block left, Block r
         return left | right;
     case BITMAP_XOR:
         return left ^ right;
+    case BITMAP_DIFF:
+        return left & ~right;
     default:
         return ~right;
     }
@@ -105,7 +109,9 @@ static void combineInto(char *out, Slice source, BitmapOperation operation) {
     }
 }
 
-void bitmapCombine(char *out, size_t length, BitmapOperation operation, const Slice *sources, size_t count) {
+/* For the operations that take one source after another. */
+static void combineInTurn(char *out, size_t length, BitmapOperation operation, const Slice *sources,
+                          size_t count) {
     size_t filled = sources[0].length; /* the bytes after these are zero, once cleared below */
     if (filled > 0) {
         memcpy(out, sources[0].data, filled);
@@ -118,6 +124,49 @@ void bitmapCombine(char *out, size_t length, BitmapOperation operation, const Sl
             filled = source.length;
         }
         combineInto(out, source, operation);
+    }
+}
+
+static inline void tallyBytes(char *odd, char *repeated, const char *source, size_t length) {
+    Block blocks[3] = {0};
+    memcpy(&blocks[0], odd, length);
+    memcpy(&blocks[1], repeated, length);
+    memcpy(&blocks[2], source, length);
+    blocks[1] |= blocks[0] & blocks[2];
+    blocks[0] ^= blocks[2];
+    memcpy(odd, &blocks[0], length);
+    memcpy(repeated, &blocks[1], length);
+}
+
+/* Those that occur an odd number of times, less those that were ever met again. */
+static void keepSingleBits(char *out, size_t length, const Slice *sources, size_t count) {
+    char *repeated = memAllocZeroed(length);
+    memset(out, 0, length);
+    for (const Slice *source = sources; source < sources + count; source++) {
+        size_t done = 0;
+        for (; done + sizeof(Block) <= source->length; done += sizeof(Block)) {
+            tallyBytes(out + done, repeated + done, source->data + done, sizeof(Block));
+        }
+        if (done < source->length) {
+            tallyBytes(out + done, repeated + done, source->data + done, source->length - done);
+        }
+    }
+    combineInto(out, (Slice){repeated, length}, BITMAP_DIFF);
+    memFree(repeated);
+}
+
+void bitmapCombine(char *out, size_t length, BitmapOperation operation, const Slice *sources, size_t count) {
+    if (operation == BITMAP_ONE) {
+        keepSingleBits(out, length, sources, count);
+    } else if (operation == BITMAP_DIFF1) {
+        combineInTurn(out, length, BITMAP_OR, sources + 1, count - 1);
+        combineInto(out, sources[0], BITMAP_DIFF);
+    } else if (operation == BITMAP_ANDOR) {
+        combineInTurn(out, length, BITMAP_OR, sources + 1, count - 1);
+        combineInto(out, sources[0], BITMAP_AND);
+        memset(out + sources[0].length, 0, length - sources[0].length);
+    } else {
+        combineInTurn(out, length, operation, sources, count);
     }
 }
 

@@ -11,7 +11,11 @@ typedef enum {
     BITMAP_AND,
     BITMAP_OR,
     BITMAP_XOR,
-    BITMAP_NOT
+    BITMAP_NOT,
+    BITMAP_DIFF,  /* in the first source and in no other */
+    BITMAP_DIFF1, /* in another and not in the first */
+    BITMAP_ANDOR, /* in the first and in another */
+    BITMAP_ONE,   /* in exactly one */
 } BitmapOperation;
 
 typedef enum {
@@ -32,7 +36,8 @@ typedef struct {
 uint64_t bitmapCount(const char *bytes, uint64_t first, uint64_t end);
 uint64_t bitmapFind(const char *bytes, uint64_t first, uint64_t end, bool bit);
 
-/* Fills `out`, which is as long as the longest source. Shorter sources continue with zeros. */
+/* Fills `out`, which is as long as the longest source. Shorter sources continue with zeros. DIFF1 and
+ * ANDOR need two sources or more. */
 void bitmapCombine(char *out, size_t length, BitmapOperation operation, const Slice *sources, size_t count);
 
 /* Bits beyond the string are zero. */

@@ -3,7 +3,7 @@
 # None of them blocks for more than a millisecond or sets a deadline that passes during a test. Many get an error
 # reply, so send them with `pipeline`. They include SELECT, and now and then FLUSHALL.
 
-foreach part {grammar arguments forms} {
+foreach part {grammar arguments forms later_forms} {
     source tests/random/generator/$part.tcl
 }
 

@@ -4,6 +4,7 @@
 #include "commands/bitmap/access.h"
 #include "commands/work_limits.h"
 #include "dispatch/command.h"
+#include "dispatch/propagate.h"
 #include "net/reply.h"
 #include "store/events.h"
 #include "types/bitmap.h"
@@ -78,12 +79,12 @@ static void bitcountCommand(Client *client) {
         return;
     }
     if (bytes.data != NULL && client->argc > 2) {
-        if (client->argc == 3 || client->argc > 5) {
+        if (client->argc > 5) {
             replySyntaxError(client);
             return;
         }
         if (!argumentInt64(client, client->argv[2], &range.start, NULL) ||
-            !argumentInt64(client, client->argv[3], &range.stop, NULL)) {
+            (client->argc > 3 && !argumentInt64(client, client->argv[3], &range.stop, NULL))) {
             return;
         }
         if (range.start < 0 && range.start > range.stop) {
@@ -133,7 +134,8 @@ static void bitposCommand(Client *client) {
 
 static bool parseOperation(Client *client, BitmapOperation *operation) {
     static const char *const NAMES[] = {
-        [BITMAP_AND] = "and", [BITMAP_OR] = "or", [BITMAP_XOR] = "xor", [BITMAP_NOT] = "not"};
+        [BITMAP_AND] = "AND",   [BITMAP_OR] = "OR",       [BITMAP_XOR] = "XOR",     [BITMAP_NOT] = "NOT",
+        [BITMAP_DIFF] = "DIFF", [BITMAP_DIFF1] = "DIFF1", [BITMAP_ANDOR] = "ANDOR", [BITMAP_ONE] = "ONE"};
     size_t index = 0;
     while (index < COUNT_OF(NAMES) && !sliceIs(client->argv[1], NAMES[index])) {
         index++;
@@ -144,6 +146,10 @@ static bool parseOperation(Client *client, BitmapOperation *operation) {
     }
     if (index == BITMAP_NOT && client->argc != 4) {
         replyError(client, "ERR BITOP NOT must be called with a single source key.");
+        return false;
+    }
+    if ((index == BITMAP_DIFF || index == BITMAP_DIFF1 || index == BITMAP_ANDOR) && client->argc < 5) {
+        replyError(client, "ERR BITOP %s must be called with at least two source keys.", NAMES[index]);
         return false;
     }
     *operation = (BitmapOperation)index;
@@ -159,13 +165,21 @@ static void combineKeys(Client *client, BitmapOperation operation, Slice *source
         }
         length = sources[i].length > length ? sources[i].length : length;
     }
+    /* Only Redis 8 knows the later operations, and an older reader would pass them over. */
+    bool is_classic = operation <= BITMAP_NOT;
     if (length > 0) {
         Object *result = stringCreateUnfilled(length);
         bitmapCombine(stringBytes(result), length, operation, sources, count);
-        dbSet(client->db, destination, result, NO_DEADLINE);
+        result = dbSet(client->db, destination, result, NO_DEADLINE);
+        if (!is_classic) {
+            PROPAGATE_AS(client, SLICE("SET"), destination, stringValue(result));
+        }
         dbKeyChanged(client->db, destination, NOTIFY_STRING, "set");
     } else if (dbDelete(client->db, destination)) {
         dbKeyChanged(client->db, destination, NOTIFY_GENERIC, "del");
+        if (!is_classic) {
+            PROPAGATE_AS(client, SLICE("DEL"), destination);
+        }
     }
     replyInteger(client, (int64_t)length);
 }
@@ -188,14 +202,14 @@ static const Command commands[] = {
      .syntax = "key offset:integer value:integer",
      .summary = "Writes one bit of a string and gives its old value."},
     {"bitcount", bitcountCommand, -2, CMD_READONLY, .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)},
-     .since = "2.6.0", .syntax = "key [start:integer end:integer [BYTE|BIT]]",
+     .since = "2.6.0", .syntax = "key [start:integer [end:integer [BYTE|BIT]]]",
      .summary = "Counts the ones in a string or a part of it."},
     {"bitpos", bitposCommand, -3, CMD_READONLY, .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)}, .since = "2.8.7",
      .syntax = "key bit:integer [start:integer [end:integer [BYTE|BIT]]]",
      .summary = "Finds the first one or zero in a string or a part of it."},
     {"bitop", bitopCommand, -4, CMD_WRITE | CMD_DENYOOM,
      .keys = {KEY_AT(2, KEY_OW | KEY_UPDATE), KEYS_FROM(3, -1, 1, KEY_RO | KEY_ACCESS)}, .since = "2.6.0",
-     .syntax = "<AND|OR|XOR|NOT> destkey:key key...",
+     .syntax = "<AND|OR|XOR|NOT|DIFF|DIFF1|ANDOR|ONE> destkey:key key...",
      .summary = "Combines strings bit by bit into another key."},
 };
 

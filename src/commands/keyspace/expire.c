@@ -4,44 +4,20 @@
 #include "net/reply.h"
 #include "os/clock.h"
 
-enum {
-    IF_NONE = 1 << 0,
-    IF_SOME = 1 << 1,
-    IF_LATER = 1 << 2,
-    IF_SOONER = 1 << 3
-};
-
 static bool parseConditions(Client *client, unsigned *conditions) {
-    static const char *const words[] = {"nx", "xx", "gt", "lt"};
     for (size_t i = 3; i < client->argc; i++) {
-        size_t bit = 0;
-        while (bit < COUNT_OF(words) && !sliceIs(client->argv[i], words[bit])) {
-            bit++;
-        }
-        if (bit == COUNT_OF(words)) {
+        unsigned condition = deadlineConditionOf(client->argv[i]);
+        if (condition == 0) {
             replyError(client, "ERR Unsupported option %.*s", SLICE_FORMAT(client->argv[i]));
             return false;
         }
-        *conditions |= 1U << bit;
+        *conditions |= condition;
     }
-    if ((*conditions & IF_NONE) && *conditions != IF_NONE) {
-        replyError(client, "ERR NX and XX, GT or LT options at the same time are not compatible");
-        return false;
+    const char *conflict = deadlineConditionsConflict(*conditions);
+    if (conflict != NULL) {
+        replyError(client, "%s", conflict);
     }
-    if ((*conditions & IF_LATER) && (*conditions & IF_SOONER)) {
-        replyError(client, "ERR GT and LT options at the same time are not compatible");
-        return false;
-    }
-    return true;
-}
-
-/* No deadline counts as one that is infinitely far. */
-static bool conditionsHold(unsigned conditions, int64_t old, int64_t deadline) {
-    unsigned facts = IF_NONE | IF_SOONER;
-    if (old != NO_DEADLINE) {
-        facts = IF_SOME | (deadline > old ? IF_LATER : 0U) | (deadline < old ? IF_SOONER : 0U);
-    }
-    return (conditions & ~facts) == 0;
+    return conflict == NULL;
 }
 
 static void expire(Client *client, DeadlineForm form) {
@@ -52,7 +28,7 @@ static void expire(Client *client, DeadlineForm form) {
         return;
     }
     Object *object = dbLookupWrite(client->db, client->argv[1]);
-    bool applies = object != NULL && conditionsHold(conditions, objectDeadline(object), deadline);
+    bool applies = object != NULL && deadlineConditionsHold(conditions, objectDeadline(object), deadline);
     if (applies) {
         deadlineApply(client, client->argv[1], object, deadline);
     }

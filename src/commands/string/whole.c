@@ -1,10 +1,11 @@
 /* Commands that read or write a string as a whole. */
+#include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "commands/deadline.h"
+#include "commands/string/comparison.h"
 #include "dispatch/keys.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
-#include "number/number.h"
 #include "store/events.h"
 #include "types/string.h"
 
@@ -21,59 +22,90 @@ typedef struct SetOptions {
     bool removes_deadline;
     DeadlineForm form;
     Slice time;
+    Comparison comparison;
+    Slice operand;
 } SetOptions;
 
-static DeadlineForm deadlineFormOf(Slice word) {
-    static const char *const words[] = {
-        [DEADLINE_IN_SECONDS] = "ex",
-        [DEADLINE_IN_MILLISECONDS] = "px",
-        [DEADLINE_AT_SECOND] = "exat",
-        [DEADLINE_AT_MILLISECOND] = "pxat",
-    };
-    for (size_t form = DEADLINE_IN_SECONDS; form < COUNT_OF(words); form++) {
-        if (sliceIs(word, words[form])) {
-            return (DeadlineForm)form;
-        }
+/* Each of these takes one option, of which `words` holds what is left of the command, and returns how many
+ * words that was, or 0. An option may be repeated, but not contradicted. */
+typedef size_t OptionParser(const Slice *words, size_t count, SetOptions *options);
+
+static size_t parseTime(const Slice *words, size_t count, SetOptions *options) {
+    DeadlineForm form = deadlineFormOf(words[0]);
+    if (form == DEADLINE_NONE || count < 2 || options->keeps_deadline || options->removes_deadline ||
+        (options->form != DEADLINE_NONE && options->form != form)) {
+        return 0;
     }
-    return DEADLINE_NONE;
+    options->form = form;
+    options->time = words[1];
+    return 2;
 }
 
-/* An option may be repeated, but not contradicted. */
-static bool parseSetFlag(Slice word, SetOptions *options) {
-    if (sliceIs(word, "nx") && options->condition != IF_PRESENT) {
+static size_t parseGetexOption(const Slice *words, size_t count, SetOptions *options) {
+    if (sliceIs(words[0], "persist") && options->form == DEADLINE_NONE) {
+        options->removes_deadline = true;
+        return 1;
+    }
+    return parseTime(words, count, options);
+}
+
+static size_t parseMsetexOption(const Slice *words, size_t count, SetOptions *options) {
+    size_t taken = parseTime(words, count, options);
+    if (taken > 0) {
+        return taken;
+    }
+    if (sliceIs(words[0], "nx") && options->condition != IF_PRESENT) {
         options->condition = IF_MISSING;
-    } else if (sliceIs(word, "xx") && options->condition != IF_MISSING) {
+    } else if (sliceIs(words[0], "xx") && options->condition != IF_MISSING) {
         options->condition = IF_PRESENT;
-    } else if (sliceIs(word, "get")) {
-        options->returns_old = true;
-    } else if (sliceIs(word, "keepttl") && options->form == DEADLINE_NONE) {
+    } else if (sliceIs(words[0], "keepttl") && options->form == DEADLINE_NONE) {
         options->keeps_deadline = true;
     } else {
-        return false;
+        return 0;
     }
-    return true;
+    return 1;
 }
 
-static bool parseGetexFlag(Slice word, SetOptions *options) {
-    options->removes_deadline = sliceIs(word, "persist") && options->form == DEADLINE_NONE;
-    return options->removes_deadline;
+static size_t parseSetOption(const Slice *words, size_t count, SetOptions *options) {
+    size_t taken = parseMsetexOption(words, count, options);
+    if (taken > 0) {
+        return taken;
+    }
+    if (sliceIs(words[0], "get")) {
+        options->returns_old = true;
+        return 1;
+    }
+    /* As in Redis, NX or XX may follow a comparison, but not precede it. */
+    Comparison comparison = comparisonOf(words[0]);
+    if (comparison == COMPARE_NOTHING || count < 2 || options->condition != ALWAYS ||
+        (options->comparison != COMPARE_NOTHING && options->comparison != comparison)) {
+        return 0;
+    }
+    options->comparison = comparison;
+    options->operand = words[1];
+    return 2;
 }
 
-static bool parseOptions(Client *client, size_t first, bool (*parse_flag)(Slice, SetOptions *),
-                         SetOptions *options) {
-    for (size_t i = first; i < client->argc; i++) {
-        DeadlineForm form = deadlineFormOf(client->argv[i]);
-        bool is_allowed = !options->keeps_deadline && !options->removes_deadline &&
-                          (options->form == DEADLINE_NONE || options->form == form);
-        if (form != DEADLINE_NONE && is_allowed && i + 1 < client->argc) {
-            options->form = form;
-            options->time = client->argv[++i];
-        } else if (!parse_flag(client->argv[i], options)) {
+static bool parseOptions(Client *client, size_t first, OptionParser *parse, SetOptions *options) {
+    for (size_t i = first; i < client->argc;) {
+        size_t taken = parse(client->argv + i, client->argc - i, options);
+        if (taken == 0) {
             replySyntaxError(client);
             return false;
         }
+        i += taken;
     }
     return true;
+}
+
+static bool parseDeadline(Client *client, const SetOptions *options, int64_t *deadline) {
+    *deadline = NO_DEADLINE;
+    return options->form == DEADLINE_NONE ||
+           deadlineParse(client, options->time, options->form, true, deadline);
+}
+
+static bool conditionHolds(Condition condition, const Object *old) {
+    return condition != (old != NULL ? IF_MISSING : IF_PRESENT);
 }
 
 static void replyValue(Client *client, const Object *object) {
@@ -89,34 +121,35 @@ static void store(Client *client, Slice key, Slice value, int64_t deadline) {
     dbKeyChanged(client->db, key, NOTIFY_STRING, "set");
 }
 
-static void propagateSet(Client *client, Slice value, const SetOptions *options, int64_t deadline) {
-    Slice key = client->argv[1];
-    if (options->form != DEADLINE_NONE) {
-        char digits[INT64_TEXT_SIZE];
-        Slice text = {digits, formatInt64(digits, deadline)};
-        PROPAGATE_AS(client, SLICE("SET"), key, value, SLICE("PXAT"), text);
-    } else if (options->returns_old && options->keeps_deadline) {
+/* Without GET, which is of no use there, and without a comparison, which older servers lack. */
+static void propagateStored(Client *client, Slice key, Slice value, const SetOptions *options,
+                            int64_t deadline) {
+    if (options->keeps_deadline) {
         PROPAGATE_AS(client, SLICE("SET"), key, value, SLICE("KEEPTTL"));
-    } else if (options->returns_old) {
-        PROPAGATE_AS(client, SLICE("SET"), key, value);
+    } else {
+        propagateSet(client, key, value, deadline);
     }
 }
 
 static void setWithOptions(Client *client, Slice value, const SetOptions *options) {
     Slice key = client->argv[1];
-    int64_t deadline = NO_DEADLINE;
+    int64_t deadline;
     Object *old = NULL;
-    if (options->form != DEADLINE_NONE &&
-        !deadlineParse(client, options->time, options->form, true, &deadline)) {
+    bool compares = options->comparison != COMPARE_NOTHING;
+    if (!parseDeadline(client, options, &deadline)) {
         return;
     }
     if (options->returns_old && !lookupForRead(client, key, OBJECT_STRING, &old)) {
         return;
     }
-    if (!options->returns_old && (options->condition != ALWAYS || options->keeps_deadline)) {
+    if (!options->returns_old && (options->condition != ALWAYS || options->keeps_deadline || compares)) {
         old = dbLookupWrite(client->db, key);
     }
-    bool is_stored = options->condition != (old != NULL ? IF_MISSING : IF_PRESENT);
+    bool is_stored = conditionHolds(options->condition, old);
+    if (is_stored && compares &&
+        !comparisonTest(client, old, options->comparison, options->operand, &is_stored)) {
+        return;
+    }
     if (options->returns_old || !is_stored) {
         replyValue(client, options->returns_old ? old : NULL);
     } else {
@@ -129,22 +162,31 @@ static void setWithOptions(Client *client, Slice value, const SetOptions *option
     if (options->form != DEADLINE_NONE) {
         dbNotify(client->db, key, NOTIFY_GENERIC, "expire");
     }
-    propagateSet(client, value, options, deadline);
+    if (options->form != DEADLINE_NONE || options->returns_old || compares) {
+        propagateStored(client, key, value, options, deadline);
+    }
 }
 
 static void setCommand(Client *client) {
+    if (client->argc == 3) {
+        replyOk(client);
+        store(client, client->argv[1], client->argv[2], NO_DEADLINE);
+        return;
+    }
     SetOptions options = {0};
-    if (parseOptions(client, 3, parseSetFlag, &options)) {
+    if (parseOptions(client, 3, parseSetOption, &options)) {
         setWithOptions(client, client->argv[2], &options);
     }
 }
 
 static void findSetKeys(const Slice *argv, size_t argc, KeyList *keys) {
     bool reads = false;
+    bool compares = false;
     for (size_t i = 3; i < argc; i++) {
         reads |= sliceIs(argv[i], "get");
+        compares |= comparisonOf(argv[i]) != COMPARE_NOTHING;
     }
-    keyListAdd(keys, 1, reads ? KEY_RW | KEY_ACCESS | KEY_UPDATE : KEY_OW | KEY_UPDATE);
+    keyListAdd(keys, 1, KEY_UPDATE | (reads ? KEY_RW | KEY_ACCESS : compares ? KEY_RW : KEY_OW));
 }
 
 static void setexCommand(Client *client) {
@@ -173,7 +215,7 @@ static void getexCommand(Client *client) {
     SetOptions options = {0};
     Object *object;
     int64_t deadline = NO_DEADLINE;
-    if (!parseOptions(client, 2, parseGetexFlag, &options) ||
+    if (!parseOptions(client, 2, parseGetexOption, &options) ||
         !lookupForRead(client, key, OBJECT_STRING, &object)) {
         return;
     }
@@ -241,6 +283,60 @@ static void msetnxCommand(Client *client) {
     replyInteger(client, 1);
 }
 
+static void propagateAsMset(Client *client, const Slice *pairs, size_t count) {
+    Slice *argv = memAlloc((1 + 2 * count) * sizeof *argv);
+    argv[0] = SLICE("MSET");
+    memcpy(argv + 1, pairs, 2 * count * sizeof *argv);
+    propagateEffect(client, 1 + 2 * count, argv);
+    memFree(argv);
+}
+
+static void storePairsWithOptions(Client *client, const Slice *pairs, size_t count, const SetOptions *options,
+                                  int64_t deadline) {
+    bool has_deadlines = options->form != DEADLINE_NONE || options->keeps_deadline;
+    for (const Slice *pair = pairs; pair < pairs + 2 * count; pair += 2) {
+        const Object *old = options->keeps_deadline ? dbLookupWrite(client->db, pair[0]) : NULL;
+        dbSetString(client->db, pair[0], pair[1], old != NULL ? objectDeadline(old) : deadline);
+        if (options->form != DEADLINE_NONE) {
+            dbNotify(client->db, pair[0], NOTIFY_GENERIC, "expire");
+        }
+        dbKeyChanged(client->db, pair[0], NOTIFY_STRING, "set");
+        if (has_deadlines) {
+            propagateStored(client, pair[0], pair[1], options, deadline);
+        }
+    }
+    if (!has_deadlines) {
+        propagateAsMset(client, pairs, count);
+    }
+}
+
+static void msetexCommand(Client *client) {
+    int64_t number;
+    if (!argumentInRange(client, client->argv[1], 1, INT32_MAX, &number, "ERR invalid numkeys value")) {
+        return;
+    }
+    const Slice *pairs = client->argv + 2;
+    size_t count = (size_t)number;
+    if (2 * count > client->argc - 2) {
+        replyError(client, "ERR wrong number of key-value pairs");
+        return;
+    }
+    SetOptions options = {0};
+    int64_t deadline;
+    if (!parseOptions(client, 2 + 2 * count, parseMsetexOption, &options) ||
+        !parseDeadline(client, &options, &deadline)) {
+        return;
+    }
+    bool is_stored = true;
+    for (size_t i = 0; i < count && is_stored && options.condition != ALWAYS; i++) {
+        is_stored = conditionHolds(options.condition, dbLookupWrite(client->db, pairs[2 * i]));
+    }
+    if (is_stored) {
+        storePairsWithOptions(client, pairs, count, &options, deadline);
+    }
+    replyInteger(client, is_stored);
+}
+
 enum {
     GROWS = CMD_WRITE | CMD_DENYOOM
 };
@@ -248,9 +344,7 @@ enum {
 static const Command commands[] = {
     {"set", setCommand, -3, GROWS, .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE | KEY_VARIABLE_FLAGS)},
      .find_keys = findSetKeys, .since = "1.0.0",
-     .syntax = "key value [NX|XX] [GET] [EX seconds:integer|PX milliseconds:integer|EXAT "
-               "unix-time-seconds:unix-time|"
-               "PXAT unix-time-milliseconds:unix-time|KEEPTTL]",
+     .syntax = "key value [NX|XX|" COMPARISON_SYNTAX "] [GET] [" DEADLINE_SYNTAX "|KEEPTTL]",
      .summary = "Stores a string under a key, in place of any value that it had."},
     {"setnx", msetnxCommand, 3, GROWS | CMD_FAST, .keys = {KEY_AT(1, KEY_OW | KEY_INSERT)}, .since = "1.0.0",
      .syntax = "key value", .summary = "Stores a string unless the key exists.", .deprecated_since = "2.6.12",
@@ -267,9 +361,7 @@ static const Command commands[] = {
     {"get", getCommand, 2, CMD_READONLY | CMD_FAST, .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)},
      .since = "1.0.0", .syntax = "key", .summary = "Reads a string."},
     {"getex", getexCommand, -2, CMD_WRITE | CMD_FAST, .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE)},
-     .since = "6.2.0",
-     .syntax = "key [EX seconds:integer|PX milliseconds:integer|EXAT unix-time-seconds:unix-time|"
-               "PXAT unix-time-milliseconds:unix-time|PERSIST]",
+     .since = "6.2.0", .syntax = "key [" DEADLINE_SYNTAX "|PERSIST]",
      .summary = "Reads a string and changes its deadline."},
     {"getdel", getdelCommand, 2, CMD_WRITE | CMD_FAST, .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_DELETE)},
      .since = "6.2.0", .syntax = "key", .summary = "Reads a string and deletes its key."},
@@ -281,6 +373,11 @@ static const Command commands[] = {
      .summary = "Stores several strings at one moment."},
     {"msetnx", msetnxCommand, -3, GROWS, .keys = {KEYS_FROM(1, -1, 2, KEY_OW | KEY_INSERT)}, .since = "1.0.1",
      .syntax = "<key value>...", .summary = "Stores several strings, or none if any of the keys exists."},
+    {"msetex", msetexCommand, -4, GROWS,
+     .keys = {{.flags = KEY_OW | KEY_UPDATE, .index = 1, .step = 2, .is_counted = true}}, .since = "8.4.0",
+     .syntax = "numkeys:integer <key value>... [NX|XX] [" DEADLINE_SYNTAX "|KEEPTTL]",
+     .tips = "request_policy:multi_shard response_policy:all_succeeded",
+     .summary = "Stores several strings with one deadline, or none if a condition fails."},
 };
 
 const CommandFamily string_commands = {"string", ACL_STRING, commands, COUNT_OF(commands)};
