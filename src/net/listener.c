@@ -10,6 +10,7 @@
 #include "net/client.h"
 #include "net/stats.h"
 #include "os/ae.h"
+#include "os/kernel.h"
 #include "os/log.h"
 #include "os/socket.h"
 
@@ -75,7 +76,7 @@ static void acceptOnAll(void *context);
 static void retryAccepting(void) {
     if (!accept_is_failing) {
         serverLog(LEVEL_WARNING, "Cannot accept connections: %s. They will wait until that passes.",
-                  strerror(errno));
+                  kernelRefusalText(errno));
     }
     accept_is_failing = true;
     aeTimerStart(&accept_retry, ACCEPT_RETRY_US, acceptOnAll, NULL);
@@ -134,33 +135,33 @@ static bool hasDescriptor(const TcpListeners *set, int fd) {
 
 /* Empties the set. The sockets that `kept` has too stay open. */
 static void closeTcp(TcpListeners *set, const TcpListeners *kept) {
-    for (size_t i = 0; i < set->count; i++) {
-        if (!hasDescriptor(kept, set->fds[i])) {
-            closeListener(set->fds[i]);
+    while (set->count > 0) {
+        int fd = set->fds[--set->count];
+        if (!hasDescriptor(kept, fd) && !hasDescriptor(set, fd)) {
+            closeListener(fd);
         }
-        memFree(set->addresses[i]);
+        memFree(set->addresses[set->count]);
     }
-    *set = (TcpListeners){0};
 }
 
 static bool isMissingAddress(int error) {
     return error == EADDRNOTAVAIL || error == EAFNOSUPPORT || error == EPROTONOSUPPORT;
 }
 
-/* -1 if no socket listens there, or if it is spoken for. */
+/* -1 if no socket listens there. */
 static int findReusable(const char *address) {
     for (size_t i = 0; i < tcp.count && tcp.port == next_tcp.port; i++) {
-        if (strcmp(tcp.addresses[i], address) == 0 && !hasDescriptor(&next_tcp, tcp.fds[i])) {
+        if (strcmp(tcp.addresses[i], address) == 0) {
             return tcp.fds[i];
         }
     }
     return -1;
 }
 
-static void shareOutgoingPorts(bool is_shared) {
+static void sharePort(bool is_shared) {
     int cause = errno;
     for (size_t i = 0; i < tcp.count; i++) {
-        socketSharePort(tcp.fds[i], is_shared && !hasDescriptor(&next_tcp, tcp.fds[i]));
+        socketSharePort(tcp.fds[i], is_shared);
     }
     errno = cause;
 }
@@ -170,9 +171,9 @@ static void shareOutgoingPorts(bool is_shared) {
 static int openTcp(const char *address) {
     int fd = socketListenTcp(address, next_tcp.port, net_settings.tcp_backlog, false);
     if (fd < 0 && errno == EADDRINUSE && tcp.port == next_tcp.port) {
-        shareOutgoingPorts(true);
+        sharePort(true);
         fd = socketListenTcp(address, next_tcp.port, net_settings.tcp_backlog, true);
-        shareOutgoingPorts(false);
+        sharePort(false);
     }
     return fd;
 }
@@ -181,17 +182,45 @@ static void abandonTcp(void) {
     closeTcp(&next_tcp, &tcp);
 }
 
+static bool isWildcard(const SocketAddress *address) {
+    return strcmp(address->host, address->is_ipv6 ? "::" : "0.0.0.0") == 0;
+}
+
+/* The kernel overlooks this while the port is shared, but would refuse the same list at the next start. */
+static bool lastOverlapsAnother(const TcpListeners *set) {
+    SocketAddress last;
+    SocketAddress other;
+    socketOwnAddress(set->fds[set->count - 1], &last);
+    for (size_t i = 0; i + 1 < set->count; i++) {
+        socketOwnAddress(set->fds[i], &other);
+        if (last.is_ipv6 == other.is_ipv6 &&
+            (isWildcard(&last) || isWildcard(&other) || strcmp(last.host, other.host) == 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* False with errno set. */
+static bool prepareAddress(const char *address) {
+    int fd = findReusable(address);
+    fd = fd >= 0 ? fd : openTcp(address);
+    if (fd < 0) {
+        return false;
+    }
+    next_tcp.addresses[next_tcp.count] = sliceToText(sliceOf(address));
+    next_tcp.fds[next_tcp.count++] = fd;
+    bool overlaps = lastOverlapsAnother(&next_tcp);
+    errno = EADDRINUSE;
+    return !overlaps;
+}
+
 static bool prepareTcp(ConfigError *error) {
     next_tcp.port = net_settings.port;
     for (size_t i = 0; i < net_settings.bind.count && net_settings.port != 0; i++) {
         bool is_optional = net_settings.bind.addresses[i][0] == '-';
         const char *address = net_settings.bind.addresses[i] + is_optional;
-        int fd = findReusable(address);
-        fd = fd >= 0 ? fd : openTcp(address);
-        if (fd >= 0) {
-            next_tcp.addresses[next_tcp.count] = sliceToText(sliceOf(address));
-            next_tcp.fds[next_tcp.count++] = fd;
-        } else if (!is_optional || !isMissingAddress(errno)) {
+        if (!prepareAddress(address) && (!is_optional || !isMissingAddress(errno))) {
             configFail(error, "Cannot listen on %s port %d: %s", address, net_settings.port, strerror(errno));
             abandonTcp();
             return false;
