@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include "config/settings/net.h"
+#include "os/inheritance.h"
 #include "os/log.h"
 
 enum {
@@ -15,14 +16,15 @@ static struct rlimit former_limit;
 
 /* Raises the limit on open files to fit maxclients. Returns how many clients fit. */
 static size_t raiseLimit(void) {
-    rlim_t wanted = net_settings.maxclients + RESERVED_DESCRIPTORS;
+    const size_t reserved = RESERVED_DESCRIPTORS + inheritedDescriptorCount();
+    rlim_t wanted = net_settings.maxclients + reserved;
     if (getrlimit(RLIMIT_NOFILE, &former_limit) != 0 || former_limit.rlim_cur >= wanted) {
         return net_settings.maxclients;
     }
     struct rlimit raised = {wanted < former_limit.rlim_max ? wanted : former_limit.rlim_max,
                             former_limit.rlim_max};
     rlim_t granted = setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : former_limit.rlim_cur;
-    return granted > RESERVED_DESCRIPTORS ? granted - RESERVED_DESCRIPTORS : 0;
+    return granted > reserved ? granted - reserved : 0;
 }
 
 static void restoreLimit(void) {

@@ -1,15 +1,15 @@
 #include "os/bio.h"
 
 #include "os/file.h"
+#include "os/kernel.h"
+#include "os/log.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/eventfd.h>
 
 enum {
@@ -36,7 +36,9 @@ typedef struct Lane {
     JobQueue waiting;
     JobQueue finished;
     size_t pending;
-    bool started;
+    bool has_thread;
+    bool was_refused; /* the last attempt to start it */
+    bool is_borrowed; /* the loop is running one of its jobs */
 } Lane;
 
 #define LANE(name)                                                                                           \
@@ -54,11 +56,6 @@ static Lane lanes[BIO_LANE_COUNT] = {
 
 static pthread_once_t completion_once = PTHREAD_ONCE_INIT;
 static int completion_fd = -1;
-
-static _Noreturn void giveUp(const char *what, int error) {
-    (void)fprintf(stderr, "Cannot %s: %s\n", what, strerror(error));
-    abort();
-}
 
 static void queuePush(JobQueue *queue, Job *job) {
     job->next = NULL;
@@ -81,9 +78,6 @@ static Job *queuePop(JobQueue *queue) {
 
 static void createCompletionDescriptor(void) {
     completion_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (completion_fd < 0) {
-        giveUp("create the descriptor for background jobs", errno);
-    }
 }
 
 int bioCompletionDescriptor(void) {
@@ -130,7 +124,7 @@ static void *runLane(void *argument) {
 }
 
 /* The thread inherits a mask that leaves every signal but its own faults to the loop's thread. */
-static void startLane(Lane *lane) {
+static int startThread(Lane *lane) {
     sigset_t blocked;
     sigset_t previous;
     sigfillset(&blocked);
@@ -146,29 +140,55 @@ static void startLane(Lane *lane) {
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_t thread;
     const int error = pthread_create(&thread, &attributes, runLane, lane);
-    if (error != 0) {
-        giveUp("start a background thread", error);
-    }
     pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    lane->started = true;
+    return error;
+}
+
+/* Under the lane's mutex. A thread that began beside a borrowed job would break the order of jobs. */
+static bool ensureThread(Lane *lane) {
+    if (lane->has_thread || lane->is_borrowed) {
+        return lane->has_thread;
+    }
+    const int error = startThread(lane);
+    if (error != 0 && !lane->was_refused) {
+        serverLog(LEVEL_WARNING,
+                  "Cannot start the thread %s: %s. Until it starts, the main thread does its work, and "
+                  "clients may wait.",
+                  lane->thread_name, kernelRefusalText(error));
+    } else if (error == 0 && lane->was_refused) {
+        serverLog(LEVEL_NOTICE, "The thread %s has started", lane->thread_name);
+    }
+    lane->was_refused = error != 0;
+    lane->has_thread = error == 0;
+    return lane->has_thread;
+}
+
+bool bioStartThread(BioLane lane_id) {
+    Lane *lane = &lanes[lane_id];
+    pthread_mutex_lock(&lane->mutex);
+    const bool has_thread = ensureThread(lane);
+    pthread_mutex_unlock(&lane->mutex);
+    return has_thread;
 }
 
 void bioSubmit(BioLane lane_id, BioFunction *work, BioFunction *done, void *argument) {
     Lane *lane = &lanes[lane_id];
     Job *job = malloc(sizeof *job);
     if (!job) {
-        giveUp("queue a background job", ENOMEM);
+        serverPanic("Out of memory queueing a background job");
     }
     *job = (Job){.work = work, .done = done, .argument = argument};
     pthread_mutex_lock(&lane->mutex);
-    if (!lane->started) {
-        startLane(lane);
-    }
+    const bool has_thread = ensureThread(lane);
     queuePush(&lane->waiting, job);
     lane->pending++;
     pthread_mutex_unlock(&lane->mutex);
-    pthread_cond_signal(&lane->has_work);
+    if (has_thread) {
+        pthread_cond_signal(&lane->has_work);
+    } else {
+        (void)eventfd_write(bioCompletionDescriptor(), 1);
+    }
 }
 
 static void closeDescriptor(void *argument) {
@@ -209,10 +229,26 @@ static bool runOneCompletion(Lane *lane) {
     return true;
 }
 
+/* Does the next job of a lane that has no thread. Returns whether there was one. */
+static bool standIn(Lane *lane) {
+    pthread_mutex_lock(&lane->mutex);
+    Job *job = lane->has_thread ? NULL : queuePop(&lane->waiting);
+    lane->is_borrowed = job != NULL;
+    pthread_mutex_unlock(&lane->mutex);
+    if (!job) {
+        return false;
+    }
+    job->work(job->argument);
+    finishJob(lane, job);
+    return true;
+}
+
 void bioRunCompletions(void) {
     eventfd_t ignored = 0;
     (void)eventfd_read(bioCompletionDescriptor(), &ignored);
     for (size_t i = 0; i < BIO_LANE_COUNT; i++) {
+        while (standIn(&lanes[i])) {
+        }
         while (runOneCompletion(&lanes[i])) {
         }
     }
@@ -221,8 +257,10 @@ void bioRunCompletions(void) {
 void bioDrain(BioLane lane_id) {
     Lane *lane = &lanes[lane_id];
     do {
+        while (standIn(lane)) {
+        }
         pthread_mutex_lock(&lane->mutex);
-        while (lane->pending > 0) {
+        while (lane->pending > 0 && lane->has_thread) {
             pthread_cond_wait(&lane->is_idle, &lane->mutex);
         }
         pthread_mutex_unlock(&lane->mutex);

@@ -1,9 +1,13 @@
 /* Background I/O: slow work leaves the loop for a thread, and its completion comes back to the loop.
  *
  * Each lane is one thread, started on first use, that runs its jobs in the order given. Lanes do not wait for
- * each other. A forked child has no lanes and must not submit. */
+ * each other. A forked child has no lanes and must not submit.
+ *
+ * While the system refuses a lane its thread, the loop does the work, in bioRunCompletions or bioDrain, and
+ * each new job asks for the thread again. So a job that waits for the loop needs bioStartThread first. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef enum BioLane {
@@ -23,6 +27,9 @@ typedef void BioFunction(void *argument);
  * is visible to `work`, and what `work` wrote is visible to `done`. Any thread may submit. */
 void bioSubmit(BioLane lane, BioFunction *work, BioFunction *done, void *argument);
 
+/* Whether the lane has its thread, which it then keeps. */
+bool bioStartThread(BioLane lane);
+
 /* Closes a file from os/file.h on BIO_CLOSE. Ignores a negative descriptor. */
 void bioClose(int fd);
 
@@ -32,7 +39,8 @@ void bioRemoveFile(const char *path);
 /* Jobs whose work has not ended. */
 size_t bioPendingJobs(BioLane lane);
 
-/* Readable while completions wait; the loop then calls bioRunCompletions. */
+/* Readable while completions wait; the loop then calls bioRunCompletions. -1, with errno set, if the system
+ * refused it. */
 int bioCompletionDescriptor(void);
 void bioRunCompletions(void);
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -126,15 +127,27 @@ static void closeUnneededDescriptors(const ChildJob *job, int exit_fd) {
     }
 }
 
-static void restoreDefaultSignals(void) {
-    static const int signals[] = {SIGTERM, SIGINT, SIGUSR1, SIGCHLD};
-    sigset_t unblocked;
-    sigemptyset(&unblocked);
+static void restoreDefaultSignals(const sigset_t *mask) {
+    static const int signals[] = {SIGTERM, SIGINT, SIGUSR1};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         (void)signal(signals[i], SIG_DFL);
-        sigaddset(&unblocked, signals[i]);
     }
-    sigprocmask(SIG_UNBLOCK, &unblocked, NULL);
+    pthread_sigmask(SIG_SETMASK, mask, NULL);
+}
+
+/* A signal for the child must not meet the parent's handlers, which would stop the server, or be ignored. */
+static pid_t forkWithDefaultSignals(void) {
+    sigset_t all;
+    sigset_t mask;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &mask);
+    const pid_t pid = fork();
+    if (pid == 0) {
+        restoreDefaultSignals(&mask);
+    } else {
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    }
+    return pid;
 }
 
 static _Noreturn void runChild(const ChildJob *job, pid_t parent, int exit_fd) {
@@ -145,7 +158,6 @@ static _Noreturn void runChild(const ChildJob *job, pid_t parent, int exit_fd) {
     if (getppid() != parent) {
         _exit(EXIT_FAILURE);
     }
-    restoreDefaultSignals();
     if (job->process_name) {
         prctl(PR_SET_NAME, job->process_name);
     }
@@ -183,7 +195,7 @@ bool childStart(const ChildJob *job) {
     }
     const pid_t parent = getpid();
     const uint64_t began = nowUs();
-    const pid_t pid = fork();
+    const pid_t pid = forkWithDefaultSignals();
     if (pid == 0) {
         runChild(job, parent, exit_pipe[1]);
     }
@@ -230,7 +242,21 @@ static pid_t reap(int *status, int options) {
     return reaped;
 }
 
+/* The first process of a container adopts every orphan in it, and a wrapper that execs leaves us its
+ * children. */
+static void reapStrangers(void) {
+    for (;;) {
+        siginfo_t ended = {0};
+        if (waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid == 0 ||
+            ended.si_pid == child.pid) {
+            return;
+        }
+        (void)waitpid(ended.si_pid, NULL, 0);
+    }
+}
+
 void childPoll(void) {
+    reapStrangers();
     int status = 0;
     const pid_t reaped = childIsActive() ? reap(&status, WNOHANG) : 0;
     if (reaped == 0) {
@@ -238,6 +264,8 @@ void childPoll(void) {
     }
     if (reaped < 0) {
         announceEnd((ChildResult){.outcome = CHILD_FAILED, .error = errno});
+    } else if (WIFSIGNALED(status) && WTERMSIG(status) == SIGUSR1) {
+        announceEnd((ChildResult){.outcome = CHILD_CANCELLED, .signal = SIGUSR1});
     } else if (WIFSIGNALED(status)) {
         announceEnd((ChildResult){.outcome = CHILD_SIGNALLED, .signal = WTERMSIG(status)});
     } else if (WEXITSTATUS(status) != EXIT_SUCCESS) {

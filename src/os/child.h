@@ -20,13 +20,13 @@ typedef enum ChildOutcome {
     CHILD_SUCCEEDED,
     CHILD_FAILED,    /* its job returned false */
     CHILD_SIGNALLED, /* it crashed, or somebody else killed it */
-    CHILD_CANCELLED, /* childCancel */
+    CHILD_CANCELLED, /* childCancel, or SIGUSR1 from anybody */
 } ChildOutcome;
 
 typedef struct ChildResult {
     ChildOutcome outcome;
     int error;  /* CHILD_FAILED: errno as the job left it */
-    int signal; /* CHILD_SIGNALLED */
+    int signal; /* CHILD_SIGNALLED, and CHILD_CANCELLED unless by childCancel */
     uint64_t cow_bytes;
 } ChildResult;
 
@@ -52,7 +52,7 @@ pid_t childPid(void);
 /* Kills the child, waits for it, and calls its `ended`. Does nothing if there is none. */
 void childCancel(void);
 
-/* Reaps the child if it has ended, and then calls its `ended`. */
+/* Reaps the child if it has ended, and then calls its `ended`. Also reaps processes that we did not start. */
 void childPoll(void);
 
 /* Becomes readable when the child ends, so that the loop can call childPoll at once. Valid from the

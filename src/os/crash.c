@@ -22,7 +22,8 @@
 enum {
     FRAMES_MAX = 64,
     HANDLER_STACK_SIZE = 128 * 1024,
-    REPORT_SECONDS_MAX = 5
+    REPORT_SECONDS_MAX = 5,
+    SIGNAL_STATUS_BASE = 128,
 };
 
 /* The program's own symbol table, which unlike the dynamic one names static functions too. */
@@ -147,6 +148,10 @@ static void handleFatalSignal(int number, siginfo_t *details, void *context) {
         report(fd, "Running command: %s\n", command);
     }
     report(fd, "=== End of the crash report ===\n");
+    if (getpid() == 1) {
+        _exit(SIGNAL_STATUS_BASE +
+              number); /* the kernel drops the signals that the first process sends itself */
+    }
     raise(number);
 }
 

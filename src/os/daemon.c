@@ -69,16 +69,17 @@ void daemonConfirmStart(void) {
 }
 
 bool daemonWritePidFile(const char *path) {
-    FILE *file = fopen(path, "we");
-    if (file == NULL) {
+    /* Whatever the umask, nobody else may choose which process a script will signal. */
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    if (fd < 0) {
         return false;
     }
-    fprintf(file, "%d\n", (int)getpid());
+    bool is_written = dprintf(fd, "%d\n", (int)getpid()) > 0;
     /* The working directory may change before the file is removed. */
     if (realpath(path, pid_file_path) == NULL) {
         pid_file_path[0] = '\0';
     }
-    return fclose(file) == 0;
+    return close(fd) == 0 && is_written;
 }
 
 void daemonRemovePidFile(void) {

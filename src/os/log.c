@@ -59,7 +59,8 @@ bool logSetFile(const char *path) {
 }
 
 int logOpen(void) {
-    return file_path[0] != '\0' ? openForAppend(file_path) : dup(STDOUT_FILENO);
+    int fd = file_path[0] != '\0' ? openForAppend(file_path) : -1;
+    return fd >= 0 ? fd : fallback_fd;
 }
 
 void logEnableSyslog(const char *ident, int facility) {

@@ -23,7 +23,7 @@ void logSetLevel(LogLevel level);
  * errno set, if it cannot be written. */
 bool logSetFile(const char *path);
 
-/* A descriptor for the log, which the caller closes; -1 on failure. Safe in a signal handler. */
+/* A descriptor for the log, for a process that is about to die. Safe in a signal handler. */
 int logOpen(void);
 
 /* Also sends lines to syslog. `ident` must stay valid. */

@@ -1,11 +1,11 @@
 #include "process/background.h"
 
 #include <errno.h>
-#include <string.h>
 
 #include "os/ae.h"
 #include "os/bio.h"
 #include "os/child.h"
+#include "os/kernel.h"
 #include "os/latency.h"
 #include "os/log.h"
 
@@ -57,8 +57,9 @@ static void insideChild(ChildKind kind) {
 bool backgroundStart(void) {
     childAddListener(
         (ChildListener){.started = onChildStarted, .ended = onChildEnded, .inside_child = insideChild});
-    if (!aeCreateFileEvent(bioCompletionDescriptor(), AE_READABLE, onJobsDone, NULL)) {
-        serverLog(LEVEL_WARNING, "Cannot poll the background threads: %s", strerror(errno));
+    const int completions = bioCompletionDescriptor();
+    if (completions < 0 || !aeCreateFileEvent(completions, AE_READABLE, onJobsDone, NULL)) {
+        serverLog(LEVEL_WARNING, "Cannot poll the background threads: %s", kernelRefusalText(errno));
         return false;
     }
     return true;

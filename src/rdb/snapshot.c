@@ -8,6 +8,7 @@
 #include "os/child.h"
 #include "os/clock.h"
 #include "os/folder.h"
+#include "os/kernel.h"
 #include "os/log.h"
 #include "rdb/file.h"
 #include "store/events.h"
@@ -157,7 +158,7 @@ bool snapshotSaveInBackground(const RdbSaveOptions *options, void (*ended)(bool 
                     .keys_total = countKeys()};
     if (!childStart(&job)) {
         int error = errno;
-        serverLog(LEVEL_WARNING, "Cannot save in the background: fork: %s", strerror(error));
+        serverLog(LEVEL_WARNING, "Cannot save in the background: fork: %s", kernelRefusalText(error));
         recordFailure();
         errno = error;
         return false;

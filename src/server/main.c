@@ -1,6 +1,5 @@
 /* redoubt-server: reads the configuration, wires the rooms together, loads the data, and serves. */
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -17,9 +16,11 @@
 #include "net/listener.h"
 #include "os/ae.h"
 #include "os/clock.h"
+#include "os/inheritance.h"
 #include "os/log.h"
 #include "os/version.h"
 #include "process/background.h"
+#include "process/machine.h"
 #include "process/service.h"
 #include "process/shutdown.h"
 #include "rdb/snapshot.h"
@@ -92,9 +93,7 @@ static bool configure(int argc, char **argv) {
 
 /* The service comes before the background threads, which would not survive its fork. */
 static bool startProcess(void) {
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGHUP, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    machineApplyHugePages();
     if (!aeInit()) {
         serverLog(LEVEL_WARNING, "Cannot create the event loop: %s", strerror(errno));
         return false;
@@ -156,6 +155,7 @@ static void announceReady(void) {
 }
 
 int main(int argc, char **argv) {
+    inheritanceMendServer();
     uint64_t seed;
     randomSecureBytes(&seed, sizeof seed);
     randomSeed(seed);
@@ -177,6 +177,7 @@ int main(int argc, char **argv) {
         listenersClose();
         return EXIT_FAILURE;
     }
+    machineLogWarnings();
     becomeReady();
     explainDefaultAddresses();
     announceReady();

@@ -3,11 +3,14 @@
 #include <stdatomic.h>
 
 #include "alloc/alloc.h"
+#include "config/settings/memory.h"
 #include "config/settings/server.h"
 #include "os/ae.h"
 #include "os/bio.h"
 #include "os/child.h"
 #include "os/clock.h"
+#include "os/kernel.h"
+#include "os/log.h"
 #include "store/compact.h"
 
 enum {
@@ -80,14 +83,33 @@ static void dropStaleSpares(void) {
     }
 }
 
+static void reportRefusedTable(void) {
+    static size_t reported_bytes;
+    if (memRefusedTableBytes() > reported_bytes) {
+        reported_bytes = memRefusedTableBytes();
+        serverLog(LEVEL_WARNING,
+                  "The system refused %zu bytes for a larger hash table, so the old one stays and gets "
+                  "slower. Memory is about to run out: set maxmemory, or give the server more.",
+                  reported_bytes);
+    }
+}
+
+/* Asked to join pages, the kernel does so even if it is set never to use huge ones. */
+static void startJoining(void) {
+    joining.is_due = false;
+    if (!memory_settings.disable_thp && kernelAllowsHugePages()) {
+        joining.next_page = 0;
+        continueJoining(NULL);
+    }
+}
+
 void memoryCron(void) {
+    reportRefusedTable();
     dropStaleSpares();
     compact(NULL);
     memReleaseIdle((size_t)(RELEASED_PER_SECOND / server_settings.hz));
     if (joining.is_due && !joining.is_running && bioPendingJobs(BIO_GENERAL) == 0) {
-        joining.is_due = false;
-        joining.next_page = 0;
-        continueJoining(NULL);
+        startJoining();
     }
 }
 

@@ -11,6 +11,7 @@
 #include "config/settings/aof.h"
 #include "os/child.h"
 #include "os/folder.h"
+#include "os/kernel.h"
 #include "os/log.h"
 #include "store/db.h"
 
@@ -97,6 +98,10 @@ static void onChildEnded(const ChildResult *result, void *context) {
     FileStatus draft;
     aofRewriteNoteCopyOnWrite(result->cow_bytes);
     if (result->outcome == CHILD_CANCELLED) {
+        if (result->signal != 0) {
+            serverLog(LEVEL_NOTICE, "The rewrite of %s was cancelled by SIGUSR1",
+                      aof_settings.appendfilename);
+        }
         cleanUp();
     } else if (result->outcome == CHILD_SIGNALLED) {
         fail("the child was writing", strsignal(result->signal), EINTR);
@@ -212,11 +217,11 @@ bool rewriteAppendOnlyFileBackground(void) {
     rewrite.draft_fd =
         aofInstallPrepare(&rewrite.install, aof_settings.appendfilename, aof_settings.aof_keep_generations);
     if (rewrite.draft_fd < 0 || (aofNeedsRewrite() && !openSpool())) {
-        fail("creating a temporary file", strerror(errno), errno);
+        fail("creating a temporary file", kernelRefusalText(errno), errno);
         return false;
     }
     if (!forkChild()) {
-        fail("starting the child", strerror(errno), errno);
+        fail("starting the child", kernelRefusalText(errno), errno);
         return false;
     }
     aofRewriteNoteRunning();

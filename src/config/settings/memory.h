@@ -35,6 +35,7 @@ typedef struct {
     bool lazyfree_lazy_server_del;
     bool lazyfree_lazy_user_del;
     bool lazyfree_lazy_user_flush;
+    bool disable_thp;
 } MemorySettings;
 
 extern MemorySettings memory_settings;

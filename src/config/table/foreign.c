@@ -112,7 +112,6 @@ static const Directive ineffective_rows[] = {
      .flags = DIRECTIVE_NO_EFFECT},
     {"cluster-require-full-coverage", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT},
     {"crash-memcheck-enabled", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT},
-    {"disable-thp", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},
     {"dynamic-hz", "yes", ANY_BOOLEAN, .flags = DIRECTIVE_NO_EFFECT},
     {"enable-module-command", "no", ANY_CHOICE(enable_choices),
      .flags = DIRECTIVE_NO_EFFECT | DIRECTIVE_IMMUTABLE},

@@ -2,6 +2,7 @@
 #include <syslog.h>
 
 #include "config/settings/log.h"
+#include "config/settings/memory.h"
 #include "config/settings/monitor.h"
 #include "config/settings/server.h"
 #include "config/table/groups.h"
@@ -48,6 +49,8 @@ static const Directive process_rows[] = {
      .summary = "How many times a second background work runs. Values are brought within 1 to 500."},
     {"activerehashing", "yes", BOOLEAN(server_settings.activerehashing),
      .summary = "Finish resizing hash tables in the background."},
+    {"disable-thp", "no", BOOLEAN(memory_settings.disable_thp), .flags = DIRECTIVE_IMMUTABLE,
+     .summary = "Keep the server off transparent huge pages. A fork then takes longer."},
     {"daemonize", "no", BOOLEAN(server_settings.daemonize), .flags = DIRECTIVE_IMMUTABLE,
      .summary = "Detach from the terminal."},
     {"pidfile", "", STRING(server_settings.pidfile), .flags = DIRECTIVE_IMMUTABLE,

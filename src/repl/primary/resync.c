@@ -7,6 +7,7 @@
 #include "config/settings/repl.h"
 #include "os/child.h"
 #include "os/clock.h"
+#include "os/kernel.h"
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/history.h"
@@ -134,7 +135,7 @@ void resyncStartIfDue(void) {
     RdbSaveOptions options = {.libraries_only = leader->traits.wants_no_keys,
                               .replication = placeForSnapshot(&place)};
     bool has_forked = goesDiskless(leader) ? disklessStart(&options) : fromDiskStart(&options);
-    const char *failure = has_forked ? NULL : strerror(errno);
+    const char *failure = has_forked ? NULL : kernelRefusalText(errno);
     for (Replica *replica = leader; replica != NULL; replica = replicaNext(replica)) {
         if (canShareSnapshot(replica, leader) && has_forked) {
             beginFullSync(replica);

@@ -1,13 +1,13 @@
 #include "repl/replica/keep_alive.h"
 
 #include <errno.h>
-#include <string.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "os/ae.h"
 #include "os/bio.h"
+#include "os/kernel.h"
 #include "os/log.h"
 
 enum {
@@ -25,10 +25,14 @@ static void sendUntilStopped(void *argument) {
 }
 
 void keepAliveStart(int socket_fd) {
+    if (!bioStartThread(BIO_KEEP_ALIVE)) {
+        return;
+    }
     primary_fd = socket_fd;
     stop_event = eventfd(0, EFD_CLOEXEC);
     if (stop_event < 0) {
-        serverLog(LEVEL_WARNING, "The primary gets no keep-alives during this load: %s", strerror(errno));
+        serverLog(LEVEL_WARNING, "The primary gets no keep-alives during this load: %s",
+                  kernelRefusalText(errno));
         return;
     }
     bioSubmit(BIO_KEEP_ALIVE, sendUntilStopped, NULL, NULL);

@@ -5,6 +5,7 @@
 #include "aof/format/manifest.h"
 #include "config/config.h"
 #include "os/folder.h"
+#include "os/inheritance.h"
 #include "server/commands.h"
 #include "tools/check_aof/tasks.h"
 
@@ -98,6 +99,7 @@ static bool isManifest(const char *path) {
 }
 
 int main(int argc, char **argv) {
+    inheritanceMendTool();
     CheckOptions options;
     configSetDefaults();
     if (checkerAnswersAtOnce(argc, argv, "redoubt-check-aof", check_aof_usage)) {

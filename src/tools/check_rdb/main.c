@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "config/config.h"
+#include "os/inheritance.h"
 #include "store/db.h"
 #include "tools/common/checker.h"
 
@@ -71,6 +72,7 @@ static ExitStatus checkFile(const char *path) {
 }
 
 int main(int argc, char **argv) {
+    inheritanceMendTool();
     configSetDefaults();
     if (checkerAnswersAtOnce(argc, argv, "redoubt-check-rdb", USAGE)) {
         return 0;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lineedit/lineedit.h"
+#include "os/inheritance.h"
 #include "os/version.h"
 #include "tools/cli/fatal.h"
 #include "tools/cli/tasks.h"
@@ -62,6 +63,7 @@ static int run(Options *options) {
 }
 
 int main(int argc, char **argv) {
+    inheritanceMendTool();
     setlocale(LC_CTYPE, "");
     Options options;
     optionsParse(&options, argc, argv);
