@@ -36,7 +36,7 @@ static void subscribeTo(Client *client, TopicKind kind) {
         replyError(client, "ERR %s isn't allowed for a DENY BLOCKING client", names[kind]);
         return;
     }
-    for (size_t i = 1; i < client->argc; i++) {
+    for (size_t i = 1; i < client->argc && !clientIsClosing(client); i++) {
         pubsubSubscribe(client, kind, client->argv[i]);
         confirm(client, &client->argv[i], confirmedCount(client, kind));
     }

@@ -27,6 +27,7 @@ typedef struct Unit {
     unsigned call_depth;
     PropagateUnit enclosing_targets;
     uint64_t ticket;
+    size_t reply_offset;
     int64_t time_us; /* 0 until it asks */
     bool was_interrupted;
 } Unit;
@@ -61,6 +62,10 @@ Client *dispatchCurrentClient(void) {
 
 Client *dispatchExecutingClient(void) {
     return unit != NULL ? unit->executing : NULL;
+}
+
+size_t dispatchReplyOffset(void) {
+    return unit->reply_offset;
 }
 
 bool dispatchHasRunBefore(void) {
@@ -163,6 +168,7 @@ static void beginUnit(Unit *begun, Client *client) {
         .client = client,
         .enclosing_targets = propagateBeginUnit(client),
         .ticket = gateOpenTicket(),
+        .reply_offset = client->output.bytes.length,
     };
     unit = begun;
     client->flags |= CLIENT_EXECUTING;
@@ -216,8 +222,9 @@ static void finishReply(Client *client, uint64_t position, uint64_t dependency, 
         gateHold(client, position, dependency);
     }
     if (client->output.late_pushes.length > 0) {
-        replyOutOfBand(client, bufferSlice(&client->output.late_pushes));
-        bufferFree(&client->output.late_pushes);
+        Buffer pushes = outputTakeLatePushes(client);
+        replyOutOfBand(client, bufferSlice(&pushes));
+        bufferFree(&pushes);
     }
 }
 

@@ -22,6 +22,9 @@ void dispatchEndInterrupted(Client *client, uint64_t position, bool has_failed);
 Client *dispatchCurrentClient(void);
 Client *dispatchExecutingClient(void);
 
+/* Where the running request's reply begins in its client's buffer. */
+size_t dispatchReplyOffset(void);
+
 /* Whether the running request comes from the log or a primary. It was accepted once, so no limit applies. */
 bool dispatchHasRunBefore(void);
 

@@ -1,6 +1,7 @@
 #include "dispatch/key_queue.h"
 
 #include "alloc/alloc.h"
+#include "net/client_memory.h"
 
 static Slice keyOf(const void *entry) {
     return keyQueueKey(entry);
@@ -25,14 +26,21 @@ static KeyQueue *createQueue(KeyQueues *queues, Db *db, Slice key) {
     return queue;
 }
 
+/* Each member is charged as if it were alone. */
+static size_t chargeFor(const KeyQueue *queue) {
+    return sizeof(KeyMember) + sizeof *queue + queue->key_length + TABLE_ENTRY_CHARGE;
+}
+
 void keyQueueJoin(KeyQueues *queues, Db *db, Slice key, KeyMember *member, Client *client) {
     KeyQueue *queue = keyQueueFind(queues, db, key);
     *member = (KeyMember){.queue = queue != NULL ? queue : createQueue(queues, db, key), .client = client};
     linkAppend(&member->queue->members, &member->link);
+    clientHold(client, chargeFor(member->queue));
 }
 
 void keyQueueLeave(KeyQueues *queues, KeyMember *member) {
     KeyQueue *queue = member->queue;
+    clientRelease(member->client, chargeFor(queue));
     linkRemove(&queue->members, &member->link);
     if (queue->members.count == 0) {
         hashtableRemove(&queues->by_db[queue->db->id], keyQueueKey(queue));

@@ -34,7 +34,7 @@ static inline KeyMember *keyMemberAt(Link *link) {
 
 KeyQueue *keyQueueFind(const KeyQueues *queues, const Db *db, Slice key);
 
-/* A queue exists while it has members. */
+/* A queue exists while it has members. The client is charged for its place. */
 void keyQueueJoin(KeyQueues *queues, Db *db, Slice key, KeyMember *member, Client *client);
 void keyQueueLeave(KeyQueues *queues, KeyMember *member);
 

@@ -3,6 +3,7 @@
 #include "dispatch/guard.h"
 #include "os/ae.h"
 #include "os/clock.h"
+#include "os/log.h"
 #include "os/socket.h"
 #include "store/expiry.h"
 
@@ -29,11 +30,19 @@ static GuardVerdict postponeWhilePaused(Client *client, unsigned flags, Buffer *
 /* A client that was put off is not read from, so its leaving has to be looked for. It has given its command
  * up, and may have sent it to another server since. */
 static void dropDeparted(void) {
+    size_t dropped = 0;
     for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         if ((client->flags & CLIENT_POSTPONED) && client->kind == CLIENT_NORMAL &&
-            socketPeerHasClosed(client->fd)) {
+            !(client->flags & CLIENT_CLOSE_AFTER_REPLY) && socketPeerHasClosed(client->fd)) {
             clientCloseAfterReply(client);
+            dropped++;
         }
+    }
+    if (dropped > 0) {
+        serverLog(LEVEL_NOTICE,
+                  "Clients that left during the pause: %zu. Their waiting commands did not run, and must be "
+                  "sent again.",
+                  dropped);
     }
 }
 

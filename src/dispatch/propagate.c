@@ -122,6 +122,10 @@ void propagateEffect(Client *client, size_t argc, const Slice *argv) {
     propagate(client->db->id, argc, argv, PROPAGATE_ALL);
 }
 
+size_t propagateSpareMemory(void) {
+    return pending.capacity - pending.length;
+}
+
 void propagateNothing(void) {
     default_is_dropped = true;
 }

@@ -46,6 +46,9 @@ void propagateNothing(void);
  * it is handed on at once. */
 void propagate(int db_id, size_t argc, const Slice *argv, unsigned targets);
 
+/* The unused part of the buffer in which effects wait for their command's end. */
+size_t propagateSpareMemory(void);
+
 /* Limits where the following effects go (a script's set_repl), and returns the old limit. */
 unsigned propagateRestrict(unsigned targets);
 

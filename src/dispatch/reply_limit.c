@@ -1,6 +1,7 @@
 #include "dispatch/reply_limit.h"
 
 #include "alloc/alloc.h"
+#include "config/settings/script.h"
 #include "dispatch/call.h"
 #include "net/output.h"
 
@@ -10,26 +11,25 @@ enum {
     ALLOWED_EXPANSION = 8,
 };
 
-/* Measured from the first time that a command makes the buffer grow, so other replies cost nothing. */
-static struct {
-    uint64_t command_number;
-    size_t length;
-} first_growth = {.command_number = UINT64_MAX};
-
-static bool mayGrow(const Client *client) {
-    /* A script's own result is bounded by script-max-memory. */
-    if (client != dispatchExecutingClient() || (client->command->categories & ACL_SCRIPTING)) {
-        return true;
+/* A script cannot take in a reply that is larger than its memory, nor give one. */
+static size_t longestOutput(const Client *client) {
+    size_t script_bytes = script_settings.script_max_memory;
+    if (client->kind == CLIENT_SCRIPT && script_bytes != 0 && !dispatchHasRunBefore()) {
+        return script_bytes;
     }
-    const Buffer *output = &client->output.bytes;
-    if (first_growth.command_number != dispatch_command_count) {
-        first_growth.command_number = dispatch_command_count;
-        first_growth.length = output->length;
+    if (client->kind != CLIENT_SCRIPT && client != dispatchCurrentClient()) {
+        return SIZE_MAX;
     }
-    size_t other_memory = memUsed() - output->capacity;
-    return output->length <= first_growth.length + ALWAYS_ALLOWED_BYTES + ALLOWED_EXPANSION * other_memory;
+    const ClientOutput *output = &client->output;
+    size_t other_memory = memUsed() - output->bytes.capacity - output->late_pushes.capacity;
+    size_t longest = (client->kind == CLIENT_SCRIPT ? 0 : dispatchReplyOffset()) + ALWAYS_ALLOWED_BYTES +
+                     ALLOWED_EXPANSION * other_memory;
+    if (!(client->command->categories & ACL_SCRIPTING)) {
+        return longest;
+    }
+    return script_bytes != 0 && script_bytes < SIZE_MAX - longest ? longest + script_bytes : SIZE_MAX;
 }
 
 void replyLimitInit(void) {
-    outputAskBeforeGrowing(mayGrow);
+    outputLimitReplies(longestOutput);
 }

@@ -5,6 +5,7 @@
 #include "dispatch/call.h"
 #include "dispatch/guard.h"
 #include "dispatch/watch.h"
+#include "net/client_memory.h"
 #include "net/input.h"
 #include "net/reply.h"
 #include "resp/encode.h"
@@ -54,7 +55,8 @@ void transactionUnwatch(Client *client) {
 static Buffer takeQueue(Client *client) {
     Transaction *transaction = client->transaction;
     Buffer queue = transaction->queue;
-    client->held_bytes -= queue.length;
+    clientRelease(client, queue.length);
+    client->input.queued = 0;
     client->flags &= ~(unsigned)CLIENT_IN_MULTI;
     transaction->queue = (Buffer){0};
     transaction->length = 0;
@@ -77,14 +79,20 @@ void transactionQueue(Client *client, Slice raw) {
     const Command *command = client->command;
     Buffer *queue = &transaction->queue;
     size_t before = queue->length;
-    bufferReserve(queue, before == 0 ? FIRST_CAPACITY : 0);
+    size_t needed = sizeof(Command *) + raw.length;
+    if (!bufferTryReserve(queue, before == 0 && needed < FIRST_CAPACITY ? FIRST_CAPACITY : needed) &&
+        client->kind == CLIENT_NORMAL) {
+        inputCloseForMemory(client);
+        return;
+    }
     bufferAppend(queue, &client->command, sizeof(Command *));
     if (raw.length > 0) {
         bufferAppendSlice(queue, raw);
     } else {
         respAppendCommand(queue, client->argc, client->argv);
     }
-    client->held_bytes += queue->length - before;
+    client->input.queued = queue->length;
+    clientHold(client, queue->length - before);
     unsigned flags = command->call_flags != NULL ? command->call_flags(client) : command->flags;
     transaction->flags_of_any |= flags & FLAGS_OF_ANY;
     transaction->flags_of_all &= flags;
@@ -118,8 +126,12 @@ unsigned transactionCallFlags(Client *client) {
            transaction->flags_of_all;
 }
 
-/* Permissions may have changed since the command was queued. */
+/* Permissions may have changed since the command was queued. A client that is closed halfway still has all
+ * its writes done. */
 static void runQueued(Client *client, Slice raw) {
+    if (clientIsClosing(client) && client->kind == CLIENT_NORMAL && (client->command->flags & CMD_READONLY)) {
+        return;
+    }
     Buffer error = {0};
     if (client->kind != CLIENT_NORMAL ||
         guardAsk(GUARD_ACL, client, client->command->flags, &error) == GUARD_PASS) {

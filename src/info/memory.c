@@ -12,6 +12,7 @@
 #include "info/fields.h"
 #include "info/sections.h"
 #include "limits/maxmemory.h"
+#include "net/client_memory.h"
 #include "repl/backlog.h"
 #include "script/cache.h"
 #include "script/functions.h"
@@ -67,6 +68,9 @@ MemoryReport memoryReport(void) {
             clientMemory(client);
     }
     report.overhead = report.startup + report.uncounted + report.normal_clients + report.replica_clients;
+    /* Only lagging replicas keep more of the stream than the backlog's size. It is overhead already. */
+    report.replica_clients += lessOrZero(report.replication_buffers, repl_settings.repl_backlog_size);
+    report.replication_buffers -= lessOrZero(report.replication_buffers, repl_settings.repl_backlog_size);
     for (int id = 0; id < dbCount(); id++) {
         report.overhead += hashtableMemory(&dbAt(id)->keys);
         report.keys += dbSize(dbAt(id));

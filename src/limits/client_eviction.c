@@ -4,9 +4,9 @@
 
 #include "alloc/alloc.h"
 #include "config/settings/memory.h"
+#include "net/client_memory.h"
 #include "net/stats.h"
 #include "os/log.h"
-#include "pubsub/channels.h"
 
 enum {
     LEAST_LIMIT = 128 * 1024
@@ -17,7 +17,7 @@ typedef struct Candidate {
     size_t bytes;
 } Candidate;
 
-static size_t used_at_last_check;
+static size_t largest_bytes; /* no client that may be closed has been seen to hold more */
 
 /* 0 if there is none. */
 static size_t clientMemoryLimit(void) {
@@ -27,8 +27,7 @@ static size_t clientMemoryLimit(void) {
 }
 
 static size_t evictableBytes(const Client *client) {
-    bool is_exempt = client->kind != CLIENT_NORMAL || (client->flags & (CLIENT_NO_EVICT | CLIENT_CLOSING));
-    return is_exempt ? 0 : clientMemory(client) + pubsubClientMemory(client);
+    return client->charge.class == CHARGE_EVICTABLE ? clientMemory(client) : 0;
 }
 
 static int largestFirst(const void *left, const void *right) {
@@ -37,8 +36,12 @@ static int largestFirst(const void *left, const void *right) {
 }
 
 static void evict(Candidate candidate) {
-    serverLog(LEVEL_NOTICE, "Evicting client %llu, which holds %zu bytes: clients are over maxmemory-clients",
-              (unsigned long long)candidate.client->id, candidate.bytes);
+    char address[CLIENT_ADDRESS_SIZE];
+    clientPeerAddress(candidate.client, address);
+    serverLog(LEVEL_NOTICE,
+              "Evicting client %llu at %s, which holds %zu bytes: clients are over maxmemory-clients. Raise "
+              "that, or exempt the client with CLIENT NO-EVICT.",
+              (unsigned long long)candidate.client->id, address, candidate.bytes);
     net_stats.evicted_clients++;
     clientClose(candidate.client);
 }
@@ -50,10 +53,12 @@ static void evictLargest(size_t excess) {
         candidates[count++] = (Candidate){client, evictableBytes(client)};
     }
     qsort(candidates, count, sizeof *candidates, largestFirst);
-    for (size_t i = 0, freed = 0; i < count && freed < excess; i++) {
-        freed += candidates[i].bytes;
-        evict(candidates[i]);
+    size_t evicted = 0;
+    for (size_t freed = 0; evicted < count && freed < excess; evicted++) {
+        freed += candidates[evicted].bytes;
+        evict(candidates[evicted]);
     }
+    largest_bytes = evicted < count ? candidates[evicted].bytes : 0;
     memFree(candidates);
 }
 
@@ -61,17 +66,28 @@ void evictClients(void) {
     size_t limit = clientMemoryLimit();
     size_t total = 0;
     for (Client *client = clientFirst(); limit > 0 && client != NULL; client = clientNext(client)) {
+        clientReviewCharge(client);
         total += evictableBytes(client);
     }
     if (total > limit) {
         evictLargest(total - limit);
     }
-    used_at_last_check = memUsed();
 }
 
-void evictClientsIfMemoryGrew(void) {
+/* One message can take thousands of subscribers over the limit in turn. Each is then as large as any other,
+ * which saves a search for the largest. */
+static void onGrowth(Client *client) {
     size_t limit = clientMemoryLimit();
-    if (limit > 0 && memUsed() > used_at_last_check + limit / 8) {
+    size_t bytes = evictableBytes(client);
+    if (limit == 0 || bytes == 0 || clientsEvictableMemory() <= limit) {
+        largest_bytes = bytes > largest_bytes ? bytes : largest_bytes;
+    } else if (bytes >= largest_bytes) {
+        evict((Candidate){client, bytes});
+    } else {
         evictClients();
     }
+}
+
+void clientEvictionInit(void) {
+    clientsOnGrowth(onGrowth);
 }

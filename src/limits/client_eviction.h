@@ -1,7 +1,8 @@
-/* Holds the clients' memory to maxmemory-clients, by closing the largest. */
+/* Holds the clients' memory to maxmemory-clients, by closing the largest. That happens as soon as a client's
+ * charge (net/client_memory.h) passes the limit, so before any key is evicted for it. */
 #pragma once
 
-void evictClients(void);
+void clientEvictionInit(void);
 
-/* For each turn of the loop. Adding up all clients there would cost too much, so only growth prompts it. */
-void evictClientsIfMemoryGrew(void);
+/* For the cron: also sees a lowered limit, and the small buffers that the running totals leave out. */
+void evictClients(void);

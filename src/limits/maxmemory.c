@@ -9,6 +9,7 @@
 #include "dispatch/loading.h"
 #include "dispatch/pause.h"
 #include "net/buffer_pool.h"
+#include "net/client_memory.h"
 #include "os/ae.h"
 #include "os/clock.h"
 #include "repl/backlog.h"
@@ -18,7 +19,9 @@
 
 enum {
     NOTABLE_BYTES = 128 * 1024,
-    /* A pooled buffer counts while it is lent, perhaps for a tiny request, so it must be a small part. */
+    /* A table of up to this size may always grow: it takes no more than a few keys. */
+    SMALL_TABLE_BYTES = 512,
+    /* Spare buffers are not counted, so each must be a small part. */
     POOLED_BUFFER_DIVISOR = 64,
 };
 
@@ -28,7 +31,7 @@ static int64_t exceeded_total_ms;
 static bool was_out_of_memory; /* when the running command began */
 
 size_t maxmemoryUncounted(void) {
-    return bufferPoolMemory() + scriptMemoryUsed() + aofBufferMemory() + backlogMemory();
+    return clientsUnchargedMemory() + scriptMemoryUsed() + aofBufferMemory() + backlogMemory();
 }
 
 static size_t excessWith(size_t extra) {
@@ -100,7 +103,7 @@ static GuardVerdict guardMemory(Client *client, unsigned flags, Buffer *error) {
 
 /* A larger table is not worth the keys that it would push out. */
 static bool hasRoomFor(size_t bytes) {
-    return bytes < NOTABLE_BYTES || excessWith(bytes) == 0;
+    return bytes <= SMALL_TABLE_BYTES || excessWith(bytes) == 0;
 }
 
 void maxmemoryApplySettings(void) {

@@ -7,7 +7,7 @@
 enum {
     STACK_SLOTS = 128,
     POOL_BYTES = 128 << 20,
-    /* A borrowed buffer counts towards maxmemory, so it must not be far larger than its client needs. */
+    /* A client may keep a buffer for long, so it must not be far larger than the client needs. */
     LARGEST_EXCESS = 4,
 };
 
@@ -21,6 +21,7 @@ static Stack standard;
 /* Without these, a client that sends or reads large values would fault in fresh pages for each. */
 static Stack grown;
 static size_t spare_bytes;
+static size_t total_bytes; /* spare and lent */
 static size_t largest_kept = SIZE_MAX;
 
 void bufferPoolLimitSize(size_t capacity) {
@@ -47,14 +48,36 @@ void bufferPoolLend(Buffer *buffer, size_t likely_size) {
         *buffer = takeOut(&standard, standard.count - 1);
     } else {
         *buffer = (Buffer){.data = memAlloc(POOLED_BUFFER_SIZE), .capacity = POOLED_BUFFER_SIZE};
+        total_bytes += POOLED_BUFFER_SIZE;
     }
+}
+
+bool bufferPoolTryGrow(Buffer *buffer, size_t capacity) {
+    char *data = memTryRealloc(buffer->data, capacity);
+    if (data != NULL) {
+        total_bytes += capacity - buffer->capacity;
+        *buffer = (Buffer){data, buffer->length, capacity};
+    }
+    return data != NULL;
+}
+
+char *bufferPoolReserve(Buffer *buffer, size_t extra) {
+    total_bytes -= buffer->capacity;
+    char *end = bufferReserve(buffer, extra);
+    total_bytes += buffer->capacity;
+    return end;
+}
+
+static void release(Buffer *buffer) {
+    total_bytes -= buffer->capacity;
+    bufferFree(buffer);
 }
 
 void bufferPoolTakeBack(Buffer *buffer) {
     Stack *stack = buffer->capacity > POOLED_BUFFER_SIZE ? &grown : &standard;
     if (buffer->capacity < POOLED_BUFFER_SIZE || buffer->capacity > largest_kept ||
         stack->count == STACK_SLOTS || spare_bytes + buffer->capacity > POOL_BYTES) {
-        bufferFree(buffer);
+        release(buffer);
         return;
     }
     stack->items[stack->count++] = (Buffer){.data = buffer->data, .capacity = buffer->capacity};
@@ -64,7 +87,7 @@ void bufferPoolTakeBack(Buffer *buffer) {
 
 static void freeAll(Stack *stack) {
     while (stack->count > 0) {
-        bufferFree(&stack->items[--stack->count]);
+        release(&stack->items[--stack->count]);
     }
 }
 
@@ -75,5 +98,5 @@ void bufferPoolTrim(void) {
 }
 
 size_t bufferPoolMemory(void) {
-    return spare_bytes;
+    return total_bytes;
 }

@@ -11,6 +11,10 @@ enum {
 /* Gives a buffer that has no memory some: about `likely_size` if that is spare, else POOLED_BUFFER_SIZE. */
 void bufferPoolLend(Buffer *buffer, size_t likely_size);
 
+/* A lent buffer grows only through these, so that the pool knows its size. The second cannot fail. */
+bool bufferPoolTryGrow(Buffer *buffer, size_t capacity);
+char *bufferPoolReserve(Buffer *buffer, size_t extra);
+
 /* Takes the buffer's memory and leaves it zeroed. */
 void bufferPoolTakeBack(Buffer *buffer);
 
@@ -18,4 +22,5 @@ void bufferPoolTakeBack(Buffer *buffer);
 void bufferPoolLimitSize(size_t capacity);
 /* Frees the spare buffers. Call it now and then, so that a burst leaves nothing behind. */
 void bufferPoolTrim(void);
+/* Of all buffers, spare and lent. */
 size_t bufferPoolMemory(void);

@@ -5,6 +5,7 @@
 
 #include "alloc/alloc.h"
 #include "base/count_of.h"
+#include "net/client_memory.h"
 #include "net/input.h"
 #include "net/output.h"
 #include "net/stats.h"
@@ -68,6 +69,7 @@ Client *clientCreate(int fd) {
             listeners[i].created(client);
         }
     }
+    clientHold(client, sizeof *client);
     return client;
 }
 
@@ -87,6 +89,7 @@ void clientFree(Client *client) {
     linkRemove(&closed, &client->close_link);
     inputForget(client);
     outputForget(client);
+    clientRelease(client, client->charge.held);
     memFree(client->name);
     memFree(client->library_name);
     memFree(client->library_version);
@@ -97,6 +100,11 @@ void clientClose(Client *client) {
     if (client->fd >= 0 && !(client->flags & CLIENT_CLOSING)) {
         client->flags |= CLIENT_CLOSING;
         linkAppend(&closed, &client->close_link);
+        clientReviewCharge(client);
+        if (client->kind == CLIENT_NORMAL) {
+            /* One command can close thousands of subscribers, and must not fill memory with their copies. */
+            outputDiscard(client);
+        }
     }
 }
 
@@ -170,8 +178,4 @@ void clientLocalAddress(const Client *client, char out[CLIENT_ADDRESS_SIZE]) {
     SocketAddress address;
     socketOwnAddress(client->fd, &address);
     formatAddress(&address, out);
-}
-
-size_t clientMemory(const Client *client) {
-    return sizeof *client + client->input.bytes.capacity + client->output.bytes.capacity + client->held_bytes;
 }

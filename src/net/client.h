@@ -42,6 +42,7 @@ typedef struct ClientInput {
     Buffer bytes;
     size_t executed;    /* the bytes before this are done with */
     size_t likely_size; /* going by the last read */
+    size_t queued;      /* what its open transaction holds, which is waiting input too */
     RespProgress progress;
     bool is_paused;
     Link resume_link;
@@ -60,6 +61,21 @@ typedef struct ClientOutput {
     Link gate_link;
 } ClientOutput;
 
+typedef enum ChargeClass {
+    CHARGE_EVICTABLE,
+    CHARGE_EXEMPT, /* from maxmemory-clients */
+    CHARGE_CLOSED,
+    CHARGE_CLASS_COUNT,
+} ChargeClass;
+
+/* In bytes. Only client_memory.c changes it. */
+typedef struct ClientCharge {
+    size_t input;
+    size_t output;
+    size_t held; /* the Client itself, and what subsystems keep for it */
+    ChargeClass class;
+} ClientCharge;
+
 typedef struct Client {
     /* The running command. Its arguments are borrowed until it returns. */
     const Slice *argv;
@@ -77,6 +93,7 @@ typedef struct Client {
     uint64_t last_write_offset; /* the replication offset after that command */
     ClientInput input;
     ClientOutput output;
+    ClientCharge charge;
 
     int64_t created_ms;
     int64_t last_active_ms;
@@ -86,7 +103,6 @@ typedef struct Client {
     Link all_link;
     Link close_link;
 
-    size_t held_bytes; /* what subsystems keep for it, such as a queued transaction */
     struct AclUser *user;
     struct Transaction *transaction;
     struct Blocking *blocking;
@@ -111,7 +127,7 @@ Client *clientCreate(int fd);
 Client *clientCreateSocketless(ClientKind kind);
 void clientFree(Client *client);
 
-/* The client runs nothing more, and is freed before the loop next sleeps. */
+/* The client runs nothing more, loses its unsent output, and is freed before the loop next sleeps. */
 void clientClose(Client *client);
 void clientCloseAfterReply(Client *client);
 void clientFreeClosed(void);
@@ -131,8 +147,10 @@ enum {
 void clientPeerAddress(const Client *client, char out[CLIENT_ADDRESS_SIZE]);
 void clientLocalAddress(const Client *client, char out[CLIENT_ADDRESS_SIZE]);
 
-/* The bytes of the client and its buffers. */
-size_t clientMemory(const Client *client);
+/* Nobody will read its replies, so a command that only builds one should stop. */
+static inline bool clientIsClosing(const Client *client) {
+    return (client->flags & CLIENT_CLOSING) != 0;
+}
 
 /* How many bytes of output the client has ever been given, and how many of them are unsent. */
 static inline uint64_t clientOutputPosition(const Client *client) {

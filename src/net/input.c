@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <sys/socket.h>
 
-#include "alloc/alloc.h"
 #include "config/settings/net.h"
 #include "net/buffer_pool.h"
+#include "net/client_memory.h"
 #include "net/stats.h"
 #include "os/ae.h"
 #include "os/clock.h"
@@ -42,12 +42,11 @@ static bool makeRoom(ClientInput *input) {
     if (input->progress.remaining_arguments == 1 && enough > bytes->capacity * 3 / 2 && enough < capacity) {
         capacity = enough;
     }
-    char *grown = memTryRealloc(bytes->data, capacity);
-    if (grown != NULL) {
-        bytes->data = grown;
-        bytes->capacity = capacity;
-    }
-    return grown != NULL;
+    return bufferPoolTryGrow(bytes, capacity);
+}
+
+static void chargeInput(Client *client) {
+    clientChargeBuffer(client, &client->charge.input, client->input.bytes.length);
 }
 
 static size_t readSize(const ClientInput *input) {
@@ -62,7 +61,8 @@ static bool isOverLimit(const Client *client) {
     if (client->flags & CLIENT_NEEDS_AUTH) {
         return held > UNAUTHENTICATED_INPUT_LIMIT;
     }
-    return held > net_settings.client_query_buffer_limit && client->kind != CLIENT_PRIMARY;
+    return held + client->input.queued > net_settings.client_query_buffer_limit &&
+           client->kind != CLIENT_PRIMARY;
 }
 
 static void closeForItsInput(Client *client, const char *cause) {
@@ -74,7 +74,15 @@ static void closeForItsInput(Client *client, const char *cause) {
 }
 
 void inputCloseOverLimit(Client *client) {
-    closeForItsInput(client, "it has reached the max query buffer length (client-query-buffer-limit)");
+    closeForItsInput(client, (client->flags & CLIENT_NEEDS_AUTH)
+                                 ? "it has sent more than 1 MB without logging in. Have it send AUTH first."
+                                 : "it has reached the max query buffer length. Send smaller requests and "
+                                   "transactions, or raise client-query-buffer-limit.");
+}
+
+void inputCloseForMemory(Client *client) {
+    closeForItsInput(client, "there is no memory for its request. Lower client-query-buffer-limit, or set "
+                             "maxmemory-clients.");
 }
 
 /* A client may close its sending side and still wait for its replies. */
@@ -94,7 +102,7 @@ static void onReadable(int fd, void *context) {
         return;
     }
     if (!makeRoom(input)) {
-        closeForItsInput(client, "there is no memory for its request");
+        inputCloseForMemory(client);
         return;
     }
     ssize_t count = recv(fd, input->bytes.data + input->bytes.length, readSize(input), 0);
@@ -116,6 +124,7 @@ static void onReadable(int fd, void *context) {
         inputCloseOverLimit(client);
         return;
     }
+    chargeInput(client);
     input_handler(client);
 }
 
@@ -152,6 +161,7 @@ void inputServeResumed(void) {
 }
 
 void inputInject(Client *client, Slice bytes) {
+    bufferPoolReserve(&client->input.bytes, bytes.length);
     bufferAppendSlice(&client->input.bytes, bytes);
     inputResume(client);
 }
@@ -163,6 +173,7 @@ static void shrinkIfOversized(ClientInput *input) {
         input->progress.wanted_length < worth) {
         Buffer large = input->bytes;
         bufferPoolLend(&input->bytes, 0);
+        bufferPoolReserve(&input->bytes, large.length);
         bufferAppendSlice(&input->bytes, bufferSlice(&large));
         bufferPoolTakeBack(&large);
     }
@@ -180,9 +191,11 @@ void inputCompact(Client *client) {
         input->executed = 0;
         shrinkIfOversized(input);
     }
+    chargeInput(client);
 }
 
 void inputForget(Client *client) {
     linkRemove(&resumed, &client->input.resume_link);
     bufferPoolTakeBack(&client->input.bytes);
+    chargeInput(client);
 }

@@ -20,7 +20,8 @@ void inputInject(Client *client, Slice bytes);
 /* Drops the bytes before input.executed. Nothing may point into the input. */
 void inputCompact(Client *client);
 
-/* For a client that has sent more than client-query-buffer-limit allows. */
+/* For a client that has sent more than client-query-buffer-limit allows, or than there is memory for. */
 void inputCloseOverLimit(Client *client);
+void inputCloseForMemory(Client *client);
 
 void inputForget(Client *client);

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <sys/socket.h>
 
-#include "alloc/alloc.h"
 #include "net/buffer_pool.h"
+#include "net/client_memory.h"
 #include "net/stats.h"
 #include "os/ae.h"
 #include "os/clock.h"
@@ -16,10 +16,10 @@ enum {
 };
 
 static LinkList scheduled;
-static bool (*growth_is_allowed)(const Client *client);
+static size_t (*reply_limit)(const Client *client);
 
-void outputAskBeforeGrowing(bool (*may_grow)(const Client *client)) {
-    growth_is_allowed = may_grow;
+void outputLimitReplies(size_t (*longest_output)(const Client *client)) {
+    reply_limit = longest_output;
 }
 
 void outputSchedule(Client *client) {
@@ -46,14 +46,23 @@ static void closeForItsOutput(Client *client, size_t pending, const char *cause)
     clientClose(client);
 }
 
+static void closeForMemory(Client *client) {
+    closeForItsOutput(client, clientPendingOutput(client) + client->output.late_pushes.length,
+                      "there is no memory for more. Set client-output-buffer-limit or maxmemory-clients.");
+}
+
+static const OutputLimit *limitOf(const Client *client) {
+    static const OutputLimit before_login = {.hard_bytes = 1 << 20};
+    return (client->flags & CLIENT_NEEDS_AUTH)
+               ? &before_login
+               : &net_settings.client_output_buffer_limit[outputClassOf(client)];
+}
+
 bool outputEnforceLimit(Client *client, size_t pending) {
     if (client->fd < 0 || (client->flags & CLIENT_CLOSING)) {
         return false;
     }
-    static const OutputLimit before_login = {.hard_bytes = 1 << 20};
-    const OutputLimit *limit = (client->flags & CLIENT_NEEDS_AUTH)
-                                   ? &before_login
-                                   : &net_settings.client_output_buffer_limit[outputClassOf(client)];
+    const OutputLimit *limit = limitOf(client);
     int64_t *since = &client->output.over_soft_limit_since_ms;
     if (limit->soft_bytes == 0 || pending < limit->soft_bytes) {
         *since = 0;
@@ -64,35 +73,72 @@ bool outputEnforceLimit(Client *client, size_t pending) {
                    (*since != 0 && clockNow() - *since > (int64_t)limit->soft_seconds * 1000);
     if (is_over) {
         closeForItsOutput(client, pending,
-                          "it has passed its output buffer limits (client-output-buffer-limit)");
+                          "it has passed its output buffer limits. Have it read faster or ask for less, or "
+                          "raise client-output-buffer-limit.");
     }
     return is_over;
 }
 
+/* Closes the client if `length` more bytes pass a limit. Otherwise `*most` is how long its buffer may get. */
+static bool admitMore(Client *client, size_t length, size_t *most) {
+    const ClientOutput *output = &client->output;
+    size_t pending = clientPendingOutput(client) + output->late_pushes.length + length;
+    *most = reply_limit != NULL ? reply_limit(client) : SIZE_MAX;
+    if (output->sent + pending > *most) {
+        closeForItsOutput(client, pending,
+                          "one reply is far larger than all the data. Ask for less in one request.");
+        return false;
+    }
+    size_t hard_bytes = client->fd >= 0 ? limitOf(client)->hard_bytes : 0;
+    if (hard_bytes != 0 && hard_bytes < *most - output->sent) {
+        *most = output->sent + hard_bytes;
+    }
+    return !outputEnforceLimit(client, pending);
+}
+
+/* Limits are checked only here, so the buffer never gets room beyond one. */
 static bool grow(Client *client, size_t length) {
     Buffer *bytes = &client->output.bytes;
-    size_t capacity = bytes->capacity + bytes->capacity / 2;
-    capacity = capacity > bytes->length + length ? capacity : bytes->length + length;
     /* These replies are dropped unread, so no limit may stop the command. */
     if (client->kind == CLIENT_REPLAY || client->kind == CLIENT_PRIMARY) {
-        bufferGrow(bytes, length);
+        bufferPoolReserve(bytes, length);
         return true;
     }
-    if (growth_is_allowed != NULL && !growth_is_allowed(client)) {
-        closeForItsOutput(client, clientPendingOutput(client), "one reply is far larger than all the data");
+    size_t most = 0;
+    if (!admitMore(client, length, &most)) {
         return false;
     }
-    if (outputEnforceLimit(client, clientPendingOutput(client) + length)) {
-        return false;
+    if (client->fd >= 0) {
+        clientChargeBuffer(client, &client->charge.output, clientPendingOutput(client) + length);
     }
-    char *grown = memTryRealloc(bytes->data, capacity);
-    if (grown == NULL) {
-        closeForItsOutput(client, clientPendingOutput(client), "there is no memory for more");
-        return false;
+    size_t capacity = bytes->capacity + bytes->capacity / 2;
+    capacity = capacity < most ? capacity : most;
+    capacity = capacity > bytes->length + length ? capacity : bytes->length + length;
+    if (!clientIsClosing(client) && !bufferPoolTryGrow(bytes, capacity)) {
+        closeForMemory(client);
     }
-    bytes->data = grown;
-    bytes->capacity = capacity;
-    return true;
+    return !clientIsClosing(client);
+}
+
+void outputAddLatePush(Client *client, Slice bytes) {
+    Buffer *pushes = &client->output.late_pushes;
+    size_t most = 0;
+    if (clientIsClosing(client) || !admitMore(client, bytes.length, &most)) {
+        return;
+    }
+    if (!bufferTryReserve(pushes, bytes.length)) {
+        closeForMemory(client);
+        return;
+    }
+    bufferAppendSlice(pushes, bytes);
+    clientHold(client, bytes.length);
+}
+
+Buffer outputTakeLatePushes(Client *client) {
+    Buffer pushes = client->output.late_pushes;
+    client->output.late_pushes = (Buffer){0};
+    clientRelease(client, pushes.length);
+    return pushes;
 }
 
 char *outputReserveSlowly(Client *client, size_t length) {
@@ -171,6 +217,7 @@ static void sendOutput(Client *client) {
         writeOut(client, end);
     }
     dropSent(output);
+    clientChargeBuffer(client, &client->charge.output, clientPendingOutput(client));
     if (clientPendingOutput(client) > 0) {
         outputEnforceLimit(client, clientPendingOutput(client));
     } else if (client->flags & CLIENT_CLOSE_AFTER_REPLY) {
@@ -192,9 +239,18 @@ void outputSendAll(void) {
     }
 }
 
+void outputDiscard(Client *client) {
+    ClientOutput *output = &client->output;
+    linkRemove(&scheduled, &output->send_link);
+    output->discarded += output->bytes.length;
+    output->sent = 0;
+    bufferPoolTakeBack(&output->bytes);
+    clientChargeBuffer(client, &client->charge.output, 0);
+    Buffer pushes = outputTakeLatePushes(client);
+    bufferFree(&pushes);
+}
+
 void outputForget(Client *client) {
-    linkRemove(&scheduled, &client->output.send_link);
     gateForget(client);
-    bufferPoolTakeBack(&client->output.bytes);
-    bufferFree(&client->output.late_pushes);
+    outputDiscard(client);
 }

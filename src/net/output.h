@@ -23,8 +23,13 @@ void outputTruncate(Client *client, uint64_t position);
 void outputSchedule(Client *client);
 void outputSendAll(void);
 
-/* A client is closed if this refuses it a larger buffer. A script's only gets CLIENT_CLOSING. */
-void outputAskBeforeGrowing(bool (*may_grow)(const Client *client));
+/* Messages that wait for the end of the client's own running command. They count towards its limits. The
+ * taker frees them. */
+void outputAddLatePush(Client *client, Slice bytes);
+Buffer outputTakeLatePushes(Client *client);
+
+/* A client is closed if its buffer would get longer than this says. A script's only gets CLIENT_CLOSING. */
+void outputLimitReplies(size_t (*longest_output)(const Client *client));
 
 OutputClass outputClassOf(const Client *client);
 
@@ -32,4 +37,6 @@ OutputClass outputClassOf(const Client *client);
  * Returns whether it did. */
 bool outputEnforceLimit(Client *client, size_t pending);
 
+/* Frees what is unsent, for a client that is closed. */
+void outputDiscard(Client *client);
 void outputForget(Client *client);

@@ -146,15 +146,19 @@ ReplyMark replyMark(Client *client) {
     return (ReplyMark){client->output.bytes.length};
 }
 
+static void insert(Client *client, ReplyMark mark, Slice header) {
+    if (outputReserve(client, header.length) != NULL) {
+        Buffer *bytes = &client->output.bytes;
+        memmove(bytes->data + mark.offset + header.length, bytes->data + mark.offset,
+                bytes->length - mark.offset);
+        memcpy(bytes->data + mark.offset, header.data, header.length);
+        bytes->length += header.length;
+    }
+}
+
 static void insertAggregate(Client *client, ReplyMark mark, char type, size_t count) {
     char header[RESP_HEADER_SIZE];
-    size_t length = formatAggregate(client, header, type, count);
-    if (outputReserve(client, length) != NULL) {
-        Buffer *bytes = &client->output.bytes;
-        memmove(bytes->data + mark.offset + length, bytes->data + mark.offset, bytes->length - mark.offset);
-        memcpy(bytes->data + mark.offset, header, length);
-        bytes->length += length;
-    }
+    insert(client, mark, (Slice){header, formatAggregate(client, header, type, count)});
 }
 
 void replyArrayAt(Client *client, ReplyMark mark, size_t count) {
@@ -167,6 +171,16 @@ void replyMapAt(Client *client, ReplyMark mark, size_t pairs) {
 
 void replySetAt(Client *client, ReplyMark mark, size_t count) {
     insertAggregate(client, mark, '~', count);
+}
+
+void replyVerbatimAt(Client *client, ReplyMark mark) {
+    Slice format = speaksResp3(client) ? SLICE("txt:") : SLICE("");
+    size_t length = format.length + client->output.bytes.length - mark.offset;
+    char header[RESP_HEADER_SIZE];
+    insert(client, mark, format);
+    insert(client, mark,
+           (Slice){header, respFormatHeader(header, speaksResp3(client) ? '=' : '$', (int64_t)length)});
+    replyRaw(client, SLICE("\r\n"));
 }
 
 void replyOnError(void (*listener)(Slice message)) {
@@ -204,11 +218,11 @@ void replyWrongType(Client *client) {
 }
 
 void replyOutOfBand(Client *client, Slice bytes) {
-    if (client->fd < 0 || (client->flags & CLIENT_CLOSE_AFTER_REPLY)) {
+    if (client->fd < 0 || (client->flags & (CLIENT_CLOSE_AFTER_REPLY | CLIENT_CLOSING))) {
         return;
     }
     if (client->flags & CLIENT_EXECUTING) {
-        bufferAppendSlice(&client->output.late_pushes, bytes);
+        outputAddLatePush(client, bytes);
         return;
     }
     gateHoldForAll(client);

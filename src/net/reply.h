@@ -37,6 +37,8 @@ ReplyMark replyMark(Client *client);
 void replyArrayAt(Client *client, ReplyMark mark, size_t count);
 void replyMapAt(Client *client, ReplyMark mark, size_t pairs);
 void replySetAt(Client *client, ReplyMark mark, size_t count);
+/* Makes plain text of what replyRaw has added since the mark. */
+void replyVerbatimAt(Client *client, ReplyMark mark);
 
 /* The message begins with its code, as in "ERR no such key". Line breaks in it become spaces. */
 void replyError(Client *client, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -29,6 +29,36 @@ static void describeSource(const Client *client, Buffer *line) {
     }
 }
 
+/* Empties the buffer. Returns whether any monitor is left to read more. */
+static bool sendPiece(Buffer *piece) {
+    bool has_reader = false;
+    for (size_t i = 0; i < monitor_count; i++) {
+        replyOutOfBand(monitors[i], bufferSlice(piece));
+        has_reader |= !clientIsClosing(monitors[i]);
+    }
+    piece->length = 0;
+    return has_reader;
+}
+
+/* Escapes can make a line four times the size of its request, so a long one goes out in pieces, each under
+ * the monitors' limits. Returns false when none of them is left. */
+static bool appendArgument(Buffer *line, Slice argument) {
+    enum {
+        PIECE_BYTES = 16 * 1024
+    };
+    bufferAppendText(line, " \"");
+    do {
+        Slice piece = slicePrefix(argument, PIECE_BYTES);
+        bufferAppendEscaped(line, piece);
+        argument = (Slice){argument.data + piece.length, argument.length - piece.length};
+        if (line->length >= PIECE_BYTES && !sendPiece(line)) {
+            return false;
+        }
+    } while (argument.length > 0);
+    bufferAppendByte(line, '"');
+    return true;
+}
+
 static void show(const Client *client) {
     int64_t now = clockUnixMicroseconds();
     Buffer line = {0};
@@ -36,13 +66,12 @@ static void show(const Client *client) {
     describeSource(client, &line);
     bufferAppendByte(&line, ']');
     for (size_t i = 0; i < client->argc; i++) {
-        bufferAppendByte(&line, ' ');
-        bufferAppendQuoted(&line, redactedArgument(client, i));
+        if (!appendArgument(&line, redactedArgument(client, i))) {
+            break;
+        }
     }
     bufferAppendText(&line, "\r\n");
-    for (size_t i = 0; i < monitor_count; i++) {
-        replyOutOfBand(monitors[i], bufferSlice(&line));
-    }
+    sendPiece(&line);
     bufferFree(&line);
 }
 

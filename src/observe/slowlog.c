@@ -8,7 +8,8 @@
 
 enum {
     ARGUMENTS_MAX = 32,
-    ARGUMENT_LENGTH_MAX = 128
+    ARGUMENT_LENGTH_MAX = 128,
+    NAME_LENGTH_MAX = 1024
 };
 
 static LinkList entries;
@@ -41,7 +42,8 @@ void slowlogAdd(const Client *client, uint64_t microseconds) {
     entry->microseconds = microseconds;
     copyArguments(client, &entry->arguments);
     clientPeerAddress(caller, entry->address);
-    entry->client_name = sliceToText(sliceOf(caller->name != NULL ? caller->name : ""));
+    entry->client_name =
+        sliceToText(slicePrefix(sliceOf(caller->name != NULL ? caller->name : ""), NAME_LENGTH_MAX));
     linkAppend(&entries, &entry->link);
     slowlogTrim(monitor_settings.slowlog_max_len);
 }

@@ -1,6 +1,7 @@
 #include "pubsub/broadcast.h"
 
 #include "alloc/alloc.h"
+#include "net/client_memory.h"
 #include "resp/encode.h"
 
 enum {
@@ -34,7 +35,14 @@ static void freeNode(NameNode *node) {
     memFree(node);
 }
 
+static size_t chargeFor(Slice prefix) {
+    return sizeof(Interest) + sizeof(Prefix) + 2 * prefix.length;
+}
+
 void broadcastAddPrefix(Tracking *tracker, Slice prefix) {
+    if (clientIsClosing(tracker->client)) {
+        return;
+    }
     Interest *interest = nameTreeAdd(&tracker->prefixes, prefix, sizeof(Interest));
     if (interest == NULL) {
         return;
@@ -45,12 +53,14 @@ void broadcastAddPrefix(Tracking *tracker, Slice prefix) {
         interest->prefix = nameTreeAdd(&prefixes, prefix, sizeof(Prefix));
     }
     linkAppend(&interest->prefix->interests, &interest->link);
+    clientHold(tracker->client, chargeFor(prefix));
 }
 
 static void endInterest(NameNode *node) {
     Interest *interest = (Interest *)node;
     Prefix *prefix = interest->prefix;
     linkRemove(&prefix->interests, &interest->link);
+    clientRelease(interest->tracker->client, chargeFor(prefix->node.name));
     memFree(interest);
     if (prefix->interests.count == 0) {
         linkRemove(&changed_prefixes, &prefix->changed_link);

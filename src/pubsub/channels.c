@@ -2,6 +2,7 @@
 
 #include "alloc/alloc.h"
 #include "glob/glob.h"
+#include "net/client_memory.h"
 #include "pubsub/push.h"
 #include "resp/encode.h"
 
@@ -30,7 +31,6 @@ typedef struct {
 typedef struct Subscriptions {
     TopicSet kinds[TOPIC_KIND_COUNT]; /* Of Subscription. */
     size_t count;
-    size_t name_bytes;
 } Subscriptions;
 
 static TopicSet topics[TOPIC_KIND_COUNT]; /* Of Topic. */
@@ -57,7 +57,13 @@ static Topic *findOrCreateTopic(TopicKind kind, Slice name) {
     return topic;
 }
 
+/* Each subscriber is charged as if it were the topic's only one. */
+static size_t chargeFor(Slice name) {
+    return sizeof(Subscription) + sizeof(Topic) + name.length + (size_t)2 * TABLE_ENTRY_CHARGE;
+}
+
 static void beginSubscriptions(Client *client) {
+    clientHold(client, sizeof(Subscriptions));
     client->subscriptions = memAllocZeroed(sizeof(Subscriptions));
     for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
         hashtableInit(&client->subscriptions->kinds[kind].by_name, subscriptionName);
@@ -70,6 +76,7 @@ static void endSubscriptions(Client *client) {
         hashtableClear(&client->subscriptions->kinds[kind].by_name, NULL);
     }
     memFree(client->subscriptions);
+    clientRelease(client, sizeof(Subscriptions));
     client->subscriptions = NULL;
     client->flags &= ~(unsigned)CLIENT_SUBSCRIBED;
 }
@@ -88,7 +95,7 @@ void pubsubSubscribe(Client *client, TopicKind kind, Slice name) {
     linkAppend(&own->in_order, &subscription->client_link);
     hashtableAdd(&own->by_name, subscription);
     client->subscriptions->count++;
-    client->subscriptions->name_bytes += name.length;
+    clientHold(client, chargeFor(name));
 }
 
 void pubsubUnsubscribe(Client *client, TopicKind kind, Slice name) {
@@ -101,7 +108,7 @@ void pubsubUnsubscribe(Client *client, TopicKind kind, Slice name) {
     linkRemove(&topic->subscriptions, &subscription->topic_link);
     linkRemove(&all->kinds[kind].in_order, &subscription->client_link);
     memFree(subscription);
-    all->name_bytes -= name.length;
+    clientRelease(client, chargeFor(name));
     if (--all->count == 0) {
         endSubscriptions(client);
     }
@@ -135,18 +142,6 @@ Slice pubsubOldestSubscription(const Client *client, TopicKind kind) {
     return subscriptionName(LINK_OWNER(first, Subscription, client_link));
 }
 
-size_t pubsubClientMemory(const Client *client) {
-    const Subscriptions *all = client->subscriptions;
-    if (all == NULL) {
-        return 0;
-    }
-    size_t bytes = sizeof(Subscriptions) + (all->count * sizeof(Subscription)) + all->name_bytes;
-    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
-        bytes += hashtableMemory(&all->kinds[kind].by_name);
-    }
-    return bytes;
-}
-
 static void unsubscribeFromEverything(Client *client) {
     for (TopicKind kind = TOPIC_CHANNEL; kind < TOPIC_KIND_COUNT; kind++) {
         while (pubsubSubscriptionCount(client, kind) > 0) {
@@ -178,9 +173,20 @@ size_t pubsubSubscriberCount(TopicKind kind, Slice name) {
     return topic != NULL ? topic->subscriptions.count : 0;
 }
 
+static bool hasOpenSubscriber(const Topic *topic) {
+    const Link *link = topic->subscriptions.first;
+    while (link != NULL && clientIsClosing(LINK_OWNER(link, Subscription, topic_link)->client)) {
+        link = link->next;
+    }
+    return link != NULL;
+}
+
 /* The message is encoded once, and each subscriber costs one copy of it. */
 static size_t deliver(const Topic *topic, TopicKind kind, Slice channel, Slice message) {
     static const char *const labels[TOPIC_KIND_COUNT] = {"message", "pmessage", "smessage"};
+    if (!hasOpenSubscriber(topic)) {
+        return topic->subscriptions.count;
+    }
     Buffer *push = pushBegin(labels[kind], kind == TOPIC_PATTERN ? 3 : 2);
     if (kind == TOPIC_PATTERN) {
         respAppendBulk(push, topicName(topic));

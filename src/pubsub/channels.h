@@ -27,8 +27,6 @@ bool pubsubEverySubscription(const Client *client,
 size_t pubsubSubscriptionCount(const Client *client, TopicKind kind);
 /* The name of the oldest, of which there must be one. It lasts until that subscription ends. */
 Slice pubsubOldestSubscription(const Client *client, TopicKind kind);
-/* About how many bytes they all take. */
-size_t pubsubClientMemory(const Client *client);
 
 /* The topics that have a subscriber. */
 size_t pubsubTopicCount(TopicKind kind);

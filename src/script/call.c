@@ -8,12 +8,15 @@
 #include "dispatch/acl.h"
 #include "dispatch/call.h"
 #include "dispatch/guard.h"
+#include "dispatch/propagate.h"
 #include "dispatch/table.h"
 #include "lua/native.h"
 #include "lua/table.h"
 #include "lua/text.h"
+#include "net/output.h"
 #include "net/reply.h"
 #include "number/number.h"
+#include "os/log.h"
 #include "script/flags.h"
 #include "script/memory.h"
 #include "script/run.h"
@@ -48,7 +51,7 @@ void scriptEndCalls(Client *script_client) {
         resizeArguments(KEPT_ARGUMENTS);
     }
     if (script_client->output.bytes.capacity > KEPT_REPLY_BYTES) {
-        bufferFree(&script_client->output.bytes);
+        outputDiscard(script_client);
     }
 }
 
@@ -192,12 +195,17 @@ static void sortAsOldRedis(const Command *command, LuaValue reply) {
     }
 }
 
+/* Buffers count by what they hold, or the step that enlarges one would be the largest, and excused. */
+size_t scriptCommandMemory(const Client *script_client) {
+    return scriptOtherMemory() - script_client->output.bytes.capacity - propagateSpareMemory();
+}
+
 /* What commands store and log is the script's memory too. The error cannot be caught, because a script that
  * has written cannot be killed. The largest step does not count: the smallest write can be the one that
  * doubles a huge hash table, and that must not leave a script half done. */
 static void limitWrites(Lua *lua, ScriptRun *run) {
     const Client *client = run->client;
-    size_t used = scriptOtherMemory() - client->output.bytes.capacity;
+    size_t used = scriptCommandMemory(client);
     if (used > run->last_memory + run->largest_step) {
         run->largest_step = used - run->last_memory;
     }
@@ -209,6 +217,10 @@ static void limitWrites(Lua *lua, ScriptRun *run) {
     size_t limit = script_settings.script_max_memory;
     size_t baseline = run->start_memory + run->largest_step;
     if (limit > 0 && expected > baseline && expected - baseline > limit && !scriptIsTrusted(run->caller)) {
+        serverLog(LEVEL_WARNING,
+                  "The script %s was stopped, as its commands took more than script-max-memory. Its earlier "
+                  "writes stay. Have it do less in one call, or raise the limit.",
+                  run->script->name);
         luaAbort(lua,
                  luaStringValue(luaFormat(
                      lua, "not enough memory for the script's commands (script-max-memory is %zu)", limit)));

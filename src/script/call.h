@@ -8,6 +8,9 @@ int scriptCall(Lua *lua);
 int scriptProtectedCall(Lua *lua);
 int scriptCheckAccess(Lua *lua);
 
+/* The memory in use, as far as a script's commands can add to it. */
+size_t scriptCommandMemory(const Client *script_client);
+
 /* After a script: lets go of its caller, and of any large buffer that its commands needed. */
 void scriptEndCalls(Client *script_client);
 

@@ -199,6 +199,9 @@ static void replyTable(const ScriptRun *run, LuaValue table) {
 
 static void replyValue(void *context, LuaValue value) {
     const ScriptRun *run = context;
+    if (clientIsClosing(run->caller)) {
+        return;
+    }
     if (luaIsNumber(value)) {
         replyInteger(run->caller, luaTruncate(luaAsNumber(value)));
     } else if (luaIsString(value)) {

@@ -14,7 +14,6 @@
 #include "os/log.h"
 #include "script/call.h"
 #include "script/flags.h"
-#include "script/memory.h"
 #include "script/result.h"
 
 enum {
@@ -184,9 +183,9 @@ void scriptRun(Client *caller, const Script *script, size_t key_count) {
         .client = prepareClient(caller),
         .key_count = key_count,
         .start_ticks = clockTicks(),
-        .start_memory = scriptOtherMemory(),
         .is_read_only = is_read_only_command || (script->flags & SCRIPT_NO_WRITES),
     };
+    run.start_memory = scriptCommandMemory(run.client);
     run.last_memory = run.start_memory;
     running = &run;
     unsigned targets = propagateRestrict(PROPAGATE_ALL);

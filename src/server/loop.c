@@ -70,7 +70,6 @@ void beforeSleep(void) {
     logGuardsUpdate();
 
     /* All that leaves the server comes after the flush, which has released what it may. */
-    evictClientsIfMemoryGrew();
     replicationSendReleased();
     outputSendAll();
 

@@ -6,6 +6,7 @@
 #include "dispatch/reply_limit.h"
 #include "dispatch/serve.h"
 #include "dispatch/transaction.h"
+#include "limits/client_eviction.h"
 #include "limits/maxclients.h"
 #include "net/listener.h"
 #include "pubsub/channels.h"
@@ -20,6 +21,7 @@ bool wireClients(void) {
     transactionInit();
     blockInit();
     replyLimitInit();
+    clientEvictionInit();
     pubsubInit();
     trackingInit();
     notifyApplySettings();

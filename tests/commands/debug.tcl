@@ -27,3 +27,14 @@ with_server {enable-debug-command yes} {
         assert_error "*not allowed from script*" {r EVAL $script 0 PROTOCOL attrib}
     }
 }
+
+test "with the log off, DEBUG LOADAOF loads what BGREWRITEAOF wrote, and keeps the data if there is nothing" {
+    start_server {enable-debug-command yes}
+    r SET early 1
+    assert_error "ERR Error trying to load the AOF files*" {r DEBUG LOADAOF}
+    r BGREWRITEAOF
+    wait_for {[info_field aof_rewrite_in_progress] == 0}
+    r SET late 1
+    assert_equal OK [r DEBUG LOADAOF]
+    assert_equal early [r KEYS *]
+}

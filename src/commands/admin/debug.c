@@ -7,12 +7,14 @@
 #include "aof/load/load.h"
 #include "commands/admin/sample_replies.h"
 #include "commands/arguments.h"
+#include "commands/work_limits.h"
 #include "config/settings/aof.h"
 #include "dispatch/blocking.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
 #include "number/number.h"
+#include "os/file.h"
 #include "os/log.h"
 #include "rdb/dump.h"
 #include "script/call.h"
@@ -34,11 +36,31 @@ static void digestCommand(Client *client) {
 }
 
 static void digestValueCommand(Client *client) {
+    if (!checkRepeatedKeys(client, client->argv + 2, client->argc - 2)) {
+        return;
+    }
     replyArray(client, client->argc - 2);
     for (size_t i = 2; i < client->argc; i++) {
         const Object *object = dbPeek(client->db, client->argv[i]);
         replyDigest(client, object != NULL ? digestOfValue(object) : (Digest){0});
     }
+}
+
+/* With the log off, the file is the one that BGREWRITEAOF wrote, or that was left when it was turned off. */
+static bool replaceDataFromLog(void) {
+    const char *path = aof_settings.appendfilename;
+    if (!fileExists(path)) {
+        serverLog(LEVEL_WARNING, "DEBUG LOADAOF changed nothing, as there is no %s. BGREWRITEAOF writes one.",
+                  path);
+        return false;
+    }
+    AofLoadResult result;
+    dbFlush(NULL, false);
+    bool is_loaded = loadAppendOnlyFile(path, &(AofLoadOptions){.read_only = true}, &result);
+    if (!is_loaded && aof_settings.appendonly) {
+        serverPanic("DEBUG LOADAOF could not load the log, and the data in memory is now incomplete");
+    }
+    return is_loaded;
 }
 
 static void loadaofCommand(Client *client) {
@@ -47,14 +69,13 @@ static void loadaofCommand(Client *client) {
         replyError(client, "ERR DEBUG LOADAOF is not allowed inside a transaction");
         return;
     }
-    if (!aofFlushNow()) {
+    if (aof_settings.appendonly && !aofFlushNow()) {
         replyError(client, "ERR the log is not on, or cannot be written");
         return;
     }
-    AofLoadResult result;
-    dbFlush(NULL, false);
-    if (!loadAppendOnlyFile(aof_settings.appendfilename, &(AofLoadOptions){.read_only = true}, &result)) {
-        serverPanic("DEBUG LOADAOF could not load the log, and the data in memory is now incomplete");
+    if (!replaceDataFromLog()) {
+        replyError(client, "ERR Error trying to load the AOF files, check server logs.");
+        return;
     }
     serverLog(LEVEL_NOTICE, "Append Only File loaded by DEBUG LOADAOF");
     replyOk(client);

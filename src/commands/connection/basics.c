@@ -41,7 +41,7 @@ static void resetCommand(Client *client) {
     client->protocol = 2;
     client->flags &=
         ~(unsigned)(CLIENT_REPLY_OFF | CLIENT_REPLY_SKIP_NEXT | CLIENT_NO_EVICT | CLIENT_NO_TOUCH);
-    replaceText(&client->name, SLICE(""));
+    replaceText(client, &client->name, SLICE(""));
     replyStatus(client, "RESET");
 }
 
@@ -106,7 +106,7 @@ static void helloCommand(Client *client) {
         return;
     }
     if (hello.name != NULL) {
-        replaceText(&client->name, *hello.name);
+        replaceText(client, &client->name, *hello.name);
     }
     client->protocol = (int)hello.protocol;
     replyGreeting(client);

@@ -5,6 +5,7 @@
 #include "dispatch/acl.h"
 #include "dispatch/command.h"
 #include "dispatch/transaction.h"
+#include "net/client_memory.h"
 #include "os/clock.h"
 #include "pubsub/channels.h"
 #include "pubsub/tracker.h"
@@ -55,7 +56,7 @@ static void appendBuffers(const Client *client, Buffer *out) {
         " qbuf=%zu qbuf-free=%zu argv-mem=0 multi-mem=%zu rbs=%zu rbp=%zu obl=0 oll=0 omem=%zu tot-mem=%zu",
         input->length - client->input.executed, input->capacity - input->length, transactionBytes(client),
         client->output.bytes.capacity, client->output.bytes.length,
-        clientPendingOutput(client) + stream_bytes, clientMemory(client) + pubsubClientMemory(client));
+        clientPendingOutput(client) + stream_bytes, clientMemory(client) + stream_bytes);
     bufferPrintf(out, " events=%s%s", client->input.is_paused ? "" : "r",
                  client->output.awaits_socket ? "w" : "");
 }

@@ -6,6 +6,7 @@
 #include "dispatch/command.h"
 #include "dispatch/pause.h"
 #include "net/reply.h"
+#include "number/number.h"
 #include "os/clock.h"
 
 typedef enum Role {
@@ -69,25 +70,33 @@ static bool matches(const Client *client, const Filter *filter) {
            hasAddress(client, clientLocalAddress, filter->local);
 }
 
-static void appendLine(const Client *client, Buffer *lines) {
-    clientDescribe(client, lines);
-    bufferAppendByte(lines, '\n');
+/* Each line goes straight to the output, where the limits are. */
+static void replyLineAbout(Client *client, const Client *subject) {
+    if (!clientIsClosing(client)) {
+        Buffer line = {0};
+        clientDescribe(subject, &line);
+        bufferAppendByte(&line, '\n');
+        replyRaw(client, bufferSlice(&line));
+        bufferFree(&line);
+    }
 }
 
-static bool describeByIds(Client *client, Buffer *lines) {
+static bool describeByIds(Client *client) {
+    int64_t id;
     for (size_t i = 3; i < client->argc; i++) {
-        int64_t id;
         if (!argumentInt64(client, client->argv[i], &id, "ERR Invalid client ID")) {
             return false;
         }
-        if (clientById((uint64_t)id) != NULL) {
-            appendLine(clientById((uint64_t)id), lines);
+    }
+    for (size_t i = 3; i < client->argc; i++) {
+        if (parseInt64(client->argv[i], &id) && clientById((uint64_t)id) != NULL) {
+            replyLineAbout(client, clientById((uint64_t)id));
         }
     }
     return true;
 }
 
-static bool describeByRole(Client *client, Buffer *lines) {
+static bool describeByRole(Client *client) {
     Filter filter = {0};
     if (client->argc != 2 && (client->argc != 4 || !sliceIs(client->argv[2], "type"))) {
         replySyntaxError(client);
@@ -98,19 +107,18 @@ static bool describeByRole(Client *client, Buffer *lines) {
     }
     for (const Client *each = clientFirst(); each != NULL; each = clientNext(each)) {
         if (matches(each, &filter)) {
-            appendLine(each, lines);
+            replyLineAbout(client, each);
         }
     }
     return true;
 }
 
 static void listCommand(Client *client) {
-    Buffer lines = {0};
+    ReplyMark mark = replyMark(client);
     bool has_ids = client->argc > 3 && sliceIs(client->argv[2], "id");
-    if (has_ids ? describeByIds(client, &lines) : describeByRole(client, &lines)) {
-        replyVerbatim(client, bufferSlice(&lines));
+    if (has_ids ? describeByIds(client) : describeByRole(client)) {
+        replyVerbatimAt(client, mark);
     }
-    bufferFree(&lines);
 }
 
 static bool parseFilter(Client *client, Slice name, const Slice *value, Filter *filter) {

@@ -1,6 +1,7 @@
 #include "commands/connection/name.h"
 
 #include "alloc/alloc.h"
+#include "net/client_memory.h"
 #include "net/reply.h"
 
 bool isPlainWord(Slice text) {
@@ -20,7 +21,9 @@ bool checkClientName(Client *client, Slice name) {
     return true;
 }
 
-void replaceText(char **text, Slice value) {
+void replaceText(Client *client, char **text, Slice value) {
+    clientRelease(client, *text != NULL ? strlen(*text) : 0);
     memFree(*text);
     *text = value.length > 0 ? sliceToText(value) : NULL;
+    clientHold(client, value.length);
 }

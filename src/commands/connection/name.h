@@ -9,4 +9,4 @@ bool isPlainWord(Slice text);
 bool checkClientName(Client *client, Slice name);
 
 /* Replaces an owned text; an empty one becomes NULL. */
-void replaceText(char **text, Slice value);
+void replaceText(Client *client, char **text, Slice value);

@@ -26,7 +26,7 @@ static void getnameCommand(Client *client) {
 
 static void setnameCommand(Client *client) {
     if (checkClientName(client, client->argv[2])) {
-        replaceText(&client->name, client->argv[2]);
+        replaceText(client, &client->name, client->argv[2]);
         replyOk(client);
     }
 }
@@ -40,7 +40,7 @@ static void setinfoCommand(Client *client) {
         replyError(client, "ERR %.*s cannot contain spaces, newlines or special characters.",
                    SLICE_FORMAT(attribute));
     } else {
-        replaceText(is_name ? &client->library_name : &client->library_version, client->argv[3]);
+        replaceText(client, is_name ? &client->library_name : &client->library_version, client->argv[3]);
         replyOk(client);
     }
 }

@@ -33,7 +33,7 @@ static void infoCommand(Client *client) {
             replyCommandInfo(client, commandAt(id));
         }
     }
-    for (size_t i = 2; i < client->argc; i++) {
+    for (size_t i = 2; i < client->argc && !clientIsClosing(client); i++) {
         const Command *command = commandNamed(client->argv[i]);
         if (isShown(command)) {
             replyCommandInfo(client, command);
@@ -47,7 +47,7 @@ static void docsCommand(Client *client) {
     bool wants_all = client->argc == 2;
     ReplyMark mark = replyMark(client);
     size_t pairs = 0;
-    for (size_t i = 0; i < (wants_all ? commandCount() : client->argc - 2); i++) {
+    for (size_t i = 0; i < (wants_all ? commandCount() : client->argc - 2) && !clientIsClosing(client); i++) {
         const Command *command = wants_all ? commandAt(i) : commandNamed(client->argv[i + 2]);
         if (wants_all ? isShownAtTop(command) : isShown(command)) {
             replyBulkText(client, command->name);
