@@ -4,6 +4,7 @@
 #include "dispatch/call.h"
 #include "dispatch/key_queue.h"
 #include "dispatch/loading.h"
+#include "dispatch/pause.h"
 #include "net/input.h"
 #include "net/reply.h"
 #include "os/ae.h"
@@ -12,6 +13,7 @@
 
 typedef struct Blocking {
     AeTimer timer;
+    AeTimer retry_timer;
     bool has_deadline;
     bool is_retrying;
     bool wakes_on_deletion;
@@ -62,6 +64,31 @@ static void onDeadline(void *client) {
     blockInterrupt(client, NULL);
 }
 
+static void startTimer(AeTimer *timer, int64_t time_ms, AeTimerHandler handler, Client *client) {
+    int64_t delay_ms = time_ms - clockNow();
+    aeTimerStart(timer, delay_ms < INT64_MAX / 1000 ? delay_ms * 1000 : INT64_MAX, handler, client);
+}
+
+/* The command may write, and in a pause the data must stand still. */
+static void onRetryTime(void *context) {
+    enum {
+        PAUSE_POLL_US = 10000
+    };
+    Blocking *blocking = ((Client *)context)->blocking;
+    if (pauseIsInForce()) {
+        aeTimerStart(&blocking->retry_timer, PAUSE_POLL_US, onRetryTime, context);
+    } else {
+        linkAppend(&ready, &blocking->keys[0].queue->ready_link);
+    }
+}
+
+static void scheduleRetry(Client *client, int64_t retry_ms) {
+    aeTimerStop(&client->blocking->retry_timer);
+    if (retry_ms != 0) {
+        startTimer(&client->blocking->retry_timer, retry_ms, onRetryTime, client);
+    }
+}
+
 static Blocking *beginWait(Client *client, size_t key_count, int64_t deadline_ms) {
     Blocking *blocking = memAlloc(sizeof *blocking + key_count * sizeof(KeyMember));
     *blocking = (Blocking){.has_deadline = deadline_ms != 0};
@@ -69,9 +96,7 @@ static Blocking *beginWait(Client *client, size_t key_count, int64_t deadline_ms
     client->flags |= CLIENT_BLOCKED;
     stats.clients++;
     if (blocking->has_deadline) {
-        int64_t delay_ms = deadline_ms - clockNow();
-        aeTimerStart(&blocking->timer, delay_ms < INT64_MAX / 1000 ? delay_ms * 1000 : INT64_MAX, onDeadline,
-                     client);
+        startTimer(&blocking->timer, deadline_ms, onDeadline, client);
         stats.clients_with_deadline++;
     }
     return blocking;
@@ -93,6 +118,7 @@ static void awaitKey(Client *client, Slice key) {
 void blockOnKeys(Client *client, const KeyWait *wait) {
     if (blockIsRetry(client)) {
         client->flags |= CLIENT_BLOCKED;
+        scheduleRetry(client, wait->retry_ms);
         return;
     }
     Blocking *blocking = beginWait(client, wait->key_count, wait->deadline_ms);
@@ -104,6 +130,7 @@ void blockOnKeys(Client *client, const KeyWait *wait) {
     for (size_t i = 0; i < wait->key_count; i++) {
         awaitKey(client, wait->keys[i]);
     }
+    scheduleRetry(client, wait->retry_ms);
     dbSetListener(LISTENER_BLOCKING, &listener);
 }
 
@@ -134,6 +161,7 @@ static void blockEnd(Client *client) {
     stats.clients--;
     stats.clients_with_deadline -= blocking->has_deadline;
     aeTimerStop(&blocking->timer);
+    aeTimerStop(&blocking->retry_timer);
     for (size_t i = 0; i < blocking->key_count; i++) {
         leaveQueue(blocking, &blocking->keys[i]);
     }

@@ -12,6 +12,7 @@ typedef struct KeyWait {
     size_t key_count;
     ObjectType type;
     int64_t deadline_ms;    /* Unix time; 0 is never */
+    int64_t retry_ms;       /* Unix time at which to run it again although no key has changed; 0 is never */
     bool wakes_on_deletion; /* also when the key goes or changes type, as for XREADGROUP */
     /* What to run in place of the client's own arguments, such as XREAD with "$" resolved. May be NULL. */
     const Slice *argv;

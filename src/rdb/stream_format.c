@@ -1,14 +1,17 @@
 /*   stream    node count | { raw ID as a string | listpack } ... | length | last ID
  *             | from RDB 10: first ID | greatest deleted ID | entries added
- *             | group count | group ...
+ *             | group count | group ... | from RDB 13: idempotence
  *   group     name | last ID | from RDB 10: entries read
  *             | pending count | { raw ID | delivery time | delivery count } ... | consumer count | consumer
- *             ...
+ *             ... | from RDB 14: released count | raw ID ...
  *   consumer  name | seen time | from RDB 11: active time | pending count | raw ID ...
+ *   idempotence  seconds | most requests | producer count | { name | count | { request | ID } ... } ...
+ *             | requests added | duplicates seen
  *
  * An ID is two lengths, a raw ID is 16 big-endian bytes, and a time is 8 little-endian bytes. */
 #include "rdb/stream_format.h"
 
+#include "config/settings/encoding.h"
 #include "types/stream_group.h"
 
 enum {
@@ -26,16 +29,46 @@ static void writeRawId(RdbWriter *writer, StreamId id) {
     rdbWriteBytes(writer, raw, sizeof raw);
 }
 
-static void writeConsumer(RdbWriter *writer, const StreamConsumer *consumer) {
-    rdbWriteString(writer, consumer->node.name);
-    rdbWriteFixed(writer, (uint64_t)consumer->seen_time, TIME_SIZE);
-    rdbWriteLength(writer, consumer->pending.count);
-    for (IdCursor at = idIndexFirst(&consumer->pending); at.value != NULL; idCursorNext(&at)) {
-        writeRawId(writer, at.id);
+static void writeReleasedIds(RdbWriter *writer, const StreamGroup *group) {
+    StreamId id;
+    for (IdCursor at = {0}; streamNextReleased(group, &at, &id);) {
+        writeRawId(writer, id);
     }
 }
 
-static void writeGroup(RdbWriter *writer, const StreamGroup *group) {
+/* The consumer also gets the entries that `releasing` has released, unless that is NULL. */
+static void writeConsumer(RdbWriter *writer, RdbType type, const StreamConsumer *consumer,
+                          const StreamGroup *releasing) {
+    rdbWriteString(writer, consumer->node.name);
+    rdbWriteFixed(writer, (uint64_t)consumer->seen_time, TIME_SIZE);
+    if (type >= RDB_TYPE_STREAM_WITH_ACTIVE_TIMES) {
+        rdbWriteFixed(writer, (uint64_t)consumer->active_time, TIME_SIZE);
+    }
+    rdbWriteLength(writer, consumer->pending.count + (releasing != NULL ? releasing->released_count : 0));
+    for (IdCursor at = idIndexFirst(&consumer->pending); at.value != NULL; idCursorNext(&at)) {
+        writeRawId(writer, at.id);
+    }
+    if (releasing != NULL) {
+        writeReleasedIds(writer, releasing);
+    }
+}
+
+/* In a layout without released entries, they go to a consumer with an empty name, idle since 1970. */
+static void writeConsumers(RdbWriter *writer, RdbType type, const StreamGroup *group) {
+    bool needs_keeper = group->released_count > 0 && type < RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES;
+    const StreamConsumer *keeper = needs_keeper ? streamConsumerFind(group, SLICE("")) : NULL;
+    bool adds_keeper = needs_keeper && keeper == NULL;
+    rdbWriteLength(writer, group->consumers.count + adds_keeper);
+    if (adds_keeper) {
+        writeConsumer(writer, type, &(StreamConsumer){.node.name = SLICE("")}, group);
+    }
+    const StreamConsumer *consumer = NULL;
+    while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
+        writeConsumer(writer, type, consumer, consumer == keeper ? group : NULL);
+    }
+}
+
+static void writeGroup(RdbWriter *writer, RdbType type, const StreamGroup *group) {
     rdbWriteString(writer, group->node.name);
     writeId(writer, group->last_id);
     rdbWriteLength(writer, (uint64_t)group->entries_read);
@@ -46,14 +79,39 @@ static void writeGroup(RdbWriter *writer, const StreamGroup *group) {
         rdbWriteFixed(writer, (uint64_t)entry->delivery_time, TIME_SIZE);
         rdbWriteLength(writer, entry->delivery_count);
     }
-    rdbWriteLength(writer, group->consumers.count);
-    const StreamConsumer *consumer = NULL;
-    while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
-        writeConsumer(writer, consumer);
+    writeConsumers(writer, type, group);
+    if (type >= RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES) {
+        rdbWriteLength(writer, group->released_count);
+        writeReleasedIds(writer, group);
     }
 }
 
-void rdbWriteStream(RdbWriter *writer, const Stream *stream) {
+static void writeIdempotence(RdbWriter *writer, const Idempotence *memory) {
+    rdbWriteLength(writer, memory->duration_s);
+    rdbWriteLength(writer, memory->max_size);
+    rdbWriteLength(writer, memory->producers.count);
+    const Producer *producer = NULL;
+    while ((producer = producerNext(memory, producer)) != NULL) {
+        rdbWriteString(writer, producer->node.name);
+        rdbWriteLength(writer, producer->records.count);
+        const RequestRecord *record = NULL;
+        while ((record = requestRecordNext(producer, record)) != NULL) {
+            rdbWriteString(writer, record->node.name);
+            writeId(writer, record->entry_id);
+        }
+    }
+    rdbWriteLength(writer, memory->added);
+    rdbWriteLength(writer, memory->duplicates);
+}
+
+RdbType rdbTypeOfStream(const Stream *stream) {
+    if (streamHasReleasedEntries(stream)) {
+        return RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES;
+    }
+    return stream->idempotence != NULL ? RDB_TYPE_STREAM_WITH_IDEMPOTENCE : RDB_TYPE_STREAM_WITH_COUNTERS;
+}
+
+void rdbWriteStream(RdbWriter *writer, RdbType type, const Stream *stream) {
     rdbWriteLength(writer, stream->nodes.count);
     for (IdCursor at = idIndexFirst(&stream->nodes); at.value != NULL; idCursorNext(&at)) {
         rdbWriteLength(writer, STREAM_ID_RAW_SIZE);
@@ -68,7 +126,11 @@ void rdbWriteStream(RdbWriter *writer, const Stream *stream) {
     rdbWriteLength(writer, stream->groups.count);
     const StreamGroup *group = NULL;
     while ((group = streamGroupNext(stream, group)) != NULL) {
-        writeGroup(writer, group);
+        writeGroup(writer, type, group);
+    }
+    if (type >= RDB_TYPE_STREAM_WITH_IDEMPOTENCE) {
+        Idempotence defaults = idempotenceDefaults();
+        writeIdempotence(writer, stream->idempotence != NULL ? stream->idempotence : &defaults);
     }
 }
 
@@ -142,6 +204,18 @@ static void readConsumer(RdbReader *reader, RdbType type, StreamGroup *group) {
     }
 }
 
+static void readReleasedIds(RdbReader *reader, StreamGroup *group) {
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
+        StreamId id = readRawId(reader);
+        PendingEntry *entry = streamPendingFind(group, id);
+        if (entry == NULL || entry->consumer != NULL) {
+            failIfWrong(reader, "a released entry is not pending, or a consumer holds it");
+        } else {
+            streamPendingRelease(group, id, entry);
+        }
+    }
+}
+
 static void readGroup(RdbReader *reader, RdbType type, Stream *stream) {
     Slice name = rdbReadHeldString(reader);
     StreamId last_id = readId(reader);
@@ -158,6 +232,46 @@ static void readGroup(RdbReader *reader, RdbType type, Stream *stream) {
     for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readConsumer(reader, type, group);
     }
+    if (type >= RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES) {
+        readReleasedIds(reader, group);
+    }
+}
+
+static void readProducer(RdbReader *reader, Idempotence *memory) {
+    Slice producer = rdbReadHeldString(reader);
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
+        Slice request = sliceCopy(rdbReadString(reader));
+        StreamId entry_id = readId(reader);
+        if (producer.length == 0 || request.length == 0) {
+            failIfWrong(reader, "an idempotent request or its producer has no name");
+        } else {
+            idempotenceRecord(memory, producer, request, entry_id);
+        }
+        sliceFree(request);
+    }
+}
+
+static void readIdempotence(RdbReader *reader, Stream *stream) {
+    uint64_t duration_s = rdbReadLength(reader);
+    uint64_t max_size = rdbReadLength(reader);
+    if (duration_s == 0 || duration_s > STREAM_IDMP_MOST_SECONDS || max_size == 0 ||
+        max_size > STREAM_IDMP_MOST_REQUESTS) {
+        failIfWrong(reader, "its limits on idempotent requests are out of range");
+        return;
+    }
+    Idempotence *memory = idempotenceCreate();
+    idempotenceSetLimits(memory, duration_s, max_size);
+    for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
+        readProducer(reader, memory);
+    }
+    memory->added = rdbReadLength(reader);
+    memory->duplicates = rdbReadLength(reader);
+    /* Redis writes this part for every stream. One that never used it goes back to older servers. */
+    if (idempotenceIsUnused(memory)) {
+        idempotenceFree(memory);
+    } else {
+        stream->idempotence = memory;
+    }
 }
 
 void rdbReadStream(RdbReader *reader, RdbType type, Stream *stream) {
@@ -167,6 +281,9 @@ void rdbReadStream(RdbReader *reader, RdbType type, Stream *stream) {
     readCounters(reader, type, stream);
     for (uint64_t left = rdbReadLength(reader); left > 0 && !reader->failed; left--) {
         readGroup(reader, type, stream);
+    }
+    if (type >= RDB_TYPE_STREAM_WITH_IDEMPOTENCE) {
+        readIdempotence(reader, stream);
     }
     if (!reader->failed) {
         failIfWrong(reader, streamVerify(stream));

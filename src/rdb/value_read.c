@@ -232,6 +232,8 @@ static Object *readAnyType(RdbReader *reader, unsigned type) {
     case RDB_TYPE_STREAM:
     case RDB_TYPE_STREAM_WITH_COUNTERS:
     case RDB_TYPE_STREAM_WITH_ACTIVE_TIMES:
+    case RDB_TYPE_STREAM_WITH_IDEMPOTENCE:
+    case RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES:
         return readStream(reader, type);
     default:
         refuseType(reader, type);

@@ -7,7 +7,6 @@
 #include "types/zset.h"
 
 RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
-    (void)dialect;
     ObjectEncoding encoding = objectEncoding(object);
     switch (objectType(object)) {
     case OBJECT_LIST:
@@ -19,7 +18,8 @@ RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
     case OBJECT_HASH:
         return encoding == ENCODING_LISTPACK ? RDB_TYPE_HASH_LISTPACK : RDB_TYPE_HASH;
     case OBJECT_STREAM:
-        return RDB_TYPE_STREAM_WITH_COUNTERS;
+        return dialect == RDB_DIALECT_REDIS ? rdbTypeOfStream(objectPayload(object))
+                                            : RDB_TYPE_STREAM_WITH_COUNTERS;
     default:
         return RDB_TYPE_STRING;
     }
@@ -79,7 +79,9 @@ void rdbWriteValue(RdbWriter *writer, const Object *object, RdbType type) {
         writeScoredMembers(writer, object);
         break;
     case RDB_TYPE_STREAM_WITH_COUNTERS:
-        rdbWriteStream(writer, objectPayload(object));
+    case RDB_TYPE_STREAM_WITH_IDEMPOTENCE:
+    case RDB_TYPE_STREAM_WITH_RELEASED_ENTRIES:
+        rdbWriteStream(writer, type, objectPayload(object));
         break;
     default:
         rdbWriteString(writer, stringValue(object));

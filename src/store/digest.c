@@ -1,5 +1,6 @@
 #include "store/digest.h"
 
+#include "os/clock.h"
 #include "store/db.h"
 #include "types/list.h"
 #include "types/members.h"
@@ -65,7 +66,33 @@ static void addGroup(Digest *digest, const StreamGroup *group) {
         CHAIN_BYTES_OF(digest, at.id);
         CHAIN_BYTES_OF(digest, entry->delivery_time);
         CHAIN_BYTES_OF(digest, entry->delivery_count);
-        chain(digest, entry->consumer->node.name);
+        if (entry->consumer != NULL) {
+            chain(digest, entry->consumer->node.name);
+        }
+    }
+    StreamId id;
+    for (IdCursor at = {0}; streamNextReleased(group, &at, &id);) {
+        CHAIN_BYTES_OF(digest, id);
+    }
+}
+
+/* Only what decides an XADD counts: not the statistics, nor records that have lapsed. */
+static void addIdempotence(Digest *digest, const Idempotence *memory) {
+    Idempotence limits = {.duration_s = memory->duration_s, .max_size = memory->max_size};
+    if (!idempotenceIsUnused(&limits)) {
+        CHAIN_BYTES_OF(digest, memory->duration_s);
+        CHAIN_BYTES_OF(digest, memory->max_size);
+    }
+    for (const Producer *producer = producerNext(memory, NULL); producer != NULL;
+         producer = producerNext(memory, producer)) {
+        for (const RequestRecord *record = requestRecordNext(producer, NULL); record != NULL;
+             record = requestRecordNext(producer, record)) {
+            if (!idempotenceHasLapsed(memory, record, clockNow())) {
+                chain(digest, producer->node.name);
+                chain(digest, record->node.name);
+                CHAIN_BYTES_OF(digest, record->entry_id);
+            }
+        }
     }
 }
 
@@ -86,6 +113,9 @@ static void addStream(Digest *digest, const Stream *stream) {
     for (const StreamGroup *each = streamGroupNext(stream, NULL); each != NULL;
          each = streamGroupNext(stream, each)) {
         addGroup(digest, each);
+    }
+    if (stream->idempotence != NULL) {
+        addIdempotence(digest, stream->idempotence);
     }
 }
 

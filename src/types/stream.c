@@ -18,6 +18,7 @@ static void freeNode(void *pack) {
 void streamFree(Stream *stream) {
     idIndexClear(&stream->nodes, freeNode);
     streamGroupsFree(stream);
+    idempotenceFree(stream->idempotence);
     memFree(stream);
 }
 
@@ -26,6 +27,7 @@ Stream *streamCopy(const Stream *stream) {
     *copy = *stream;
     copy->nodes = (IdIndex){0};
     copy->groups = (NameTree){0};
+    copy->idempotence = idempotenceCopy(stream->idempotence);
     for (IdCursor at = idIndexFirst(&stream->nodes); at.value != NULL; idCursorNext(&at)) {
         idIndexInsert(&copy->nodes, at.id, listpackCopy(at.value));
     }
@@ -53,7 +55,8 @@ static size_t payloadMemory(const Object *object, size_t samples) {
     if (at.value != NULL) {
         node_bytes = node_bytes / sampled * stream->nodes.count;
     }
-    return sizeof(Stream) + node_bytes + idIndexMemory(&stream->nodes) + streamGroupsMemory(stream);
+    return sizeof(Stream) + node_bytes + idIndexMemory(&stream->nodes) + streamGroupsMemory(stream) +
+           (stream->idempotence != NULL ? idempotenceBytes(stream->idempotence) : 0);
 }
 
 static size_t freeEffort(const Object *object) {
@@ -62,6 +65,7 @@ static size_t freeEffort(const Object *object) {
     };
     const Stream *stream = objectPayload(object);
     size_t effort = 1 + stream->nodes.count + stream->groups.count;
+    effort += stream->idempotence != NULL ? stream->idempotence->records.count : 0;
     const StreamGroup *group = streamGroupNext(stream, NULL);
     for (size_t i = 0; i < GROUPS_EXAMINED && group != NULL; i++) {
         effort += group->pending.count + group->consumers.count;
@@ -258,16 +262,15 @@ static const char *verifyGroup(const StreamGroup *group) {
     if (group->entries_read < STREAM_COUNT_UNKNOWN) {
         return "a consumer group has read a negative number of entries";
     }
+    size_t unowned = 0;
     for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
         const PendingEntry *entry = at.value;
-        if (entry->consumer == NULL) {
-            return "a pending entry has no consumer";
-        }
+        unowned += entry->consumer == NULL;
         if (streamIdIsZero(at.id) || entry->delivery_count > INT64_MAX) {
             return "a pending entry has an impossible ID or delivery count";
         }
     }
-    return NULL;
+    return unowned != group->released_count ? "a pending entry has no consumer" : NULL;
 }
 
 const char *streamVerify(const Stream *stream) {

@@ -7,6 +7,7 @@
 
 #include "base/slice.h"
 #include "types/name_tree.h"
+#include "types/stream_idempotence.h"
 #include "types/stream_index.h"
 
 typedef struct Stream {
@@ -17,6 +18,7 @@ typedef struct Stream {
     StreamId max_deleted_id; /* The greatest that streamDelete removed. Trimming does not count. */
     uint64_t entries_added;  /* Over the stream's whole life. */
     NameTree groups;
+    Idempotence *idempotence; /* NULL until it is first used. */
 } Stream;
 
 /* When a node is full. Zero means no limit. */

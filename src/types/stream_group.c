@@ -12,7 +12,32 @@ static void freeGroup(NameNode *node) {
     StreamGroup *group = (StreamGroup *)node;
     nameTreeClear(&group->consumers, freeConsumer);
     idIndexClear(&group->pending, memFree);
+    idIndexClear(&group->queue, memFree);
     memFree(group);
+}
+
+static StreamId queueKey(const PendingEntry *entry) {
+    uint64_t time = entry->delivery_time > 0 ? (uint64_t)entry->delivery_time : 0;
+    return (StreamId){entry->consumer != NULL ? time + 1 : 0, entry->turn};
+}
+
+static void enqueue(StreamGroup *group, StreamId id, const PendingEntry *entry) {
+    StreamId *queued = memAlloc(sizeof *queued);
+    *queued = id;
+    if (!idIndexInsert(&group->queue, queueKey(entry), queued)) {
+        memFree(queued);
+    } else if (entry->consumer == NULL) {
+        group->released_count++;
+    }
+}
+
+/* Comes before any change to the entry's consumer, time or turn. */
+static void dequeue(StreamGroup *group, const PendingEntry *entry) {
+    StreamId *queued = group->queue.count > 0 ? idIndexRemove(&group->queue, queueKey(entry)) : NULL;
+    if (queued != NULL) {
+        group->released_count -= entry->consumer == NULL;
+        memFree(queued);
+    }
 }
 
 StreamGroup *streamGroupCreate(Stream *stream, Slice name, StreamId last_id, int64_t entries_read) {
@@ -52,6 +77,7 @@ StreamConsumer *streamConsumerFind(const StreamGroup *group, Slice name) {
 
 void streamConsumerDestroy(StreamGroup *group, StreamConsumer *consumer) {
     for (IdCursor at = idIndexFirst(&consumer->pending); at.value != NULL; idCursorNext(&at)) {
+        dequeue(group, at.value);
         memFree(idIndexRemove(&group->pending, at.id));
     }
     nameTreeRemove(&group->consumers, &consumer->node);
@@ -65,7 +91,8 @@ StreamConsumer *streamConsumerNext(const StreamGroup *group, const StreamConsume
 PendingEntry *streamPendingCreate(StreamGroup *group, StreamId id, int64_t delivery_time,
                                   uint64_t delivery_count) {
     PendingEntry *entry = memAlloc(sizeof(PendingEntry));
-    *entry = (PendingEntry){.delivery_time = delivery_time, .delivery_count = delivery_count};
+    *entry = (PendingEntry){
+        .delivery_time = delivery_time, .delivery_count = delivery_count, .turn = ++group->last_turn};
     if (!idIndexInsert(&group->pending, id, entry)) {
         memFree(entry);
         return NULL;
@@ -84,12 +111,28 @@ void streamPendingAssign(PendingEntry *entry, StreamId id, StreamConsumer *consu
     if (entry->consumer != NULL) {
         idIndexRemove(&entry->consumer->pending, id);
     }
-    idIndexInsert(&consumer->pending, id, entry);
+    if (consumer != NULL) {
+        idIndexInsert(&consumer->pending, id, entry);
+    }
     entry->consumer = consumer;
 }
 
-void streamPendingRedeliver(PendingEntry *entry, int64_t time) {
+void streamPendingDeliver(StreamGroup *group, StreamId id, PendingEntry *entry, StreamConsumer *consumer,
+                          int64_t time) {
+    dequeue(group, entry);
+    streamPendingAssign(entry, id, consumer);
     entry->delivery_time = time;
+    entry->turn = ++group->last_turn;
+    if (consumer == NULL || group->queues_deliveries) {
+        enqueue(group, id, entry);
+    }
+}
+
+void streamPendingRelease(StreamGroup *group, StreamId id, PendingEntry *entry) {
+    streamPendingDeliver(group, id, entry, NULL, 0);
+}
+
+void streamPendingCountDelivery(PendingEntry *entry) {
     if (entry->delivery_count < INT64_MAX) {
         entry->delivery_count++;
     }
@@ -100,9 +143,86 @@ bool streamPendingRemove(StreamGroup *group, StreamId id) {
     if (entry == NULL) {
         return false;
     }
-    idIndexRemove(&entry->consumer->pending, id);
+    dequeue(group, entry);
+    streamPendingAssign(entry, id, NULL);
     memFree(entry);
     return true;
+}
+
+bool streamNextReleased(const StreamGroup *group, IdCursor *at, StreamId *id) {
+    if (at->value == NULL) {
+        *at = idIndexFirst(&group->queue);
+    } else {
+        idCursorNext(at);
+    }
+    if (at->value == NULL || at->id.ms != 0) {
+        return false;
+    }
+    *id = *(const StreamId *)at->value;
+    return true;
+}
+
+bool streamHasReleasedEntries(const Stream *stream) {
+    const StreamGroup *group = streamGroupNext(stream, NULL);
+    while (group != NULL && group->released_count == 0) {
+        group = streamGroupNext(stream, group);
+    }
+    return group != NULL;
+}
+
+static void queueDeliveries(StreamGroup *group) {
+    for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
+        enqueue(group, at.id, at.value);
+    }
+    group->queues_deliveries = true;
+}
+
+int64_t streamFindClaimable(const Stream *stream, StreamGroup *group, int64_t latest, int64_t most,
+                            Buffer *ids) {
+    if (!group->queues_deliveries) {
+        queueDeliveries(group);
+    }
+    for (IdCursor at = idIndexFirst(&group->queue); at.value != NULL;) {
+        StreamId id = *(const StreamId *)at.value;
+        const PendingEntry *entry = streamPendingFind(group, id);
+        if (streamContains(stream, id)) {
+            if (entry->delivery_time > latest || most-- == 0) {
+                return entry->delivery_time;
+            }
+            streamIdsAdd(ids, id);
+        } else if (entry->consumer != NULL) {
+            /* It stays pending, and would otherwise be stepped over in every search. */
+            dequeue(group, entry);
+            at = idIndexCeiling(&group->queue, at.id);
+            continue;
+        }
+        idCursorNext(&at);
+    }
+    return INT64_MAX;
+}
+
+void streamForgetQueues(Stream *stream) {
+    StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        group->queues_deliveries = false;
+    }
+}
+
+StreamId streamDeliveredToAll(const Stream *stream) {
+    StreamId least = STREAM_ID_MAX;
+    const StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        least = streamIdLess(group->last_id, least) ? group->last_id : least;
+    }
+    return least;
+}
+
+bool streamIsPendingAnywhere(const Stream *stream, StreamId id) {
+    const StreamGroup *group = streamGroupNext(stream, NULL);
+    while (group != NULL && streamPendingFind(group, id) == NULL) {
+        group = streamGroupNext(stream, group);
+    }
+    return group != NULL;
 }
 
 /* Whether a deletion may have left a hole among the entries from `id` on. */
@@ -176,8 +296,14 @@ void streamGroupsCopy(Stream *copy, const Stream *stream) {
             streamGroupCreate(copy, group->node.name, group->last_id, group->entries_read);
         for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
             const PendingEntry *entry = at.value;
-            streamPendingCreate(group_copy, at.id, entry->delivery_time, entry->delivery_count);
+            PendingEntry *entry_copy =
+                streamPendingCreate(group_copy, at.id, entry->delivery_time, entry->delivery_count);
+            entry_copy->turn = entry->turn;
+            if (entry->consumer == NULL) {
+                enqueue(group_copy, at.id, entry_copy);
+            }
         }
+        group_copy->last_turn = group->last_turn;
         const StreamConsumer *consumer = NULL;
         while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
             copyConsumer(group_copy, consumer);
@@ -191,6 +317,7 @@ size_t streamGroupsMemory(const Stream *stream) {
     while ((group = streamGroupNext(stream, group)) != NULL) {
         bytes += sizeof(StreamGroup) + group->node.name.length + idIndexMemory(&group->pending);
         bytes += group->pending.count * sizeof(PendingEntry);
+        bytes += idIndexMemory(&group->queue) + (group->queue.count * sizeof(StreamId));
         const StreamConsumer *consumer = NULL;
         while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
             bytes += sizeof(StreamConsumer) + consumer->node.name.length + idIndexMemory(&consumer->pending);

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/buffer.h"
 #include "base/slice.h"
 
 typedef struct {
@@ -39,6 +40,21 @@ static inline bool streamIdIsZero(StreamId id) {
 /* Step to the neighbouring ID. Both return false, and change nothing, at the end of the range. */
 bool streamIdIncrement(StreamId *id);
 bool streamIdDecrement(StreamId *id);
+
+/* A Buffer as a list of IDs. */
+static inline void streamIdsAdd(Buffer *ids, StreamId id) {
+    bufferAppend(ids, &id, sizeof id);
+}
+
+static inline size_t streamIdsCount(const Buffer *ids) {
+    return ids->length / sizeof(StreamId);
+}
+
+static inline StreamId streamIdsAt(const Buffer *ids, size_t index) {
+    StreamId id;
+    memcpy(&id, ids->data + (index * sizeof id), sizeof id);
+    return id;
+}
 
 /* Spells the ID as "ms-seq" in `room`. */
 Slice streamIdText(StreamId id, StreamIdText *room);

@@ -82,6 +82,48 @@ void claimRunAdd(ClaimRun *run, StreamId id, const PendingEntry *entry) {
     run->ids[run->count++] = id;
 }
 
+void streamWriteRemovals(const StreamWriter *writer, const StreamGroup *group, const Buffer *ids) {
+    enum {
+        MOST_WORDS = 64
+    };
+    Slice argv[MOST_WORDS];
+    StreamIdText texts[MOST_WORDS];
+    for (size_t done = 0; done < streamIdsCount(ids);) {
+        size_t argc = 0;
+        argv[argc++] = group != NULL ? SLICE("XACK") : SLICE("XDEL");
+        argv[argc++] = writer->key;
+        if (group != NULL) {
+            argv[argc++] = group->node.name;
+        }
+        for (; argc < MOST_WORDS && done < streamIdsCount(ids); argc++) {
+            argv[argc] = streamIdText(streamIdsAt(ids, done++), &texts[argc]);
+        }
+        writer->sink(writer->context, argc, argv);
+    }
+}
+
+void streamWriteIdempotenceLimits(const StreamWriter *writer, const Idempotence *memory) {
+    char duration[INT64_TEXT_SIZE];
+    char size[INT64_TEXT_SIZE];
+    WRITE_COMMAND(writer, SLICE("XCFGSET"), writer->key, SLICE("IDMP-DURATION"),
+                  integerText((int64_t)memory->duration_s, duration), SLICE("IDMP-MAXSIZE"),
+                  integerText((int64_t)memory->max_size, size));
+}
+
+void streamWriteRequest(const StreamWriter *writer, Slice producer, Slice request, StreamId entry_id) {
+    StreamIdText text;
+    WRITE_COMMAND(writer, SLICE("XIDMPRECORD"), writer->key, producer, request,
+                  streamIdText(entry_id, &text));
+}
+
+static void writeIdempotence(const StreamWriter *writer, const Idempotence *memory) {
+    streamWriteIdempotenceLimits(writer, memory);
+    for (Link *link = memory->records.first; link != NULL; link = link->next) {
+        const RequestRecord *record = LINK_OWNER(link, RequestRecord, in_stream);
+        streamWriteRequest(writer, record->producer->node.name, record->node.name, record->entry_id);
+    }
+}
+
 static void writeEntries(const StreamWriter *writer, const Stream *stream) {
     enum {
         WORDS_BEFORE_PAIRS = 3
@@ -134,7 +176,16 @@ static void findOrphans(const Stream *stream, const StreamGroup *group, IdIndex 
     }
 }
 
-/* Writes, for every group, the pending entries that are orphans, or else those that are not. */
+static void writeRelease(const StreamWriter *writer, const StreamGroup *group, StreamId id) {
+    StreamIdText text;
+    char count[INT64_TEXT_SIZE];
+    WRITE_COMMAND(writer, SLICE("XNACK"), writer->key, group->node.name, SLICE("FAIL"), SLICE("IDS"),
+                  SLICE("1"), streamIdText(id, &text), SLICE("RETRYCOUNT"),
+                  integerText((int64_t)streamPendingFind(group, id)->delivery_count, count), SLICE("FORCE"));
+}
+
+/* Writes, for every group, the pending entries that are orphans, or else those that are not. Released
+ * orphans come both times: first to exist, and then to take their place in the order. */
 static void writeClaims(const StreamWriter *writer, const Stream *stream, const IdIndex *orphans,
                         bool of_orphans) {
     const StreamGroup *group = NULL;
@@ -142,11 +193,18 @@ static void writeClaims(const StreamWriter *writer, const Stream *stream, const 
         ClaimRun claims;
         claimRunStart(&claims, writer, group);
         for (IdCursor at = idIndexFirst(&group->pending); at.value != NULL; idCursorNext(&at)) {
-            if ((idIndexFind(orphans, at.id) != NULL) == of_orphans) {
+            const PendingEntry *entry = at.value;
+            if (entry->consumer != NULL && (idIndexFind(orphans, at.id) != NULL) == of_orphans) {
                 claimRunAdd(&claims, at.id, at.value);
             }
         }
         claimRunFlush(&claims);
+        StreamId id;
+        for (IdCursor at = {0}; streamNextReleased(group, &at, &id);) {
+            if (!of_orphans || idIndexFind(orphans, id) != NULL) {
+                writeRelease(writer, group, id);
+            }
+        }
     }
 }
 
@@ -171,7 +229,7 @@ static void writeRemovalOfStandIns(const StreamWriter *writer) {
     WRITE_COMMAND(writer, SLICE("XSETID"), writer->key, SLICE("0-0"));
 }
 
-static void writeCounters(const StreamWriter *writer, const Stream *stream) {
+void streamWriteCounters(const StreamWriter *writer, const Stream *stream) {
     /* XSETID refuses a deletion beyond the last ID, which snapshots of early 7.0 releases can hold. */
     StreamId max_deleted_id =
         streamIdLess(stream->last_id, stream->max_deleted_id) ? stream->last_id : stream->max_deleted_id;
@@ -208,6 +266,9 @@ void streamRebuild(const Stream *stream, Slice key, StreamCommandSink *sink, voi
         writeGroups(&writer, stream);
     }
     writeClaims(&writer, stream, &orphans, false);
-    writeCounters(&writer, stream);
+    streamWriteCounters(&writer, stream);
+    if (stream->idempotence != NULL) {
+        writeIdempotence(&writer, stream->idempotence);
+    }
     idIndexClear(&orphans, NULL);
 }

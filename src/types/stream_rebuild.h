@@ -1,5 +1,5 @@
 /* A stream's state as commands that mean the same at any later time, for the log and its rewrite.
- * Redis 7.0 accepts every one of them. */
+ * Redis 7.0 accepts all but those for released entries and idempotence, which need Redis 8.8. */
 #pragma once
 
 #include "types/stream_group.h"
@@ -23,6 +23,16 @@ void streamWriteGroupPosition(const StreamWriter *writer, const StreamGroup *gro
 /* XGROUP CREATECONSUMER. */
 void streamWriteConsumer(const StreamWriter *writer, const StreamGroup *group,
                          const StreamConsumer *consumer);
+
+/* XSETID, with all the counters. */
+void streamWriteCounters(const StreamWriter *writer, const Stream *stream);
+
+/* XACK for these IDs, or XDEL if `group` is NULL. Nothing if there are none. */
+void streamWriteRemovals(const StreamWriter *writer, const StreamGroup *group, const Buffer *ids);
+
+/* XCFGSET and XIDMPRECORD. */
+void streamWriteIdempotenceLimits(const StreamWriter *writer, const Idempotence *memory);
+void streamWriteRequest(const StreamWriter *writer, Slice producer, Slice request, StreamId entry_id);
 
 enum {
     CLAIM_RUN_IDS = 64

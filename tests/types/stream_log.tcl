@@ -40,6 +40,17 @@ with_server {appendonly yes appendfsync no aof-use-rdb-preamble no stream-node-m
         assert_equal [list [list XADD s $id a 1]] $logged
     }
 
+    test "removals that respect groups are logged in classic words" {
+        fill_stream s 6
+        r pipeline {{XGROUP CREATE s g 0} {XREADGROUP GROUP g c STREAMS s >} {XACK s g 5}}
+        assert_equal {MULTI {XACK s g 1-0} {XDEL s 1-0} EXEC} [logged_by {r XACKDEL s g IDS 2 1 9}]
+        assert_equal {MULTI {XTRIM s MAXLEN 4} {XACK s g 2-0} EXEC} [logged_by {r XTRIM s MINID 3 DELREF}]
+        assert_equal {{XADD s MAXLEN 4 7-0 a 1}} [logged_by {r XADD s KEEPREF MAXLEN 4 7 a 1}]
+        assert_equal {{XACK s g 3-0}} [logged_by {r XDELEX s DELREF IDS 1 3}]
+        assert_equal {MULTI {XDEL s 5-0} {XSETID s 7-0 ENTRIESADDED 7 MAXDELETEDID 1-0} EXEC} \
+            [logged_by {r XTRIM s MAXLEN 0 ACKED}]
+    }
+
     test "XREADGROUP is logged as one unit of claims and the group's position" {
         fill_stream s 3
         r XGROUP CREATE s g 0

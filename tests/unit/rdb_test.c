@@ -39,6 +39,9 @@ static Object *smallStream(void) {
     StreamGroup *group = streamGroupCreate(stream, SLICE("g"), (StreamId){1, 1}, 1);
     PendingEntry *entry = streamPendingCreate(group, (StreamId){1, 1}, 1000, 2);
     streamPendingAssign(entry, (StreamId){1, 1}, streamConsumerCreate(group, SLICE("c"), 2000));
+    streamPendingRelease(group, (StreamId){2, 1}, streamPendingCreate(group, (StreamId){2, 1}, 0, 1));
+    stream->idempotence = idempotenceCreate();
+    idempotenceRecord(stream->idempotence, SLICE("p"), SLICE("r"), (StreamId){INT64_MAX, 1});
     return objectCreate(OBJECT_STREAM, ENCODING_STREAM, stream);
 }
 

@@ -35,20 +35,19 @@ static void endClaiming(Claim *claim) {
     if (claim->has_changed) {
         dbKeyChangedQuietly(claim->client->db, claim->client->argv[1]);
     }
-}
-
-static bool isIdleEnough(const Claim *claim, const PendingEntry *pending) {
-    return millisecondsSince(pending->delivery_time) >= claim->min_idle;
+    if (claim->has_changed && claim->group->queues_deliveries) {
+        /* A reader that waits to claim may now have less long to wait. */
+        dbWakeWaiters(claim->client->db, claim->client->argv[1]);
+    }
 }
 
 static void takeOver(Claim *claim, StreamId id, PendingEntry *pending) {
-    streamPendingAssign(pending, id, claim->consumer);
+    streamPendingDeliver(claim->group, id, pending, claim->consumer, claim->delivery_time);
     if (claim->delivery_count >= 0) {
         pending->delivery_count = (uint64_t)claim->delivery_count;
     } else if (!claim->wants_ids_only) {
-        streamPendingRedeliver(pending, claim->delivery_time);
+        streamPendingCountDelivery(pending);
     }
-    pending->delivery_time = claim->delivery_time;
     claim->consumer->active_time = clockNow();
     claimRunAdd(&claim->run, id, pending);
     claim->has_changed = true;
@@ -72,7 +71,7 @@ static bool claimId(Claim *claim, StreamId id) {
         return false;
     }
     PendingEntry *pending = streamPendingFind(claim->group, id);
-    if (pending == NULL ? !claim->is_forced : !isIdleEnough(claim, pending)) {
+    if (pending == NULL ? !claim->is_forced : !isIdleFor(pending, claim->min_idle)) {
         return false;
     }
     takeOver(claim, id, pending != NULL ? pending : streamPendingCreate(claim->group, id, clockNow(), 1));
@@ -199,23 +198,13 @@ static StreamId scanPending(const Claim *claim, StreamId start, int64_t count, B
     for (int64_t attempts = count * ATTEMPTS_PER_CLAIM; at.value != NULL && count > 0 && attempts > 0;
          attempts--) {
         bool is_gone = !streamContains(claim->stream, at.id);
-        if (is_gone || isIdleEnough(claim, at.value)) {
-            bufferAppend(is_gone ? gone : idle, &at.id, sizeof(StreamId));
+        if (is_gone || isIdleFor(at.value, claim->min_idle)) {
+            streamIdsAdd(is_gone ? gone : idle, at.id);
             count--;
         }
         idCursorNext(&at);
     }
     return at.value != NULL ? at.id : STREAM_ID_MIN;
-}
-
-static size_t idCount(const Buffer *ids) {
-    return ids->length / sizeof(StreamId);
-}
-
-static StreamId idAt(const Buffer *ids, size_t index) {
-    StreamId id;
-    memcpy(&id, ids->data + (index * sizeof(StreamId)), sizeof(StreamId));
-    return id;
 }
 
 static void xautoclaimCommand(Client *client) {
@@ -237,14 +226,14 @@ static void xautoclaimCommand(Client *client) {
     Buffer gone = {0};
     replyArray(client, 3);
     replyStreamId(client, scanPending(&claim, start, count, &idle, &gone));
-    replyArray(client, idCount(&idle));
-    for (size_t i = 0; i < idCount(&idle); i++) {
-        claimId(&claim, idAt(&idle, i));
+    replyArray(client, streamIdsCount(&idle));
+    for (size_t i = 0; i < streamIdsCount(&idle); i++) {
+        claimId(&claim, streamIdsAt(&idle, i));
     }
-    replyArray(client, idCount(&gone));
-    for (size_t i = 0; i < idCount(&gone); i++) {
-        dropPending(&claim, idAt(&gone, i));
-        replyStreamId(client, idAt(&gone, i));
+    replyArray(client, streamIdsCount(&gone));
+    for (size_t i = 0; i < streamIdsCount(&gone); i++) {
+        dropPending(&claim, streamIdsAt(&gone, i));
+        replyStreamId(client, streamIdsAt(&gone, i));
     }
     bufferFree(&idle);
     bufferFree(&gone);

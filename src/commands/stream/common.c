@@ -138,6 +138,65 @@ StreamGroup *lookupKeyAndGroup(Client *client, Stream **stream) {
     return requireKeyAndGroup(client, client->argv[1], *stream, client->argv[2]);
 }
 
+bool parseReferencePolicy(Slice word, ReferencePolicy *policy) {
+    if (*policy != REFERENCES_UNSTATED) {
+        return false;
+    }
+    if (sliceIs(word, "keepref")) {
+        *policy = REFERENCES_KEEP;
+    } else if (sliceIs(word, "delref")) {
+        *policy = REFERENCES_DELETE;
+    } else if (sliceIs(word, "acked")) {
+        *policy = REFERENCES_RESPECT;
+    }
+    return *policy != REFERENCES_UNSTATED;
+}
+
+bool dropReferences(Client *client, Stream *stream, const Buffer *ids) {
+    StreamWriter effects = streamEffectWriter(client, client->argv[1]);
+    Buffer dropped = {0};
+    bool has_dropped = false;
+    StreamGroup *group = NULL;
+    while ((group = streamGroupNext(stream, group)) != NULL) {
+        dropped.length = 0;
+        for (size_t i = 0; i < streamIdsCount(ids) && group->pending.count > 0; i++) {
+            if (streamPendingRemove(group, streamIdsAt(ids, i))) {
+                streamIdsAdd(&dropped, streamIdsAt(ids, i));
+                has_dropped = true;
+            }
+        }
+        streamWriteRemovals(&effects, group, &dropped);
+    }
+    bufferFree(&dropped);
+    return has_dropped;
+}
+
+bool parseIdArguments(Client *client, size_t *at, IdArguments *ids, int64_t most, const char *bad_count,
+                      const char *too_few) {
+    int64_t count;
+    if (!argumentInRange(client, client->argv[*at + 1], 1, most, &count, bad_count)) {
+        return false;
+    }
+    *ids = (IdArguments){*at + 2, (size_t)count};
+    if (ids->count > client->argc - ids->first) {
+        replyError(client, "%s", too_few);
+        return false;
+    }
+    *at = ids->first + ids->count;
+    return true;
+}
+
+bool collectIdArguments(Client *client, IdArguments arguments, Buffer *ids) {
+    for (size_t i = 0; i < arguments.count; i++) {
+        StreamId id;
+        if (!argumentStreamId(client, client->argv[arguments.first + i], &id)) {
+            return false;
+        }
+        streamIdsAdd(ids, id);
+    }
+    return true;
+}
+
 static void addEffect(void *client, size_t argc, const Slice *argv) {
     propagateEffect(client, argc, argv);
 }
@@ -167,13 +226,25 @@ int64_t millisecondsSince(int64_t time) {
     return __builtin_sub_overflow(clockNow(), time, &elapsed) ? INT64_MAX : elapsed;
 }
 
+bool isIdleFor(const PendingEntry *entry, int64_t min_idle) {
+    return entry->consumer == NULL || millisecondsSince(entry->delivery_time) >= min_idle;
+}
+
+void replyOwner(Client *client, const PendingEntry *entry) {
+    replyBulk(client, entry->consumer != NULL ? entry->consumer->node.name : SLICE(""));
+}
+
 void replyStreamId(Client *client, StreamId id) {
     StreamIdText text;
     replyBulk(client, streamIdText(id, &text));
 }
 
 void replyStreamEntry(Client *client, StreamIterator *entries) {
-    replyArray(client, 2);
+    replyStreamEntryWith(client, entries, 0);
+}
+
+void replyStreamEntryWith(Client *client, StreamIterator *entries, size_t extra) {
+    replyArray(client, 2 + extra);
     replyStreamId(client, entries->entry.id);
     replyArray(client, 2 * entries->entry.pair_count);
     for (size_t i = 0; i < entries->entry.pair_count; i++) {

@@ -3,6 +3,7 @@
 #include "commands/stream/common.h"
 #include "dispatch/command.h"
 #include "net/reply.h"
+#include "os/clock.h"
 
 enum {
     DEFAULT_FULL_COUNT = 10
@@ -40,11 +41,24 @@ static void replyProgressFields(Client *client, const Stream *stream, const Stre
     replyOptionalField(client, "lag", is_lag_known, lag);
 }
 
-enum {
-    COUNTER_FIELDS = 7
-};
+static void replyIdempotenceFields(Client *client, Idempotence *memory) {
+    idempotenceTidy(memory, clockNow(), SIZE_MAX);
+    replyIntegerField(client, "idmp-duration", (int64_t)memory->duration_s);
+    replyIntegerField(client, "idmp-maxsize", (int64_t)memory->max_size);
+    replyIntegerField(client, "pids-tracked", (int64_t)memory->producers.count);
+    replyIntegerField(client, "iids-tracked", (int64_t)memory->records.count);
+    replyIntegerField(client, "iids-added", (int64_t)memory->added);
+    replyIntegerField(client, "iids-duplicates", (int64_t)memory->duplicates);
+}
 
-static void replyCounterFields(Client *client, const Stream *stream) {
+/* Begins the reply's map. Some clients refuse a field that they do not know, so a stream has those of a
+ * feature only while it uses that feature. */
+static void replyCounterFields(Client *client, const Stream *stream, size_t later_fields) {
+    enum {
+        COUNTER_FIELDS = 7,
+        IDEMPOTENCE_FIELDS = 6
+    };
+    replyMap(client, COUNTER_FIELDS + (stream->idempotence != NULL ? IDEMPOTENCE_FIELDS : 0) + later_fields);
     replyIntegerField(client, "length", (int64_t)stream->length);
     /* Tools expect these names, though the index is a B+tree. */
     replyIntegerField(client, "radix-tree-keys", (int64_t)stream->nodes.count);
@@ -53,6 +67,9 @@ static void replyCounterFields(Client *client, const Stream *stream) {
     replyIdField(client, "max-deleted-entry-id", stream->max_deleted_id);
     replyIntegerField(client, "entries-added", (int64_t)stream->entries_added);
     replyIdField(client, "recorded-first-entry-id", stream->first_id);
+    if (stream->idempotence != NULL) {
+        replyIdempotenceFields(client, stream->idempotence);
+    }
 }
 
 static void replyEdgeField(Client *client, const char *name, const Stream *stream,
@@ -67,13 +84,8 @@ static void replyEdgeField(Client *client, const char *name, const Stream *strea
     }
 }
 
-enum {
-    PENDING_FIELDS = 2
-};
-
-static void replyPendingFields(Client *client, const IdIndex *pending, uint64_t limit, bool names_consumers) {
+static void replyPendingField(Client *client, const IdIndex *pending, uint64_t limit, bool names_consumers) {
     size_t count = limit != 0 && limit < pending->count ? limit : pending->count;
-    replyIntegerField(client, "pel-count", (int64_t)pending->count);
     replyBulkText(client, "pending");
     replyArray(client, count);
     IdCursor at = idIndexFirst(pending);
@@ -82,7 +94,7 @@ static void replyPendingFields(Client *client, const IdIndex *pending, uint64_t 
         replyArray(client, names_consumers ? 4 : 3);
         replyStreamId(client, at.id);
         if (names_consumers) {
-            replyBulk(client, entry->consumer->node.name);
+            replyOwner(client, entry);
         }
         replyInteger(client, entry->delivery_time);
         replyInteger(client, (int64_t)entry->delivery_count);
@@ -90,25 +102,29 @@ static void replyPendingFields(Client *client, const IdIndex *pending, uint64_t 
 }
 
 static void replyFullGroup(Client *client, const Stream *stream, const StreamGroup *group, uint64_t limit) {
-    replyMap(client, 2 + PROGRESS_FIELDS + PENDING_FIELDS);
+    replyMap(client, 4 + PROGRESS_FIELDS + (group->released_count > 0));
     replyNameField(client, &group->node);
     replyProgressFields(client, stream, group);
-    replyPendingFields(client, &group->pending, limit, true);
+    replyIntegerField(client, "pel-count", (int64_t)group->pending.count);
+    if (group->released_count > 0) {
+        replyIntegerField(client, "nacked-count", (int64_t)group->released_count);
+    }
+    replyPendingField(client, &group->pending, limit, true);
     replyBulkText(client, "consumers");
     replyArray(client, group->consumers.count);
     const StreamConsumer *consumer = NULL;
     while ((consumer = streamConsumerNext(group, consumer)) != NULL) {
-        replyMap(client, 3 + PENDING_FIELDS);
+        replyMap(client, 5);
         replyNameField(client, &consumer->node);
         replyIntegerField(client, "seen-time", consumer->seen_time);
         replyIntegerField(client, "active-time", consumer->active_time);
-        replyPendingFields(client, &consumer->pending, limit, false);
+        replyIntegerField(client, "pel-count", (int64_t)consumer->pending.count);
+        replyPendingField(client, &consumer->pending, limit, false);
     }
 }
 
 static void replyFullStream(Client *client, const Stream *stream, uint64_t limit) {
-    replyMap(client, COUNTER_FIELDS + 2);
-    replyCounterFields(client, stream);
+    replyCounterFields(client, stream, 2);
     StreamIterator entries;
     streamIterate(&entries, stream, STREAM_ID_MIN, STREAM_ID_MAX, STREAM_FORWARD);
     replyBulkText(client, "entries");
@@ -135,8 +151,7 @@ static void xinfoStreamCommand(Client *client) {
         return;
     }
     if (client->argc == 3) {
-        replyMap(client, COUNTER_FIELDS + 3);
-        replyCounterFields(client, stream);
+        replyCounterFields(client, stream, 3);
         replyIntegerField(client, "groups", (int64_t)stream->groups.count);
         replyEdgeField(client, "first-entry", stream, STREAM_FORWARD);
         replyEdgeField(client, "last-entry", stream, STREAM_BACKWARD);

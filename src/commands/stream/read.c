@@ -17,6 +17,8 @@ typedef struct {
     bool may_block;
     int64_t deadline_ms;
     bool no_ack;
+    bool claims;
+    int64_t min_idle;
     const Slice *group_and_consumer; /* NULL without GROUP. */
     size_t first_key;                /* 0 without STREAMS. */
     size_t key_count;
@@ -28,7 +30,9 @@ typedef struct {
     Stream *stream;     /* NULL if the key is missing. */
     StreamGroup *group; /* NULL for XREAD. */
     bool wants_history; /* The consumer's pending entries, rather than new ones. */
+    bool wants_last;
     StreamId after;
+    int64_t claimable_ms; /* When a pending entry will have been idle long enough, or 0. */
 } Source;
 
 static bool parseStreamsOption(Read *read, size_t at) {
@@ -53,6 +57,19 @@ static bool checkGroupOption(const Read *read, const char *option) {
     return read->is_xreadgroup;
 }
 
+static bool parseMinIdle(Read *read, Slice text) {
+    read->claims = true;
+    if (!checkGroupOption(read, "CLAIM") ||
+        !argumentInt64(read->client, text, &read->min_idle,
+                       "ERR min-idle-time is not an integer or out of range")) {
+        return false;
+    }
+    if (read->min_idle < 0) {
+        replyError(read->client, "ERR min-idle-time must be a positive integer");
+    }
+    return read->min_idle >= 0;
+}
+
 /* Parses the option at `*at`, and steps past it. */
 static bool parseReadOption(Read *read, size_t *at) {
     Client *client = read->client;
@@ -69,6 +86,9 @@ static bool parseReadOption(Read *read, size_t *at) {
     if (remaining >= 1 && sliceIs(word, "block")) {
         read->may_block = true;
         return argumentTimeoutMilliseconds(client, client->argv[start + 1], &read->deadline_ms);
+    }
+    if (remaining >= 1 && sliceIs(word, "claim")) {
+        return parseMinIdle(read, client->argv[start + 1]);
     }
     if (remaining >= 2 && sliceIs(word, "group")) {
         read->group_and_consumer = &client->argv[start + 1];
@@ -113,12 +133,13 @@ static bool resolveGroupSource(const Read *read, Slice id, Source *source) {
                    SLICE_FORMAT(source->key), SLICE_FORMAT(name));
         return false;
     }
-    if (sliceEquals(id, SLICE("$"))) {
+    if (sliceEquals(id, SLICE("$")) || sliceEquals(id, SLICE("+"))) {
         replyError(
             read->client,
-            "ERR The $ ID is meaningless in the context of XREADGROUP: you want to read the history of "
-            "this consumer by specifying a proper ID, or use the > ID to get new messages. The $ ID "
-            "would just return an empty result set.");
+            "ERR The %c ID is meaningless in the context of XREADGROUP: you want to read the history of "
+            "this consumer by specifying a proper ID, or use the > ID to get new messages. The %c ID "
+            "would just return an empty result set.",
+            id.data[0], id.data[0]);
         return false;
     }
     source->wants_history = !sliceEquals(id, SLICE(">"));
@@ -139,6 +160,12 @@ static bool resolveSource(const Read *read, size_t index, Source *source) {
         replyError(client, "ERR The > ID can be specified only when calling XREADGROUP using the GROUP "
                            "<group> <consumer> option.");
         return false;
+    }
+    source->wants_last = sliceEquals(id, SLICE("+"));
+    if (source->wants_last) {
+        source->after = source->stream != NULL ? streamTopId(source->stream) : STREAM_ID_MIN;
+        streamIdDecrement(&source->after);
+        return true;
     }
     if (sliceEquals(id, SLICE("$"))) {
         source->after = source->stream != NULL ? source->stream->last_id : STREAM_ID_MIN;
@@ -185,41 +212,82 @@ static const PendingEntry *makePending(StreamGroup *group, StreamConsumer *consu
     if (pending == NULL) {
         /* The group was moved back, over an entry that it had delivered. */
         pending = streamPendingFind(group, id);
-        pending->delivery_time = clockNow();
         pending->delivery_count = 1;
     }
-    streamPendingAssign(pending, id, consumer);
+    streamPendingDeliver(group, id, pending, consumer, clockNow());
     consumer->active_time = clockNow();
     return pending;
 }
 
-static bool serveNewEntries(const Read *read, const Source *source, StreamConsumer *consumer) {
+/* With CLAIM, an entry comes with how long it was idle and how often it was delivered before. */
+static void replyDelivery(const Read *read, StreamIterator *entry, int64_t idle, uint64_t deliveries) {
+    replyStreamEntryWith(read->client, entry, read->claims ? 2 : 0);
+    if (read->claims) {
+        replyInteger(read->client, idle);
+        replyInteger(read->client, (int64_t)deliveries);
+    }
+}
+
+static void findIdleEntries(const Read *read, Source *source, Buffer *ids) {
+    int64_t next =
+        streamFindClaimable(source->stream, source->group, clockNow() - read->min_idle, read->count, ids);
+    if (next == INT64_MAX || __builtin_add_overflow(next, read->min_idle, &source->claimable_ms)) {
+        source->claimable_ms = 0;
+    }
+}
+
+static void claimEntries(const Read *read, const Source *source, StreamConsumer *consumer, const Buffer *ids,
+                         ClaimRun *claims) {
+    for (size_t i = 0; i < streamIdsCount(ids); i++) {
+        StreamId id = streamIdsAt(ids, i);
+        PendingEntry *pending = streamPendingFind(source->group, id);
+        StreamIterator entry;
+        streamSeek(&entry, source->stream, id);
+        replyDelivery(read, &entry, millisecondsSince(pending->delivery_time), pending->delivery_count);
+        streamPendingDeliver(source->group, id, pending, consumer, clockNow());
+        streamPendingCountDelivery(pending);
+        consumer->active_time = clockNow();
+        claimRunAdd(claims, id, pending);
+    }
+}
+
+/* Gives the consumer what it may claim, and then what is new to its group. */
+static bool serveConsumer(const Read *read, Source *source, StreamConsumer *consumer) {
     Client *client = read->client;
+    Buffer idle = {0};
+    if (read->claims) {
+        findIdleEntries(read, source, &idle);
+    }
+    int64_t count = (int64_t)streamIdsCount(&idle);
     StreamIterator entries;
-    if (!seekAfter(&entries, source->stream, source->group->last_id)) {
+    bool has_new = count < read->count && seekAfter(&entries, source->stream, source->group->last_id);
+    if (count == 0 && !has_new) {
         return false;
     }
     StreamWriter effects = streamEffectWriter(client, source->key);
     ClaimRun claims;
     claimRunStart(&claims, &effects, source->group);
     ReplyMark mark = beginSourceReply(client, source);
-    int64_t count = 0;
-    do {
+    claimEntries(read, source, consumer, &idle, &claims);
+    bufferFree(&idle);
+    for (bool has_more = has_new; has_more; has_more = ++count < read->count && streamNextEntry(&entries)) {
         StreamId id = entries.entry.id;
         streamGroupAdvance(source->stream, source->group, id);
         if (!read->no_ack) {
             claimRunAdd(&claims, id, makePending(source->group, consumer, id));
         }
-        replyStreamEntry(client, &entries);
-    } while (++count < read->count && streamNextEntry(&entries));
+        replyDelivery(read, &entries, 0, 0);
+    }
     replyArrayAt(client, mark, (size_t)count);
     claimRunFlush(&claims);
-    streamWriteGroupPosition(&effects, source->group);
+    if (has_new) {
+        streamWriteGroupPosition(&effects, source->group);
+    }
     dbKeyChangedQuietly(client->db, source->key);
     return true;
 }
 
-static void serveHistory(const Read *read, const Source *source, const StreamConsumer *consumer) {
+static void serveHistory(const Read *read, const Source *source, StreamConsumer *consumer) {
     Client *client = read->client;
     StreamWriter effects = streamEffectWriter(client, source->key);
     ClaimRun claims;
@@ -232,7 +300,8 @@ static void serveHistory(const Read *read, const Source *source, const StreamCon
     for (; at.value != NULL && count < read->count; idCursorNext(&at), count++) {
         StreamIterator entry;
         if (streamSeek(&entry, source->stream, at.id)) {
-            streamPendingRedeliver(at.value, clockNow());
+            streamPendingDeliver(source->group, at.id, at.value, consumer, clockNow());
+            streamPendingCountDelivery(at.value);
             claimRunAdd(&claims, at.id, at.value);
             replyStreamEntry(client, &entry);
             has_delivered = true;
@@ -250,7 +319,7 @@ static void serveHistory(const Read *read, const Source *source, const StreamCon
 }
 
 /* Returns whether the stream has a part in the reply. */
-static bool serveSource(const Read *read, const Source *source) {
+static bool serveSource(const Read *read, Source *source) {
     if (read->group_and_consumer == NULL) {
         return serveReader(read, source);
     }
@@ -260,7 +329,7 @@ static bool serveSource(const Read *read, const Source *source) {
         serveHistory(read, source, consumer);
         return true;
     }
-    return serveNewEntries(read, source, consumer);
+    return serveConsumer(read, source, consumer);
 }
 
 static void blockReader(const Read *read, const Source *sources) {
@@ -271,6 +340,12 @@ static void blockReader(const Read *read, const Source *sources) {
                     .deadline_ms = read->deadline_ms,
                     .wakes_on_deletion = read->is_xreadgroup};
     if (read->is_xreadgroup) {
+        for (size_t i = 0; i < read->key_count; i++) {
+            if (sources[i].claimable_ms != 0 &&
+                (wait.retry_ms == 0 || sources[i].claimable_ms < wait.retry_ms)) {
+                wait.retry_ms = sources[i].claimable_ms;
+            }
+        }
         blockOnKeys(client, &wait);
         return;
     }
@@ -280,7 +355,7 @@ static void blockReader(const Read *read, const Source *sources) {
     StreamIdText *ids = memAlloc(read->key_count * sizeof(StreamIdText));
     memcpy(argv, client->argv, first_id * sizeof(Slice));
     for (size_t i = 0; i < read->key_count; i++) {
-        argv[first_id + i] = streamIdText(sources[i].after, &ids[i]);
+        argv[first_id + i] = sources[i].wants_last ? SLICE("+") : streamIdText(sources[i].after, &ids[i]);
     }
     wait.argv = argv;
     wait.argc = client->argc;
@@ -289,7 +364,7 @@ static void blockReader(const Read *read, const Source *sources) {
     memFree(argv);
 }
 
-static void serveOrBlock(const Read *read, const Source *sources) {
+static void serveOrBlock(const Read *read, Source *sources) {
     Client *client = read->client;
     ReplyMark mark = replyMark(client);
     size_t served = 0;
@@ -360,7 +435,8 @@ static const Command commands[] = {
      .complexity = "O(log N + M) for each stream that gives M entries"},
     {"xreadgroup", xreadgroupCommand, -7, CMD_WRITE | CMD_BLOCKING, .keys = {STREAMS_KEYS(4)},
      .find_keys = findReadKeys, .since = "5.0.0",
-     .syntax = "GROUP group consumer [COUNT count:integer] [BLOCK milliseconds:integer] [NOACK] "
+     .syntax = "GROUP group consumer [COUNT count:integer] [BLOCK milliseconds:integer] [CLAIM "
+               "min-idle-time:integer] [NOACK] "
                "STREAMS key... id...",
      .summary = "Gives a consumer the entries that are new to its group, or its own pending ones.",
      .complexity = "O(log N) for each entry"},

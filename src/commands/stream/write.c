@@ -1,7 +1,8 @@
-/* Commands that add and remove a stream's entries. */
+/* Commands that add entries at a stream's end, trim its start, and set its counters. */
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
-#include "commands/stream/common.h"
+#include "commands/stream/idempotence.h"
+#include "commands/stream/trim.h"
 #include "config/settings/encoding.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
@@ -10,118 +11,20 @@
 #include "os/clock.h"
 #include "store/events.h"
 
-/* What XADD and XTRIM take after the key. */
-typedef struct {
-    StreamTrim trim;
-    bool has_threshold;
-    bool has_limit;
-    bool must_exist;
-    size_t end; /* The first argument that is not an option. */
-} TrimOptions;
-
 typedef struct {
     StreamId id;
     bool has_ms;
     bool has_seq;
 } RequestedId;
 
-/* MAXLEN or MINID at `options->end`, and the one or two arguments after it. */
-static bool parseThreshold(Client *client, TrimOptions *options) {
-    if (options->has_threshold) {
-        replyError(client, "ERR syntax error, MAXLEN and MINID options at the same time are not compatible");
-        return false;
-    }
-    options->has_threshold = true;
-    options->trim.by_id = sliceIs(client->argv[options->end++], "minid");
-    Slice word = client->argv[options->end++];
-    if (options->end < client->argc && (sliceIs(word, "~") || sliceIs(word, "="))) {
-        options->trim.whole_nodes_only = word.data[0] == '~';
-        word = client->argv[options->end++];
-    }
-    if (options->trim.by_id) {
-        return argumentStreamId(client, word, &options->trim.min_id);
-    }
-    int64_t max_length;
-    if (!argumentInt64(client, word, &max_length, NULL)) {
-        return false;
-    }
-    if (max_length < 0) {
-        replyError(client, "ERR The MAXLEN argument must be >= 0.");
-        return false;
-    }
-    options->trim.max_length = (uint64_t)max_length;
-    return true;
-}
-
-static bool parseLimit(Client *client, TrimOptions *options) {
-    int64_t limit;
-    if (!argumentInt64(client, client->argv[options->end + 1], &limit, NULL)) {
-        return false;
-    }
-    if (limit < 0) {
-        replyError(client, "ERR The LIMIT argument must be >= 0.");
-        return false;
-    }
-    options->trim.limit = (uint64_t)limit;
-    options->has_limit = true;
-    options->end += 2;
-    return true;
-}
-
-static bool parseTrimOptions(Client *client, bool is_xadd, TrimOptions *options) {
-    *options = (TrimOptions){.end = 2};
-    bool is_valid = true;
-    while (is_valid && options->end < client->argc) {
-        Slice word = client->argv[options->end];
-        bool has_value = options->end + 1 < client->argc;
-        if (has_value && (sliceIs(word, "maxlen") || sliceIs(word, "minid"))) {
-            is_valid = parseThreshold(client, options);
-        } else if (has_value && sliceIs(word, "limit")) {
-            is_valid = parseLimit(client, options);
-        } else if (is_xadd && sliceIs(word, "nomkstream")) {
-            options->must_exist = true;
-            options->end++;
-        } else {
-            break;
-        }
-    }
-    return is_valid;
-}
-
-/* Keeps an approximate trim to the work of about a hundred nodes. */
-static uint64_t defaultTrimLimit(void) {
-    enum {
-        NODES = 100,
-        USUAL_NODE_ENTRIES = 100,
-        MOST_NODE_ENTRIES = 10000
-    };
-    size_t entries = encoding_settings.stream_node_max_entries;
-    if (entries == 0) {
-        entries = USUAL_NODE_ENTRIES;
-    }
-    return NODES * (entries < MOST_NODE_ENTRIES ? entries : MOST_NODE_ENTRIES);
-}
-
-static bool settleTrimOptions(Client *client, bool is_xadd, TrimOptions *options) {
-    if (options->trim.limit != 0 && !options->has_threshold) {
-        replyError(client, "ERR syntax error, LIMIT cannot be used without specifying a trimming strategy");
-        return false;
-    }
-    if (!is_xadd && !options->has_threshold) {
-        replyError(client, "ERR syntax error, XTRIM must be called with a trimming strategy");
-        return false;
-    }
-    if (isAlreadyAccepted(client)) {
-        /* Redis logs an approximate trim as an exact one, and leaves its LIMIT in. */
-        options->trim.limit = 0;
-    } else if (options->has_limit && !options->trim.whole_nodes_only) {
-        replyError(client, "ERR syntax error, LIMIT cannot be used without the special ~ option");
-        return false;
-    } else if (!options->has_limit && options->trim.whole_nodes_only) {
-        options->trim.limit = defaultTrimLimit();
-    }
-    return true;
-}
+/* An XADD. */
+typedef struct {
+    TrimOptions trimming;
+    RequestName name;
+    bool must_exist;
+    RequestedId request;
+    size_t first_field;
+} Addition;
 
 static bool parseRequestedId(Client *client, Slice text, RequestedId *request) {
     if (sliceEquals(text, SLICE("*"))) {
@@ -132,6 +35,37 @@ static bool parseRequestedId(Client *client, Slice text, RequestedId *request) {
     size_t ms_length = dash != NULL ? (size_t)(dash - text.data) : text.length;
     request->has_seq = ms_length + 2 != text.length || text.data[ms_length + 1] != '*';
     return argumentStreamId(client, request->has_seq ? text : slicePrefix(text, ms_length), &request->id);
+}
+
+static bool parseAdditionOption(Client *client, size_t *at, Addition *addition) {
+    size_t start = *at;
+    if (sliceIs(client->argv[start], "nomkstream")) {
+        addition->must_exist = true;
+        ++*at;
+        return true;
+    }
+    return parseTrimOption(client, at, &addition->trimming) &&
+           (*at > start || parseRequestName(client, at, &addition->name));
+}
+
+static bool parseAddition(Client *client, Addition *addition) {
+    size_t at = 2;
+    for (size_t before = 0;
+         before != at && at < client->argc && !sliceEquals(client->argv[at], SLICE("*"));) {
+        before = at;
+        if (!parseAdditionOption(client, &at, addition)) {
+            return false;
+        }
+    }
+    addition->first_field = at + 1;
+    if (at < client->argc && !parseRequestedId(client, client->argv[at], &addition->request)) {
+        return false;
+    }
+    if (requestIsNamed(&addition->name) && addition->request.has_ms && !isAlreadyAccepted(client)) {
+        replyError(client, "ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs");
+        return false;
+    }
+    return settleTrimOptions(client, &addition->trimming);
 }
 
 static bool chooseId(Client *client, RequestedId request, StreamId last_id, StreamId *id) {
@@ -195,90 +129,102 @@ static void propagateAdd(Client *client, const Stream *stream, Slice id, bool ha
     }
 }
 
-static void addEntry(Client *client, Stream *stream, const TrimOptions *options, RequestedId request,
-                     StreamId id) {
+/* Both return whether they trimmed. With classic options, one XADD is the whole effect. */
+static bool finishClassicAddition(Client *client, Stream *stream, const Addition *addition, Slice id) {
+    const TrimOptions *trimming = &addition->trimming;
+    bool has_trimmed = trimming->has_threshold && streamTrim(stream, &trimming->trim) > 0;
+    if (!addition->request.has_seq || trimming->trim.whole_nodes_only ||
+        trimming->references != REFERENCES_UNSTATED) {
+        propagateAdd(client, stream, id, has_trimmed, addition->first_field);
+    }
+    return has_trimmed;
+}
+
+/* The trim comes last, since Redis records a request only while its entry is there. */
+static bool finishAdditionInSteps(Client *client, Stream *stream, const Addition *addition, Slice id) {
+    propagateAdd(client, stream, id, false, addition->first_field);
+    if (requestIsNamed(&addition->name)) {
+        rememberRequest(client, stream, &addition->name, stream->last_id);
+    }
+    return addition->trimming.has_threshold && trimAndPropagate(client, stream, &addition->trimming) > 0;
+}
+
+static void addEntry(Client *client, Stream *stream, const Addition *addition, StreamId id) {
     Slice key = client->argv[1];
-    size_t first_field = options->end + 1;
+    size_t first_field = addition->first_field;
     StreamNodeLimits limits = {encoding_settings.stream_node_max_bytes,
                                encoding_settings.stream_node_max_entries};
     streamAppend(stream, id, &client->argv[first_field], (client->argc - first_field) / 2, limits);
-    bool has_trimmed = options->has_threshold && streamTrim(stream, &options->trim) > 0;
+    StreamIdText room;
+    Slice id_text = streamIdText(id, &room);
+    bool has_trimmed = requestIsNamed(&addition->name) || addition->trimming.references > REFERENCES_KEEP
+                           ? finishAdditionInSteps(client, stream, addition, id_text)
+                           : finishClassicAddition(client, stream, addition, id_text);
+    forgetLapsedRequests(stream);
     dbKeyChanged(client->db, key, NOTIFY_STREAM, "xadd");
     if (has_trimmed) {
         dbNotify(client->db, key, NOTIFY_STREAM, "xtrim");
-    }
-    StreamIdText room;
-    Slice id_text = streamIdText(id, &room);
-    if (!request.has_seq || options->trim.whole_nodes_only) {
-        propagateAdd(client, stream, id_text, has_trimmed, first_field);
     }
     replyBulk(client, id_text);
 }
 
 static void xaddCommand(Client *client) {
-    TrimOptions options;
-    RequestedId request = {0};
+    Addition addition = {0};
     Stream *stream;
-    if (!parseTrimOptions(client, true, &options) ||
-        (options.end < client->argc && !parseRequestedId(client, client->argv[options.end], &request)) ||
-        !settleTrimOptions(client, true, &options) || !checkNewEntry(client, request, options.end + 1) ||
+    if (!parseAddition(client, &addition) || !checkNewEntry(client, addition.request, addition.first_field) ||
         !lookupStreamForWrite(client, client->argv[1], &stream)) {
         return;
     }
-    if (stream == NULL && options.must_exist) {
+    if (stream == NULL && addition.must_exist) {
         replyNull(client);
         return;
     }
+    if (requestIsNamed(&addition.name)) {
+        completeRequestName(client, addition.first_field, &addition.name);
+        if (!addition.request.has_ms && answerRepeatedRequest(client, stream, &addition.name)) {
+            return;
+        }
+    }
     StreamId id;
-    if (!chooseId(client, request, stream != NULL ? stream->last_id : STREAM_ID_MIN, &id)) {
+    if (!chooseId(client, addition.request, stream != NULL ? stream->last_id : STREAM_ID_MIN, &id)) {
         return;
     }
     if (stream == NULL) {
         stream = streamCreate();
         dbAdd(client->db, client->argv[1], objectCreate(OBJECT_STREAM, ENCODING_STREAM, stream));
     }
-    addEntry(client, stream, &options, request, id);
+    addEntry(client, stream, &addition, id);
+}
+
+static bool parseTrim(Client *client, TrimOptions *options) {
+    for (size_t at = 2; at < client->argc;) {
+        size_t before = at;
+        if (!parseTrimOption(client, &at, options)) {
+            return false;
+        }
+        if (at == before) {
+            replySyntaxError(client);
+            return false;
+        }
+    }
+    if (!options->has_threshold && options->trim.limit == 0) {
+        replyError(client, "ERR syntax error, XTRIM must be called with a trimming strategy");
+        return false;
+    }
+    return settleTrimOptions(client, options);
 }
 
 static void xtrimCommand(Client *client) {
-    Slice key = client->argv[1];
-    TrimOptions options;
+    TrimOptions options = {0};
     Stream *stream;
-    if (!parseTrimOptions(client, false, &options)) {
+    if (!parseTrim(client, &options) || !lookupStreamForWrite(client, client->argv[1], &stream)) {
         return;
     }
-    if (options.end < client->argc) {
-        replySyntaxError(client);
-        return;
-    }
-    if (!settleTrimOptions(client, false, &options) || !lookupStreamForWrite(client, key, &stream)) {
-        return;
-    }
-    uint64_t removed = stream != NULL ? streamTrim(stream, &options.trim) : 0;
+    uint64_t removed = stream != NULL ? trimAndPropagate(client, stream, &options) : 0;
     if (removed > 0) {
-        dbKeyChanged(client->db, key, NOTIFY_STREAM, "xtrim");
-        char length[INT64_TEXT_SIZE];
-        Slice length_text = {length, formatUint64(length, stream->length)};
-        PROPAGATE_AS(client, SLICE("XTRIM"), key, SLICE("MAXLEN"), length_text);
+        dbKeyChanged(client->db, client->argv[1], NOTIFY_STREAM, "xtrim");
     }
     replyInteger(client, (int64_t)removed);
-}
-
-static void xdelCommand(Client *client) {
-    Stream *stream;
-    if (!lookupStreamForWrite(client, client->argv[1], &stream) ||
-        (stream != NULL && !argumentsAreStreamIds(client, 2))) {
-        return;
-    }
-    int64_t deleted = 0;
-    for (size_t i = 2; stream != NULL && i < client->argc; i++) {
-        StreamId id;
-        deleted += parseStreamId(client->argv[i], 0, &id) && streamDelete(stream, id);
-    }
-    if (deleted > 0) {
-        dbKeyChanged(client->db, client->argv[1], NOTIFY_STREAM, "xdel");
-    }
-    replyInteger(client, deleted);
 }
 
 typedef struct {
@@ -341,6 +287,9 @@ static void xsetidCommand(Client *client) {
         replyError(client, "ERR %s", conflict);
         return;
     }
+    if (streamIdLess(counters.last_id, stream->last_id)) {
+        streamForgetQueues(stream);
+    }
     stream->last_id = counters.last_id;
     if (counters.entries_added >= 0) {
         stream->entries_added = (uint64_t)counters.entries_added;
@@ -357,15 +306,16 @@ static void xsetidCommand(Client *client) {
 
 static const Command commands[] = {
     {"xadd", xaddCommand, -5, CMD_WRITE | CMD_DENYOOM | CMD_FAST, .keys = {KEY_AT(1, KEY_RW | KEY_UPDATE)},
-     .since = "5.0.0", .syntax = "key [NOMKSTREAM] [" TRIM_SYNTAX "] <*|id> <field value>...",
+     .since = "5.0.0",
+     .syntax =
+         "key [NOMKSTREAM] [KEEPREF|DELREF|ACKED] [IDMPAUTO producer|IDMP producer request] [" TRIM_SYNTAX
+         "] <*|id> <field value>...",
      .summary = "Adds an entry at the end of a stream, and can trim its start.",
      .complexity = "O(log N), plus the entries trimmed", .tips = "nondeterministic_output"},
     {"xtrim", xtrimCommand, -4, CMD_WRITE, .keys = {KEY_AT(1, KEY_RW | KEY_DELETE)}, .since = "5.0.0",
-     .syntax = "key " TRIM_SYNTAX, .summary = "Removes the oldest entries of a stream.",
-     .complexity = "O(M) for M entries removed", .tips = "nondeterministic_output"},
-    {"xdel", xdelCommand, -3, CMD_WRITE | CMD_FAST, .keys = {KEY_AT(1, KEY_RW | KEY_DELETE)},
-     .since = "5.0.0", .syntax = "key id...", .summary = "Removes entries from a stream by ID.",
-     .complexity = "O(log N) for each ID"},
+     .syntax = "key " TRIM_SYNTAX " [KEEPREF|DELREF|ACKED]",
+     .summary = "Removes the oldest entries of a stream.", .complexity = "O(M) for M entries removed",
+     .tips = "nondeterministic_output"},
     {"xsetid", xsetidCommand, -3, CMD_WRITE | CMD_DENYOOM | CMD_FAST,
      .keys = {KEY_AT(1, KEY_RW | KEY_UPDATE)}, .since = "5.0.0",
      .syntax = "key last-id [ENTRIESADDED entries-added:integer] [MAXDELETEDID max-deleted-id]",

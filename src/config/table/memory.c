@@ -73,6 +73,11 @@ static const Directive encoding_rows[] = {
      .summary = "The largest stream node. 0 means no limit."},
     {"stream-node-max-entries", "100", COUNT(encoding_settings.stream_node_max_entries),
      .summary = "The most entries in a stream node. 0 means no limit."},
+    {"stream-idmp-duration", "100", FIELD(count_value, size_t, encoding_settings.stream_idmp_duration),
+     RANGE(1, STREAM_IDMP_MOST_SECONDS),
+     .summary = "Seconds for which a stream remembers an idempotent XADD, unless XCFGSET says otherwise."},
+    {"stream-idmp-maxsize", "100", FIELD(count_value, size_t, encoding_settings.stream_idmp_maxsize),
+     RANGE(1, STREAM_IDMP_MOST_REQUESTS), .summary = "How many of each producer's it remembers."},
     {0},
 };
 

@@ -170,6 +170,11 @@ namespace eval generator {
     rule group_start {<0|$|id> [ENTRIESREAD <small|near|far>]}
     proc kept {} {random_int 50}
     mostly trim {<MAXLEN [=|~] kept|MINID [=|~] id>} 4 {<MAXLEN [~] index|MINID ~ id> LIMIT count}
+    rule references KEEPREF|DELREF|ACKED
+    rule exact_trim {MAXLEN kept|MINID id}
+    rule counted_ids {IDS <1 id|2 id id|3 id id id>}
+    rule producer P0|P1
+    rule request R0|R1|R2|R3|R4
     rule min_idle 0|0|0|-1|900000000000000
     rule claim_option {IDLE <5000|-1>|TIME <1000|-1|future_millisecond>|RETRYCOUNT near|FORCE|JUSTID|LASTID id}
 

@@ -120,6 +120,14 @@ generator::forms {
     4 XPENDING stream_key group [[IDLE min_idle] id_start id_end count [consumer]]
     5 XCLAIM stream_key group consumer min_idle id... [claim_option...]
     3 XAUTOCLAIM stream_key group consumer min_idle id_start [COUNT count] [JUSTID]
+    1 XREAD [COUNT count] STREAMS stream_key +
+    3 <XADD stream_key references exact_trim added_id word value|XTRIM stream_key exact_trim references>
+    3 <XDELEX stream_key|XACKDEL stream_key group> [references] counted_ids
+    3 XNACK stream_key group <SILENT|FAIL|FATAL> counted_ids [RETRYCOUNT small] [FORCE]
+    3 XREADGROUP GROUP group consumer [COUNT count] CLAIM <0|900000000000> [NOACK] STREAMS stream_key read_id
+    2 XADD stream_key <IDMP producer request|IDMPAUTO producer> [MAXLEN kept] * word number
+    3 XIDMPRECORD stream_key producer request id
+    1 XCFGSET stream_key [IDMP-DURATION <86400|4000|0>] [IDMP-MAXSIZE count]
     6 XINFO <STREAM stream_key [FULL [COUNT count]]|GROUPS stream_key|CONSUMERS stream_key group>
 
     5 SETBIT bitmap_key bit_offset bit
