@@ -76,6 +76,9 @@ static bool configure(int argc, char **argv) {
     ConfigError error;
     if (!configLoadArguments(argc - 1, argv + 1, &error)) {
         (void)fprintf(stderr, "*** FATAL CONFIG ERROR ***\n%s\n", error.text);
+        /* Bad users and renames show only once the commands are known, and should not take a second try. */
+        commandsRegisterAll();
+        (void)wireAccess();
         return false;
     }
     if (!logSetFile(log_settings.logfile)) {

@@ -3,6 +3,8 @@
 source tests/random/workload_helpers.tcl
 source tests/peers/differential/compare.tcl
 
+compare_with installed
+
 set rounds [expr {[info exists env(REPLAY_ROUNDS)] ? $env(REPLAY_ROUNDS) : 6}]
 set target [start_server]
 

@@ -2,6 +2,8 @@
 
 source tests/repl/helpers.tcl
 
+speak_only_to installed
+
 # Redis 7.0 keeps some changes to consumer groups from its replicas, so under it the model is a replica of its own.
 proc assert_holds_the_same {primary replica {model ""}} {
     set model [expr {$model eq "" ? $primary : $model}]

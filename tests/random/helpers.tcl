@@ -3,7 +3,7 @@
 # None of them blocks for more than a millisecond or sets a deadline that passes during a test. Many get an error
 # reply, so send them with `pipeline`. They include SELECT, and now and then FLUSHALL.
 
-foreach part {grammar arguments forms later_forms} {
+foreach part {grammar arguments forms later_forms dialects} {
     source tests/random/generator/$part.tcl
 }
 
@@ -19,18 +19,24 @@ namespace eval generator {
 
 proc generator::command {} {
     variable forms
-    if {rand() < 0.0005} flush else [random_choice $forms]
+    while 1 {
+        set command [if {rand() < 0.0005} flush else [random_choice $forms]]
+        if {[is_spoken $command]} {
+            return $command
+        }
+    }
 }
 
 # Replaces, adds or drops arguments.
 proc generator::spoil {command} {
     set at [between 1 [llength $command]]
-    switch [random_int 5] {
+    set spoilt [switch [random_int 5] {
         0 - 1 {lreplace $command $at $at {*}[junk]}
         2 {linsert $command $at {*}[junk]}
         3 {lreplace $command $at $at}
         4 {lrange $command 0 $at-1}
-    }
+    }]
+    expr {[is_spoken $spoilt] ? $spoilt : $command}
 }
 
 proc generator::transaction {} {

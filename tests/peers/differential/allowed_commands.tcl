@@ -5,15 +5,15 @@ proc is_left_out {command} {
     switch -glob [lindex $command 0] {
         ZRANK - ZREVRANK {
             # 7.2: these take WITHSCORE.
-            expr {[is_redis_7_0] && [llength $command] == 4}
+            expr {$::is_7_0 && [llength $command] == 4}
         }
         XREAD - XREADGROUP {
             # 7.2: a timeout that overflows is refused.
-            expr {[is_redis_7_0] && [string match {*BLOCK 9223372036854775807*} $command]}
+            expr {$::is_7_0 && [string match {*BLOCK 9223372036854775807*} $command]}
         }
         LSET {
             # Ours: an index past 32 bits is out of range.
-            expr {![is_redis_7_0] && [regexp {^-?\d{10,}$} [lindex $command 2]]}
+            expr {!$::is_7_0 && [regexp {^-?\d{10,}$} [lindex $command 2]]}
         }
         SORT - SORT_RO {
             # Open: which of the elements that tie fall within the limit.
@@ -97,7 +97,7 @@ proc comparable_commands {command} {
     if {[is_left_out $command]} return
     set name [lindex $command 0]
     set key [lindex $command [expr {$name in {ZRANGESTORE GEOSEARCHSTORE OBJECT} ? 2 : 1}]]
-    set before [expr {[is_redis_7_0] ? [preparations_for_7_0 $command $key] : {}}]
+    set before [expr {$::is_7_0 ? [preparations_for_7_0 $command $key] : {}}]
     switch -glob $name {
         SORT* {return [comparable_sort $command]}
         Z* {

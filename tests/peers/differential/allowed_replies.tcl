@@ -22,7 +22,7 @@ set ::allowed_pairs [concat {*}[lmap {reason rows} {
     "Ours: a whole number that INCRBYFLOAT wrote is an int like any other" {
         OBJECT int embstr
     }
-} {expr {[string match 7.2:* $reason] && ![is_redis_7_0] ? {} : $rows}}]]
+} {expr {[string match 7.2:* $reason] && !$::is_7_0 ? {} : $rows}}]]
 
 # --- Parts of replies ---
 
@@ -69,7 +69,7 @@ allow {
     ZADD ZINCRBY ZSCORE ZMSCORE ZRANGE ZREVRANGE ZRANGEBYSCORE ZREVRANGEBYSCORE ZPOPMIN ZPOPMAX BZPOPMIN BZPOPMAX
     ZMPOP BZMPOP ZUNION ZINTER ZDIFF ZSCAN
 } {
-    lassign [with_plain_doubles [expr {[is_redis_7_0] || [lindex $command 0] eq "ZSCAN"}] $type $value] type value
+    lassign [with_plain_doubles [expr {$::is_7_0 || [lindex $command 0] eq "ZSCAN"}] $type $value] type value
 }
 
 # Open: how much a scan covers, unless it is asked for everything.
@@ -116,7 +116,7 @@ proc without_fields {names type value} {
 }
 allow XINFO {
     set names {idle seen-time radix-tree-keys radix-tree-nodes inactive active-time}
-    if {[is_redis_7_0]} {
+    if {$::is_7_0} {
         lappend names entries-read lag
     }
     lassign [without_fields $names $type $value] type value

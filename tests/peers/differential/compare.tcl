@@ -1,13 +1,20 @@
 # Runs random steps on the twins, and fails at a difference that is not allowed.
 
-foreach part {twins allowed_replies allowed_commands} {
-    source tests/peers/differential/$part.tcl
+source tests/peers/differential/twins.tcl
+
+# Loads the allowances for a peer: one of start_peer's, or "installed". Call it once, before any comparison.
+proc compare_with {peer} {
+    speak_only_to $peer
+    set ::is_7_0 [expr {$peer eq "installed" && [is_redis_7_0]}]
+    foreach part [list allowed_replies allowed_commands {*}[expr {$peer ne "installed" ? "allowed_$peer" : ""}]] {
+        uplevel #0 [list source tests/peers/differential/$part.tcl]
+    }
 }
 
 proc report_difference {what command ours redis} {
     fail [join [list "The $what differ, with --seed $::seed" \
         "command: [harness::printable $command]" "ours:    [harness::printable $ours]" \
-        "Redis:   [harness::printable $redis]"] \n]
+        "theirs:  [harness::printable $redis]"] \n]
 }
 
 proc compare_reply {command ours redis} {

@@ -1,0 +1,39 @@
+# Which servers know a command, so that the generator can leave out what a peer in the test does not. It goes by
+# the finished words, since a spoilt classic command can happen to be a newer one.
+
+namespace eval generator {
+    # Each pattern matches commands that Redis 7.2 does not have, and is followed by the peers that do.
+    variable newer_words {
+        {^H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETEX|SETEX|GETDEL) } {redis-8.8 valkey-9.1}
+        {^(MSETEX |SET .* IFEQ|XREAD .*\+|HSCAN .* NOVALUES)} {redis-8.8 valkey-9.1}
+        {^(DELEX|DIGEST|INCREX|XDELEX|XACKDEL|XNACK|XCFGSET|XIDMPRECORD) } redis-8.8
+        {^(SET .* IF(NE|DEQ|DNE)|BITOP .*(DIFF|ANDOR|ONE)|XREADGROUP .*CLAIM|Z.* AGGREGATE COUNT)} redis-8.8
+        {^(SET .* IFEQ .* [NX]X|(XADD|XTRIM) .*(KEEPREF|DELREF|ACKED|IDMP))} redis-8.8
+        {^(DELIFEQ |ZSCAN .* NOSCORES|GEO.* BYPOLYGON|HSETEX .* [NX]X |HP?EXPIRE.* XX [GL]T)} valkey-9.1
+        {^BITCOUNT (\S+|. 1.) (\S+|. 1.) $} valkey-9.1
+    }
+    variable unspoken {}
+}
+
+# From now on, until the enclosing scope ends, generates only what all these peers know. Any other name stands for
+# Redis 7.
+proc speak_only_to {args} {
+    defer set generator::unspoken $generator::unspoken
+    foreach {pattern speakers} $generator::newer_words {
+        foreach peer $args {
+            if {$peer ni $speakers} {
+                lappend generator::unspoken $pattern
+            }
+        }
+    }
+}
+
+proc generator::is_spoken {command} {
+    variable unspoken
+    foreach pattern $unspoken {
+        if {[regexp $pattern "$command "]} {
+            return 0
+        }
+    }
+    return 1
+}
