@@ -63,8 +63,8 @@ bool directiveNameIsSecret(Slice name) {
 }
 
 bool directiveSetWords(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
-    if (directive->type->takes_several_words && count == 1) {
-        return directiveSetText(directive, words[0], error);
+    if (directive->type->takes_several_words && count <= 1) {
+        return directiveSetText(directive, count == 1 ? words[0] : SLICE(""), error);
     }
     if (count == 0 || (count > 1 && !directive->type->takes_several_words)) {
         return configFail(error, "wrong number of arguments");

@@ -127,7 +127,7 @@ static bool setDirective(Loader *loader, const Directive *directive, const Words
     was_given[directiveIndex(directive)] = true;
     was_included[directiveIndex(directive)] |= loader->depth > 0;
     bool is_save = directive->type == &save_value;
-    bool adds = is_save && loader->has_save_points && words->count > 1 && words->items[1].length > 0;
+    bool adds = is_save && loader->has_save_points && (words->count == 1 || words->items[1].length > 0);
     loader->has_save_points |= is_save;
     ConfigError cause;
     bool is_set = adds ? addSavePoints(directive, words, &cause)

@@ -111,7 +111,7 @@ static const Choice output_classes[] = {
 /* Classes that are not named keep their limits. */
 static bool parseOutputLimits(const Directive *directive, const Slice *words, size_t count,
                               ConfigError *error) {
-    if (count == 0 || count % 4 != 0) {
+    if (count % 4 != 0) {
         return configFail(error, "Wrong number of arguments in buffer limit configuration.");
     }
     OutputLimit limits[OUTPUT_CLASS_COUNT];

@@ -5,6 +5,7 @@
 #include "dispatch/key_queue.h"
 #include "dispatch/loading.h"
 #include "dispatch/pause.h"
+#include "net/client_memory.h"
 #include "net/input.h"
 #include "net/reply.h"
 #include "os/ae.h"
@@ -22,6 +23,7 @@ typedef struct Blocking {
     struct Command *command;
     Slice *argv;
     size_t argc;
+    size_t argument_bytes; /* charged to the client */
     size_t key_count;
     KeyMember keys[];
 } Blocking;
@@ -127,7 +129,9 @@ void blockOnKeys(Client *client, const KeyWait *wait) {
     blocking->command = client->command;
     blocking->argc = wait->argv != NULL ? wait->argc : client->argc;
     blocking->argv = sliceCopyArray(wait->argv != NULL ? wait->argv : client->argv, blocking->argc);
-    for (size_t i = 0; i < wait->key_count; i++) {
+    blocking->argument_bytes = memUsableSize(blocking->argv);
+    clientHold(client, blocking->argument_bytes);
+    for (size_t i = 0; i < wait->key_count && !clientIsClosing(client); i++) {
         awaitKey(client, wait->keys[i]);
     }
     scheduleRetry(client, wait->retry_ms);
@@ -171,6 +175,7 @@ static void blockEnd(Client *client) {
     if (blocking->custom.ended != NULL) {
         blocking->custom.ended(client, blocking->custom.context);
     }
+    clientRelease(client, blocking->argument_bytes);
     memFree(blocking->argv);
     memFree(blocking);
     inputResume(client);

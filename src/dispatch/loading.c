@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "config/settings/rdb.h"
 #include "dispatch/guard.h"
 #include "os/ae.h"
 #include "os/clock.h"
@@ -66,7 +67,7 @@ static double percentLoaded(void) {
 
 void loadingProgress(void *context, uint64_t loaded_bytes) {
     (void)context;
-    if (loaded_bytes - loading.loaded_bytes < BYTES_BETWEEN_CHECKS) {
+    if (loaded_bytes - loading.loaded_bytes < BYTES_BETWEEN_CHECKS && rdb_settings.key_load_delay == 0) {
         return;
     }
     loading.loaded_bytes = loaded_bytes;
@@ -78,6 +79,13 @@ void loadingProgress(void *context, uint64_t loaded_bytes) {
     if (now - loading.served_us >= SERVE_INTERVAL_US) {
         aeProcessReadyEvents();
         loading.served_us = clockMonotonicMicroseconds();
+    }
+}
+
+void loadingDelay(void) {
+    clockDelay(rdb_settings.key_load_delay);
+    if (loadingIsActive()) {
+        loadingProgress(NULL, loading.loaded_bytes);
     }
 }
 

@@ -17,5 +17,8 @@ void loadingAllowReads(void);
  * keys. Every few milliseconds it answers clients, and every few seconds it logs the progress. */
 void loadingProgress(void *context, uint64_t loaded_bytes);
 
+/* Sleeps for key-load-delay between two commands of a log, and serves clients if that is due. */
+void loadingDelay(void);
+
 bool loadingIsActive(void);
 void loadingAppendInfo(Buffer *out);

@@ -3,7 +3,9 @@
 #include <stdio.h>
 
 #include "alloc/alloc.h"
+#include "config/settings/rdb.h"
 #include "dispatch/call.h"
+#include "dispatch/loading.h"
 #include "dispatch/lookahead.h"
 #include "dispatch/table.h"
 #include "number/number.h"
@@ -95,6 +97,9 @@ static bool runLookahead(Replay *replay, ReplayResult *result) {
         }
         lookaheadDispatch(lookahead, request);
         result->consumed += request->bytes.length;
+        if (rdb_settings.key_load_delay != 0) {
+            loadingDelay();
+        }
     }
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "alloc/alloc.h"
 #include "dispatch/key_queue.h"
+#include "net/client_memory.h"
 #include "store/events.h"
 #include "store/expiry.h"
 
@@ -70,13 +71,14 @@ static bool isWatching(const Client *client, Slice key) {
 }
 
 void watchAdd(WatchList *list, Client *client, Slice key) {
-    if (isWatching(client, key)) {
+    if (clientIsClosing(client) || isWatching(client, key)) {
         return;
     }
     Watch *watch = memAlloc(sizeof *watch);
     *watch = (Watch){.next = list->first, .list = list, .was_due = isDue(client->db, key)};
     list->first = watch;
     keyQueueJoin(&watched, client->db, key, &watch->member, client);
+    clientHold(client, sizeof *watch - sizeof watch->member);
     dbSetListener(LISTENER_WATCH, &listener);
 }
 
@@ -84,6 +86,7 @@ void watchClear(WatchList *list) {
     while (list->first != NULL) {
         Watch *watch = list->first;
         list->first = watch->next;
+        clientRelease(watch->member.client, sizeof *watch - sizeof watch->member);
         keyQueueLeave(&watched, &watch->member);
         memFree(watch);
     }

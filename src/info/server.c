@@ -13,6 +13,7 @@
 #include "os/clock.h"
 #include "os/version.h"
 #include "process/service.h"
+#include "process/shutdown.h"
 #include "types/object.h"
 
 enum {
@@ -74,6 +75,10 @@ void infoServer(Buffer *out) {
     infoText(out, "config_file", configFilePath());
     infoNumber(out, "io_threads_active", 0);
     infoText(out, "process_supervised", serviceSupervisorName());
+    uint64_t left_ms = 0;
+    if (shutdownIsWaiting(&left_ms)) {
+        infoNumber(out, "shutdown_in_milliseconds", left_ms);
+    }
     appendListeners(out);
 }
 

@@ -39,6 +39,14 @@ int64_t clockMonotonicMilliseconds(void) {
     return nanoseconds(CLOCK_MONOTONIC) / 1000000;
 }
 
+void clockDelay(int microseconds) {
+    static int64_t calls;
+    int64_t span = microseconds >= 0 ? microseconds : ++calls % -(int64_t)microseconds == 0;
+    if (span > 0) {
+        nanosleep(&(struct timespec){span / 1000000, span % 1000000 * 1000}, NULL);
+    }
+}
+
 void clockRefresh(void) {
     clock_command_ms = clockUnixMilliseconds();
 }

@@ -8,6 +8,9 @@ int64_t clockUnixMilliseconds(void);
 int64_t clockMonotonicMicroseconds(void);
 int64_t clockMonotonicMilliseconds(void);
 
+/* Sleeps for so many microseconds. -N sleeps for one at every Nth call. */
+void clockDelay(int microseconds);
+
 /* The counter is the processor's where that is steady, else the monotonic clock. */
 void clockCalibrate(void);
 uint64_t clockTicks(void);

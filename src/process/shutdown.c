@@ -73,6 +73,12 @@ static void exitUnlessRefused(const ShutdownOptions *options) {
     exit(EXIT_SUCCESS);
 }
 
+bool shutdownIsWaiting(uint64_t *left_ms) {
+    int64_t left = delayed.give_up_ms - clockMonotonicMilliseconds();
+    *left_ms = left > 0 ? (uint64_t)left : 0;
+    return delayed.is_waiting;
+}
+
 static void stopWaiting(void) {
     delayed.is_waiting = false;
     aeTimerStop(&delayed.timer);

@@ -141,6 +141,13 @@ static void keepOrDrop(Loader *loader, Object *object, uint64_t offset) {
     enqueue(loader, object, offset);
 }
 
+static void delayAfterKey(const Loader *loader) {
+    clockDelay(rdb_settings.key_load_delay);
+    if (loader->options->progress != NULL) {
+        loader->options->progress(loader->options->progress_context, rdbReaderOffset(&loader->reader));
+    }
+}
+
 static void readKey(Loader *loader, unsigned type) {
     uint64_t offset = rdbReaderOffset(&loader->reader) - 1;
     loader->key.length = 0;
@@ -155,6 +162,9 @@ static void readKey(Loader *loader, unsigned type) {
         nameKeyInError(&loader->result->error, bufferSlice(&loader->key));
     }
     loader->attributes = NO_ATTRIBUTES;
+    if (rdb_settings.key_load_delay != 0) {
+        delayAfterKey(loader);
+    }
 }
 
 static void selectDatabase(Loader *loader, uint64_t id) {

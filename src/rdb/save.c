@@ -110,6 +110,7 @@ static void writeDatabase(RdbWriter *writer, const Db *db, RdbDialect dialect, u
         count = fetchAhead(&iterator, objects);
         for (size_t i = 0; i < count; i++) {
             writeKey(writer, objects[i], dialect);
+            clockDelay(rdb_settings.key_save_delay);
         }
         *keys_done += count;
         childReportProgress(*keys_done);

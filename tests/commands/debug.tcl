@@ -38,3 +38,29 @@ test "with the log off, DEBUG LOADAOF loads what BGREWRITEAOF wrote, and keeps t
     assert_equal OK [r DEBUG LOADAOF]
     assert_equal early [r KEYS *]
 }
+
+foreach preamble {yes no} {
+    test "rdb-key-save-delay holds up a snapshot and a rewrite, with aof-use-rdb-preamble $preamble" [string map [list PREAMBLE $preamble] {
+        foreach {command field} {BGSAVE rdb_bgsave_in_progress BGREWRITEAOF aof_rewrite_in_progress} {
+            start_server {rdb-key-save-delay 600000000 hz 500 aof-use-rdb-preamble PREAMBLE}
+            r SET key 1
+            r $command
+            wait_for {[info_field eventloop_cycles] > 100}
+            assert_equal 1 [info_field $field]
+            [server] kill
+        }
+    }]
+}
+
+test "key-load-delay holds up the load of a snapshot or a log, while clients are told so" {
+    foreach directives {{save "3600 1"} {appendonly yes}} {
+        start_server [list enable-debug-command yes {*}$directives]
+        r DEBUG POPULATE 2000
+        [server] stop
+        [server] start {key-load-delay 100000} -wait port
+        assert_error "LOADING *" {r GET key:1}
+        r CONFIG SET key-load-delay 0
+        wait_for {[info_field loading] == 0}
+        assert_equal 2000 [r DBSIZE]
+    }
+}

@@ -82,6 +82,11 @@ with_server {maxmemory-clients 1mb} {
         assert_evicts [encode_command WATCH {*}$::names]
     }
 
+    test "the keys and arguments of a blocked command count" {
+        assert_evicts [encode_command BLPOP {*}$::names 0]
+        assert_evicts [encode_command BLPOP a$::long b$::long 0]
+    }
+
     test "subscriptions, tracking prefixes and names count" {
         assert_evicts [encode_command SUBSCRIBE {*}$::names]
         assert_evicts [encode_command CLIENT TRACKING on BCAST PREFIX a$::long PREFIX b$::long]

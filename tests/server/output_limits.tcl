@@ -24,6 +24,10 @@ proc start_limited {} {
     start_server {client-output-buffer-limit "normal 1mb 0 0" enable-debug-command yes}
 }
 
+proc fill_stream {count} {
+    r EVAL {for i = 1, tonumber(ARGV[1]) do redis.call('XADD', 'events', '*', 'n', i) end} 0 $count
+}
+
 test "messages that a client publishes to itself count towards its limit" {
     start_server {client-output-buffer-limit "pubsub 8mb 0 0"}
     set client [connect -resp 3]
@@ -49,6 +53,32 @@ test "a long line for MONITOR arrives whole" {
     $monitor MONITOR
     r EXISTS [string repeat a\n 20000] "" b
     assert_equal "\"EXISTS\" \"[string repeat {a\n} 20000]\" \"\" \"b\"" [string trim [lindex [split [$monitor read] \]] 1]]
+}
+
+test "XREAD stops when its client is closed" {
+    start_limited
+    fill_stream 50000
+    assert_closes [connect] XREAD STREAMS {*}[lrepeat 100000 events] {*}[lrepeat 100000 0]
+}
+
+test "XREADGROUP stops delivering when its client is closed" {
+    start_limited
+    fill_stream 1000
+    r XGROUP CREATE events workers 0
+    r XREADGROUP GROUP workers one STREAMS events >
+    assert_closes [connect] XREADGROUP GROUP workers one STREAMS {*}[lrepeat 500 events] {*}[lrepeat 500 0]
+    assert_between 2 50 [lindex [r XPENDING events workers - + 1] 0 3]
+}
+
+test "MIGRATE and DEBUG DIGEST-VALUE refuse to read one large value again and again" {
+    set target [start_server]
+    start_limited
+    r SETRANGE large 1000000 x
+    set repeats [lrepeat 400 large]
+    assert_error "ERR keys that are named more than 16 times*" {
+        r MIGRATE 127.0.0.1 [$target port] "" 0 1000 COPY REPLACE KEYS {*}$repeats
+    }
+    assert_error "ERR keys that are named more than 16 times*" {r DEBUG DIGEST-VALUE {*}$repeats}
 }
 
 test "a transaction whose client is closed skips its reads, and does all its writes" {

@@ -14,6 +14,9 @@
 
 #include <errno.h>
 
+#include "config/settings/rdb.h"
+#include "os/clock.h"
+
 enum {
     ITEMS_PER_COMMAND = 64,
     RUN_SIZE = 256 * 1024,
@@ -164,6 +167,7 @@ static void rebuildDatabase(Rebuilder *rebuilder, const Db *db) {
     for (const Object *object = hashtableNext(&iterator); object && rebuilder->error == 0;
          object = hashtableNext(&iterator)) {
         rebuildKey(rebuilder, object);
+        clockDelay(rdb_settings.key_save_delay);
     }
 }
 

@@ -5,6 +5,7 @@
 #include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "commands/migrate/target.h"
+#include "commands/work_limits.h"
 #include "dispatch/keys.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
@@ -214,6 +215,9 @@ static void migrateCommand(Client *client) {
     int64_t timeout_ms;
     if (!argumentInt64(client, client->argv[ARGUMENT_TIMEOUT], &timeout_ms, NULL) ||
         !argumentInt64(client, client->argv[ARGUMENT_DB], &migration.db, NULL)) {
+        return;
+    }
+    if (!checkRepeatedKeys(client, client->argv + migration.options.first_key, migration.options.key_count)) {
         return;
     }
     gatherKeys(&migration);

@@ -368,7 +368,7 @@ static void serveOrBlock(const Read *read, Source *sources) {
     Client *client = read->client;
     ReplyMark mark = replyMark(client);
     size_t served = 0;
-    for (size_t i = 0; i < read->key_count; i++) {
+    for (size_t i = 0; i < read->key_count && !clientIsClosing(client); i++) {
         served += serveSource(read, &sources[i]);
     }
     if (served > 0 && client->protocol == 2) {

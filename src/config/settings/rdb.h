@@ -33,6 +33,8 @@ typedef struct {
     bool rdbchecksum;
     bool rdb_save_incremental_fsync;
     bool rdb_del_sync_files;
+    int key_save_delay; /* both for clockDelay */
+    int key_load_delay;
 } RdbSettings;
 
 extern RdbSettings rdb_settings;

@@ -4,6 +4,7 @@
 #include "config/settings/log.h"
 #include "config/settings/memory.h"
 #include "config/settings/monitor.h"
+#include "config/settings/rdb.h"
 #include "config/settings/server.h"
 #include "config/table/groups.h"
 #include "config/value_types.h"
@@ -45,6 +46,12 @@ static const Directive process_rows[] = {
      .summary = "The working directory, which holds the data files."},
     {"databases", "16", INTEGER(server_settings.databases, 1, INT_MAX), .flags = DIRECTIVE_IMMUTABLE,
      .summary = "How many databases SELECT can choose from."},
+    {"rdb-key-save-delay", "0", INTEGER(rdb_settings.key_save_delay, INT_MIN, INT_MAX),
+     .flags = DIRECTIVE_HIDDEN,
+     .summary = "For tests: microseconds to sleep after each key of a snapshot or rewrite. -N is one for "
+                "every N keys."},
+    {"key-load-delay", "0", INTEGER(rdb_settings.key_load_delay, INT_MIN, INT_MAX), .flags = DIRECTIVE_HIDDEN,
+     .summary = "For tests: the same after each key or command that is loaded."},
     {"hz", "10", FIELD(hertz_value, int, server_settings.hz), RANGE(0, INT_MAX),
      .summary = "How many times a second background work runs. Values are brought within 1 to 500."},
     {"activerehashing", "yes", BOOLEAN(server_settings.activerehashing),
