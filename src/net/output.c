@@ -205,6 +205,9 @@ static void writeOut(Client *client, size_t end) {
     }
     if (output->sent < end) {
         output->awaits_socket = aeCreateFileEvent(client->fd, AE_WRITABLE, onWritable, client);
+        if (!output->awaits_socket) {
+            outputSchedule(client); /* the system will not tell when, so each turn tries */
+        }
     }
 }
 

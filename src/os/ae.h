@@ -28,10 +28,6 @@ bool aeInit(void);
  * hang-up calls both handlers. Delete the events of a descriptor before closing it. */
 bool aeCreateFileEvent(int fd, unsigned events, AeFileHandler handler, void *context);
 void aeDeleteFileEvent(int fd, unsigned events);
-// NOLINTBEGIN(readability-identifier-naming)
-#define aeWatch aeCreateFileEvent
-#define aeUnwatch aeDeleteFileEvent
-// NOLINTEND(readability-identifier-naming)
 
 /* Calls the handler once, after the delay. Starting a running timer moves it. */
 void aeTimerStart(AeTimer *timer, int64_t delay_us, AeTimerHandler handler, void *context);

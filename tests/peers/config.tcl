@@ -1,10 +1,10 @@
 # Our directives beside those of the installed Redis.
 
-test "every directive of Redis is here, with its default" {
+test "every directive of Redis is here, with its default, but that huge pages are in use" {
     set ours [[start_server] CONFIG GET *]
     set theirs [[start_redis] CONFIG GET *]
     assert {[dict size $theirs] > 150}
-    dict for {name value} [dict remove $theirs port dir] {
+    dict for {name value} [dict replace [dict remove $theirs port dir] disable-thp no] {
         assert {[dict exists $ours $name]} "($name is missing)"
         assert_equal $value [dict get $ours $name] $name
     }

@@ -6,6 +6,7 @@
  *   stuck-sync  fdatasync waits
  *   later       the wall clock is 10 minutes ahead
  *   no-tasks    no thread or process can be started
+ *   no-polling  no socket can be polled for room to write
  *   no-random   getrandom is missing
  *
  * A file there that is named like one of the kernel's settings under /proc or /sys is read in its place. Each
@@ -23,6 +24,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -42,6 +44,7 @@ int mockThread(void *thread, const void *attributes, void *(*run)(void *),
                void *argument) __asm__("pthread_create");
 pid_t mockFork(void) __asm__("fork");
 ssize_t mockRandom(void *out, size_t length, unsigned flags) __asm__("getrandom");
+int mockPoll(int set, int operation, int fd, struct epoll_event *event) __asm__("epoll_ctl");
 int mockOpen(const char *path, int flags, unsigned mode) __asm__("open");
 int mockAdvise(void *start, size_t length, int advice) __asm__("madvise");
 void mockOpenLog(const char *ident, int options, int facility) __asm__("openlog");
@@ -104,6 +107,11 @@ pid_t mockFork(void) {
 
 ssize_t mockRandom(void *out, size_t length, unsigned flags) {
     return refuses("no-random", ENOSYS) ? -1 : syscall(SYS_getrandom, out, length, flags);
+}
+
+int mockPoll(int set, int operation, int fd, struct epoll_event *event) {
+    const bool is_refused = event != NULL && (event->events & EPOLLOUT) && refuses("no-polling", ENOSPC);
+    return is_refused ? -1 : (int)syscall(SYS_epoll_ctl, set, operation, fd, event);
 }
 
 int mockOpen(const char *path, int flags, unsigned mode) {

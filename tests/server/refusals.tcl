@@ -1,5 +1,6 @@
 # Nothing that the system may refuse ends the server.
 source tests/server/mock_helpers.tcl
+source tests/aof/helpers.tcl
 
 proc start_refused {directives args} {
     set environment [mock_environment]
@@ -54,18 +55,56 @@ test "without getrandom, each start still has its own ID" {
     assert_not_equal $first [info_field run_id]
 }
 
-test "a hash table that is refused a larger array goes on in the old one" {
+test "a long reply arrives though its socket cannot be polled" {
+    start_refused {hz 500} no-polling ""
+    r SETRANGE key 7999999 x
+    assert_equal 8000000 [string length [r GET key]]
+}
+
+proc leave_address_space {kilobytes} {
     if {[is_sanitized]} {
         skip "sanitizers need unlimited address space"
     }
+    regexp {VmSize:\s+(\d+)} [read_file /proc/[[server] pid]/status] -> used
+    exec prlimit --pid [[server] pid] --as=[expr {($used + $kilobytes) * 1024}]
+}
+
+test "a rewrite does without the memory for its diff" {
+    start_faulty {appendonly yes appendfsync no}
+    r SET key before
+    set child [with_stopped_child BGREWRITEAOF]
+    leave_address_space 6000
+    r SET key during
+    [server] wait_for_log "no memory to pass new writes to the rewrite"
+    send_signal $child CONT
+    [server] wait_for_log "rewrite finished successfully"
+    [server] kill
+    [server] start
+    assert_equal during [r GET key]
+}
+
+test "a hash table that is refused a larger array goes on in the old one" {
     start_server {enable-debug-command yes}
     r DEBUG POPULATE 262000
-    regexp {VmSize:\s+(\d+)} [read_file /proc/[[server] pid]/status] -> kilobytes
-    exec prlimit --pid [[server] pid] --as=[expr {($kilobytes + 2000) * 1024}]
+    leave_address_space 2000
     set count 262000
     wait_for {[r SET new:[incr count] 1] eq "OK" && [r DEBUG POPULATE [expr {min(262200, $count + 150)}]] eq "OK" &&
               [[server] count_log "The system refused * bytes for a larger hash table"] == 1}
     assert_equal {value:7 1} [r MGET key:7 new:262001]
+}
+
+test "a rewrite may run out of descriptors at any step, and leaks none" {
+    start_server {appendonly yes}
+    r SET key 1
+    set descriptors /proc/[[server] pid]/fd
+    set open [llength [glob $descriptors/*]]
+    for {set limit $open} {$limit == $open || [catch {r BGREWRITEAOF}]} {incr limit} {
+        wait_for {[llength [glob $descriptors/*]] == $open}
+        exec prlimit --pid [[server] pid] --nofile=$limit:
+        assert {$limit < $open + 20}
+    }
+    [server] wait_for_log "rewrite finished successfully"
+    assert {[[server] count_log "failed*Too many open files*ulimit -n"] > 2}
 }
 
 proc overcommit_warnings {mode directives} {

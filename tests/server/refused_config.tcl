@@ -108,3 +108,17 @@ test "an address can be replaced by another name for it" {
     assert_error "*in use*" {r CONFIG SET bind "127.0.0.1 localhost"}
     assert_equal PONG [[connect -host 127.0.0.2] PING]
 }
+
+test "every directive has its old value again, whatever it was given" {
+    start_server {enable-protected-configs yes save "900 1" notify-keyspace-events KEA}
+    set before [r CONFIG GET *]
+    set port [taken_port]
+    foreach name [dict keys [dict remove $before port bind]] {
+        foreach value {"" 0 7 yes no "7 7" "normal 7 7 7" "normal 7 7 7 x" "7 7 x" "7 x"} {
+            assert_error ERR* {r CONFIG SET $name $value port $port}
+        }
+        assert_equal [dict get $before $name] [dict get [r CONFIG GET $name] $name]
+    }
+    assert_equal $before [r CONFIG GET *]
+    assert_equal {0 0} [list [info_field total_forks] [[server] count_log "Could not restore"]]
+}

@@ -5,6 +5,7 @@
 #include "aof/limits.h"
 #include "os/ae.h"
 #include "os/file.h"
+#include "os/log.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -46,14 +47,21 @@ size_t aofDiffMemory(void) {
     return bytes;
 }
 
-/* Where `position` lies in the ring. Lowers `length` to what that block has left. */
+/* Where `position` lies in the ring. Lowers `length` to what that block has left. NULL if the system refuses
+ * the block. */
 static char *ringAt(uint64_t position, size_t *length) {
     const size_t block_size = aof_limits.diff_block_bytes;
     const size_t offset = (size_t)((position - diff.origin) % ringSize());
     const size_t room = block_size - offset % block_size;
     char **block = &diff.blocks[offset / block_size];
     if (!*block) {
-        *block = memAlloc(block_size);
+        *block = memTryAlloc(block_size);
+    }
+    if (!*block) {
+        serverLog(LEVEL_WARNING,
+                  "There is no memory to pass new writes to the rewrite, which will copy them from the log "
+                  "at its end. Memory is about to run out: set maxmemory, or give the server more.");
+        return NULL;
     }
     *length = *length < room ? *length : room;
     return *block + offset % block_size;
@@ -68,7 +76,8 @@ static bool refillFromLiveFile(void) {
     const uint64_t missing = aofOutputWritten() - diff.cached_end;
     size_t length = missing < aof_limits.diff_pipe_bytes ? (size_t)missing : aof_limits.diff_pipe_bytes;
     char *into = ringAt(diff.cached_end, &length);
-    if (fileReadAt(live->fd, into, length, aofFileOffset(live, diff.cached_end)) != (int64_t)length) {
+    if (!into ||
+        fileReadAt(live->fd, into, length, aofFileOffset(live, diff.cached_end)) != (int64_t)length) {
         return false;
     }
     diff.cached_end += length;
@@ -85,7 +94,7 @@ static void closeEnd(int *fd) {
 /* Stopping early is always safe: the end of the rewrite copies whatever was not sent. */
 static void stopSending(void) {
     if (diff.pipe_is_full) {
-        aeUnwatch(diff.ends.data, AE_WRITABLE);
+        aeDeleteFileEvent(diff.ends.data, AE_WRITABLE);
     }
     aeTimerStop(&diff.send_timer);
     closeEnd(&diff.ends.data);
@@ -127,9 +136,9 @@ static void sendSome(void) {
     }
     const bool has_more = aofDiffLength() > 0 || hasUncached();
     if (has_more && !diff.pipe_is_full) {
-        diff.pipe_is_full = aeWatch(diff.ends.data, AE_WRITABLE, onPipeWritable, NULL);
+        diff.pipe_is_full = aeCreateFileEvent(diff.ends.data, AE_WRITABLE, onPipeWritable, NULL);
     } else if (!has_more && diff.pipe_is_full) {
-        aeUnwatch(diff.ends.data, AE_WRITABLE);
+        aeDeleteFileEvent(diff.ends.data, AE_WRITABLE);
         diff.pipe_is_full = false;
     }
 }
@@ -146,22 +155,27 @@ static void onSendTimer(void *context) {
     sendSome();
 }
 
-static void cache(Slice bytes) {
+static bool cache(Slice bytes) {
     for (size_t done = 0; done < bytes.length;) {
         size_t length = bytes.length - done;
         char *into = ringAt(diff.cached_end, &length);
+        if (!into) {
+            return false;
+        }
         memcpy(into, bytes.data + done, length);
         diff.cached_end += length;
         done += length;
     }
+    return true;
 }
 
 void aofDiffAppend(uint64_t position, Slice bytes) {
     if (!diff.is_sending) {
         return;
     }
-    if (position == diff.cached_end && bytes.length <= ringSize() - aofDiffLength()) {
-        cache(bytes);
+    if (position == diff.cached_end && bytes.length <= ringSize() - aofDiffLength() && !cache(bytes)) {
+        stopSending();
+        return;
     }
     if (diff.pipe_is_full) {
         return;
@@ -176,7 +190,7 @@ void aofDiffAppend(uint64_t position, Slice bytes) {
 
 static void closeStopPipe(void) {
     if (diff.ends.stop >= 0) {
-        aeUnwatch(diff.ends.stop, AE_READABLE);
+        aeDeleteFileEvent(diff.ends.stop, AE_READABLE);
         closeEnd(&diff.ends.stop);
     }
 }
@@ -217,7 +231,7 @@ bool aofDiffOpen(uint64_t position, AofDiffPipes *child_ends) {
     *child_ends = (AofDiffPipes){-1, -1, -1};
     if (!openPipe(&child_ends->data, &diff.ends.data) || !openPipe(&diff.ends.stop, &child_ends->stop) ||
         !openPipe(&child_ends->ack, &diff.ends.ack) ||
-        !aeWatch(diff.ends.stop, AE_READABLE, onStopRequest, NULL)) {
+        !aeCreateFileEvent(diff.ends.stop, AE_READABLE, onStopRequest, NULL)) {
         aofDiffClosePipes(&diff.ends);
         aofDiffClosePipes(child_ends);
         return false;

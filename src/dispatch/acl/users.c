@@ -6,6 +6,7 @@
 #include "dispatch/acl/check.h"
 #include "dispatch/acl/log.h"
 #include "net/reply.h"
+#include "os/log.h"
 
 static UserList users;
 static AclUser *default_user;
@@ -91,16 +92,22 @@ static bool isListening(const Client *client) {
            client->tracking != NULL || client->kind == CLIENT_REPLICA;
 }
 
+static void turnAway(Client *client, const char *cause) {
+    serverLog(LEVEL_NOTICE, "Closing client %llu, which never logged in: %s", (unsigned long long)client->id,
+              cause);
+    disconnect(client);
+}
+
 /* A client that owes a login is served while the default user is open, and keeps nothing from that time. One
  * that protected mode would now turn away was let in only because there was a password. */
 static void reviewStranger(Client *client) {
     if (!defaultUserIsOpen()) {
         client->flags |= CLIENT_NEEDS_AUTH;
         if (isListening(client)) {
-            disconnect(client);
+            turnAway(client, "the default user needs a login again");
         }
     } else if (net_settings.protected_mode && !(client->flags & CLIENT_LOCAL)) {
-        disconnect(client);
+        turnAway(client, "protected mode now refuses other machines");
     } else {
         client->flags &= ~(unsigned)CLIENT_NEEDS_AUTH;
     }
