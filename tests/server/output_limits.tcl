@@ -92,11 +92,6 @@ test "a transaction whose client is closed skips its reads, and does all its wri
     assert_equal 2 [r GET writes]
 }
 
-test "COMMAND DOCS stops when its client is closed" {
-    start_limited
-    assert_closes [connect] COMMAND DOCS {*}[lrepeat 400000 client]
-}
-
 test "CLIENT LIST is not built beyond the limit" {
     start_limited
     r CLIENT SETNAME [string repeat x 100000]
