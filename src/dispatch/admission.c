@@ -4,6 +4,7 @@
 
 #include "config/settings/access.h"
 #include "dispatch/acl.h"
+#include "dispatch/acl/absent.h"
 #include "dispatch/table.h"
 #include "dispatch/transaction.h"
 #include "net/reply.h"
@@ -29,8 +30,15 @@ static void describeUnknown(const Client *client, Buffer *error) {
         describeUnknownSubcommand(client, error);
         return;
     }
-    bufferPrintf(error, "ERR unknown command '%.*s', with args beginning with: ",
+    /* Clients test for a feature by these first words. */
+    bufferPrintf(error, "ERR unknown command '%.*s'",
                  SLICE_FORMAT(slicePrefix(client->argv[0], QUOTED_LIMIT)));
+    const char *feature = absentFeatureOf(client->argv[0]);
+    if (feature != NULL) {
+        bufferPrintf(error, ": Redoubt has no %s", feature);
+        return;
+    }
+    bufferAppendText(error, ", with args beginning with: ");
     size_t end = error->length + QUOTED_LIMIT;
     for (size_t i = 1; i < client->argc && error->length < end; i++) {
         bufferPrintf(error, "'%.*s' ", SLICE_FORMAT(slicePrefix(client->argv[i], end - error->length)));

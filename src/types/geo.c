@@ -12,6 +12,7 @@ static const double LATITUDE_LIMIT = 85.05112878; /* where the Web Mercator map 
 static const double EARTH_RADIUS = 6372797.560856;
 static const double HALF_EQUATOR = 20037726.37;
 static const double RADIANS_PER_DEGREE = M_PI / 180;
+static const double MARGIN = 1e-5; /* degrees: a stored point is the middle of its cell */
 
 /* Moves bit n to bit 2n. */
 static uint64_t spreadBits(uint32_t value) {
@@ -98,7 +99,40 @@ double geoDistance(GeoPoint from, GeoPoint to) {
     return 2 * EARTH_RADIUS * asin(sqrt(haversine < 1 ? haversine : 1));
 }
 
+GeoArea geoPolygon(GeoPoint *vertices, size_t count) {
+    double x = 0;
+    double y = 0;
+    double z = 0;
+    for (size_t i = 0; i < count; i++) {
+        double longitude = vertices[i].longitude * RADIANS_PER_DEGREE;
+        double latitude = vertices[i].latitude * RADIANS_PER_DEGREE;
+        x += cos(latitude) * cos(longitude);
+        y += cos(latitude) * sin(longitude);
+        z += sin(latitude);
+    }
+    GeoPoint center = {atan2(y, x) / RADIANS_PER_DEGREE, atan2(z, hypot(x, y)) / RADIANS_PER_DEGREE};
+    return (GeoArea){.center = center, .vertices = vertices, .vertex_count = count};
+}
+
+/* Whether a ray from the point to the east crosses an odd number of edges. */
+static bool isInPolygon(const GeoArea *area, GeoPoint point) {
+    bool is_inside = false;
+    GeoPoint from = area->vertices[area->vertex_count - 1];
+    for (size_t i = 0; i < area->vertex_count; from = area->vertices[i++]) {
+        GeoPoint to = area->vertices[i];
+        if ((from.latitude > point.latitude) != (to.latitude > point.latitude)) {
+            double part = (point.latitude - to.latitude) / (from.latitude - to.latitude);
+            is_inside ^= point.longitude < to.longitude + (part * (from.longitude - to.longitude));
+        }
+    }
+    return is_inside;
+}
+
 bool geoContains(const GeoArea *area, GeoPoint point, double *distance) {
+    if (area->vertices != NULL) {
+        *distance = geoDistance(area->center, point);
+        return isInPolygon(area, point);
+    }
     /* The test without trigonometry comes first. Its slack leaves a circle's rim to the exact test. */
     double slack = area->is_box ? 0 : 1;
     if (meridianDistance(point.latitude, area->center.latitude) > area->half_height + slack) {
@@ -132,12 +166,25 @@ static bool spansOnlyNeighbours(CellSpan span) {
 
 /* Upper bounds on how many degrees a point of the area is from its centre. */
 static GeoPoint reachOf(const GeoArea *area) {
-    double margin = 1e-5; /* a stored point is the middle of its cell */
     double latitude = fmin(area->half_height / EARTH_RADIUS / RADIANS_PER_DEGREE, 180);
     double nearest_pole = fmin(fabs(area->center.latitude) + latitude, LATITUDE_LIMIT);
     double sine =
         sin(fmin(area->half_width / EARTH_RADIUS, M_PI) / 2) / cos(nearest_pole * RADIANS_PER_DEGREE);
-    return (GeoPoint){2 * asin(fmin(sine, 1)) / RADIANS_PER_DEGREE + margin, latitude + margin};
+    return (GeoPoint){2 * asin(fmin(sine, 1)) / RADIANS_PER_DEGREE + MARGIN, latitude + MARGIN};
+}
+
+/* The middle of the polygon's bounds, and how many degrees they reach from it. */
+static void boundPolygon(const GeoArea *area, GeoPoint *middle, GeoPoint *reach) {
+    GeoPoint low = area->vertices[0];
+    GeoPoint high = low;
+    for (size_t i = 1; i < area->vertex_count; i++) {
+        GeoPoint vertex = area->vertices[i];
+        low = (GeoPoint){fmin(low.longitude, vertex.longitude), fmin(low.latitude, vertex.latitude)};
+        high = (GeoPoint){fmax(high.longitude, vertex.longitude), fmax(high.latitude, vertex.latitude)};
+    }
+    *middle = (GeoPoint){(low.longitude + high.longitude) / 2, (low.latitude + high.latitude) / 2};
+    *reach =
+        (GeoPoint){high.longitude - middle->longitude + MARGIN, high.latitude - middle->latitude + MARGIN};
 }
 
 /* A grid whose cells are a little larger than the area's radius. Cells narrow towards the poles. */
@@ -176,14 +223,18 @@ size_t geoCover(const GeoArea *area, GeoScoreRange ranges[GEO_COVER_MAX]) {
         int east;
         int north;
     } STEPS[] = {{0, 0}, {0, 1}, {0, -1}, {1, 0}, {-1, 0}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}};
+    GeoPoint middle = area->center;
     GeoPoint reach = reachOf(area);
+    if (area->vertices != NULL) {
+        boundPolygon(area, &middle, &reach);
+    }
     int bits = likelyGridBits(area) + 1;
     CellSpan columns;
     CellSpan rows;
     do {
         bits--;
-        columns = spanAround(area->center.longitude, reach.longitude, LONGITUDE_LIMIT, bits);
-        rows = spanAround(area->center.latitude, reach.latitude, LATITUDE_LIMIT, bits);
+        columns = spanAround(middle.longitude, reach.longitude, LONGITUDE_LIMIT, bits);
+        rows = spanAround(middle.latitude, reach.latitude, LATITUDE_LIMIT, bits);
     } while (bits > 1 && !(spansOnlyNeighbours(columns) && spansOnlyNeighbours(rows)));
 
     int64_t cells = INT64_C(1) << bits;

@@ -18,12 +18,14 @@ typedef struct {
     double latitude;
 } GeoPoint;
 
-/* A circle or a box. Lengths are metres. */
+/* A circle, a box or a polygon. Lengths are metres. */
 typedef struct {
     GeoPoint center;
     bool is_box;
     double half_width; /* both are the radius of a circle */
     double half_height;
+    GeoPoint *vertices; /* NULL unless it is a polygon, whose edges are straight in degrees */
+    size_t vertex_count;
 } GeoArea;
 
 /* Scores from `first` up to but not including `end`. */
@@ -44,6 +46,9 @@ GeoPoint geoDecode(double score);
 void geoFormatHash(GeoPoint point, char out[GEO_HASH_LENGTH]);
 
 double geoDistance(GeoPoint from, GeoPoint to);
+
+/* The polygon with these vertices, which it borrows. Its centre is their mean on the sphere. */
+GeoArea geoPolygon(GeoPoint *vertices, size_t count);
 
 /* If true, *distance is that from the centre. */
 bool geoContains(const GeoArea *area, GeoPoint point, double *distance);

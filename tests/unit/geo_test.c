@@ -30,7 +30,7 @@ static void theCoverHoldsEachPointOfAnAreaOnce(void) {
     size_t inside = 0;
     for (int i = 0; i < 10000; i++) {
         double metres = pow(10, 3.5 + randomWithin(4.5));
-        GeoArea area = {randomNear((GeoPoint){0, 0}, 100), i % 2, metres, metres};
+        GeoArea area = {randomNear((GeoPoint){0, 0}, 100), i % 2, metres, metres, NULL, 0};
         area.half_height *= area.is_box ? pow(10, randomWithin(1)) : 1;
         GeoScoreRange ranges[GEO_COVER_MAX];
         size_t count = geoCover(&area, ranges);

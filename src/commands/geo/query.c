@@ -120,7 +120,9 @@ static void storeMatches(Client *client, const GeoQuery *query, const Matches *m
         zsetAdd(result, nameOf(matches, match),
                 query->stores_distance ? distanceOf(query, match) : match->score);
     }
-    storeZset(client, *query->destination, result, query->store_event);
+    if (storeZset(client, *query->destination, result, query->store_event) && query->area.vertices != NULL) {
+        propagateStoredZset(client, *query->destination);
+    }
 }
 
 void geoRunQuery(Client *client, const GeoQuery *query) {

@@ -1,4 +1,5 @@
 /* The spellings of a search: GEOSEARCH, and the older GEORADIUS family. */
+#include "alloc/alloc.h"
 #include "commands/arguments.h"
 #include "commands/geo/arguments.h"
 #include "commands/geo/query.h"
@@ -14,12 +15,14 @@ typedef enum {
 typedef enum {
     CENTER_MISSING,
     CENTER_MEMBER,
-    CENTER_POINT
+    CENTER_POINT,
+    CENTER_OF_POLYGON
 } CenterKind;
 typedef enum {
     SHAPE_MISSING,
     SHAPE_CIRCLE,
-    SHAPE_BOX
+    SHAPE_BOX,
+    SHAPE_POLYGON
 } ShapeKind;
 
 typedef struct {
@@ -92,6 +95,29 @@ static bool parseBox(Parser *parser) {
            parseUnitAndScale(parser, SHAPE_BOX, width / 2, height / 2);
 }
 
+static bool parsePolygon(Parser *parser) {
+    int64_t count;
+    if (!argumentInRange(parser->client, *take(parser, 1), INT32_MIN, INT32_MAX, &count,
+                         "ERR invalid number of vertices")) {
+        return false;
+    }
+    if (count < 3 || (size_t)count > (parser->client->argc - parser->next) / 2) {
+        return refuse(parser, "ERR GEOSEARCH BYPOLYGON must have at least 3 vertices");
+    }
+    GeoArea *area = &parser->query.area;
+    area->vertices = memRealloc(area->vertices, (size_t)count * sizeof(GeoPoint));
+    for (int64_t i = 0; i < count; i++) {
+        if (!argumentGeoPoint(parser->client, take(parser, 2), &area->vertices[i])) {
+            return false;
+        }
+    }
+    *area = geoPolygon(area->vertices, (size_t)count);
+    parser->center = CENTER_OF_POLYGON;
+    parser->shape = SHAPE_POLYGON;
+    parser->query.metres_per_unit = 1;
+    return true;
+}
+
 static bool parseLimit(Parser *parser) {
     int64_t limit;
     if (!argumentInt64(parser->client, *take(parser, 1), &limit, NULL)) {
@@ -135,7 +161,12 @@ static bool parseOption(Parser *parser) {
     if (takeWord(parser, "count", 1)) {
         return parseLimit(parser);
     }
-    if (parser->form == FORM_SEARCH || parser->form == FORM_SEARCH_STORE) {
+    bool is_search = parser->form == FORM_SEARCH || parser->form == FORM_SEARCH_STORE;
+    bool has_no_area = parser->center == CENTER_MISSING && parser->shape == SHAPE_MISSING;
+    if (is_search && (has_no_area || parser->shape == SHAPE_POLYGON) && takeWord(parser, "bypolygon", 2)) {
+        return parsePolygon(parser);
+    }
+    if (is_search && parser->shape != SHAPE_POLYGON) {
         if (parser->center != CENTER_POINT && takeWord(parser, "frommember", 1)) {
             return parseMember(parser);
         }
@@ -212,19 +243,21 @@ static void georadiusbymemberRoCommand(Client *client) {
     searchRadius(client, FORM_RADIUS_READ_ONLY, parseMember);
 }
 
-static void geosearchCommand(Client *client) {
-    Parser parser = {client, FORM_SEARCH, .next = 1};
-    if (parseSource(&parser)) {
-        parseOptionsAndRun(&parser);
+static void searchArea(Parser *parser) {
+    if (parseSource(parser)) {
+        parseOptionsAndRun(parser);
     }
+    memFree(parser->query.area.vertices);
+}
+
+static void geosearchCommand(Client *client) {
+    searchArea(&(Parser){client, FORM_SEARCH, .next = 1});
 }
 
 static void geosearchstoreCommand(Client *client) {
     Parser parser = {client, FORM_SEARCH_STORE, .next = 2,
                      .query = {.destination = &client->argv[1], .store_event = "geosearchstore"}};
-    if (parseSource(&parser)) {
-        parseOptionsAndRun(&parser);
-    }
+    searchArea(&parser);
 }
 
 enum {
@@ -252,16 +285,18 @@ static void findRadiusKeys(const Slice *argv, size_t argc, KeyList *keys) {
 #define RADIUS_SYNTAX "radius:double " UNIT_SYNTAX WITH_SYNTAX ORDER_SYNTAX
 #define STORE_SYNTAX " [STORE storekey:key|STOREDIST storedistkey:key]"
 #define AREA_SYNTAX                                                                                          \
-    "<FROMMEMBER member|<FROMLONLAT longitude:double latitude:double>> <<BYRADIUS "                          \
-    "radius:double " UNIT_SYNTAX ">|<BYBOX width:double height:double " UNIT_SYNTAX ">>" ORDER_SYNTAX
+    "[FROMMEMBER member|<FROMLONLAT longitude:double latitude:double>] <<BYRADIUS "                          \
+    "radius:double " UNIT_SYNTAX ">|<BYBOX width:double height:double " UNIT_SYNTAX                          \
+    ">|<BYPOLYGON count:integer <longitude:double latitude:double>...>>" ORDER_SYNTAX
 
 static const Command commands[] = {
     {"geosearch", geosearchCommand, -7, CMD_READONLY, .keys = {KEY_AT(1, SOURCE_KEY)}, .since = "6.2.0",
-     .syntax = "key " AREA_SYNTAX WITH_SYNTAX, .summary = "Lists the places in a circle or a box."},
+     .syntax = "key " AREA_SYNTAX WITH_SYNTAX,
+     .summary = "Lists the places in a circle, a box or a polygon."},
     {"geosearchstore", geosearchstoreCommand, -8, CMD_WRITE | CMD_DENYOOM,
      .keys = {KEY_AT(1, STORE_KEY), KEY_AT(2, SOURCE_KEY)}, .since = "6.2.0",
      .syntax = "destination:key source:key " AREA_SYNTAX " [STOREDIST]",
-     .summary = "Copies the places in a circle or a box to another key."},
+     .summary = "Copies the places in a circle, a box or a polygon to another key."},
     {"georadius", georadiusCommand, -6, CMD_WRITE | CMD_DENYOOM,
      .keys = {KEY_AT(1, SOURCE_KEY), KEY_AFTER("STORE", 6, STORE_KEY), KEY_AFTER("STOREDIST", 6, STORE_KEY)},
      .find_keys = findRadiusKeys, .since = "3.2.0",

@@ -25,6 +25,7 @@ typedef struct {
     ZsetInput *inputs;
     size_t count;
     Aggregate aggregate;
+    bool has_new_option; /* COUNT, even if a later AGGREGATE replaced it */
     bool with_scores;
     int64_t limit; /* 0: none */
 } Request;
@@ -62,6 +63,8 @@ static bool parseAggregate(Slice word, Aggregate *aggregate) {
         *aggregate = AGGREGATE_MIN;
     } else if (sliceIs(word, "max")) {
         *aggregate = AGGREGATE_MAX;
+    } else if (sliceIs(word, "count")) {
+        *aggregate = AGGREGATE_COUNT;
     } else {
         return false;
     }
@@ -76,6 +79,7 @@ static size_t parseOption(Client *client, const Slice *words, size_t available, 
     }
     if (combines_scores && available >= 2 && sliceIs(words[0], "aggregate") &&
         parseAggregate(words[1], &request->aggregate)) {
+        request->has_new_option |= request->aggregate == AGGREGATE_COUNT;
         return 2;
     }
     if (request->output == OUTPUT_REPLY && sliceIs(words[0], "withscores")) {
@@ -117,7 +121,11 @@ static void answer(Client *client, const Request *request) {
         replyInteger(client, (int64_t)countIntersection(request->inputs, request->count, limit));
     } else if (request->output == OUTPUT_STORE) {
         /* The event has the command's name. */
-        storeZset(client, client->argv[1], zsetBuilderFinish(combine(request), true), client->command->name);
+        if (storeZset(client, client->argv[1], zsetBuilderFinish(combine(request), true),
+                      client->command->name) &&
+            request->has_new_option) {
+            propagateStoredZset(client, client->argv[1]);
+        }
     } else {
         Object *result = zsetBuilderFinish(combine(request), false);
         replyEntries(client, zsetIterate(result), entryShapeFor(client, request->with_scores));
@@ -180,7 +188,7 @@ static void zdiffstoreCommand(Client *client) {
 #define STORES                                                                                               \
     CMD_WRITE | CMD_DENYOOM, .keys = {KEY_AT(1, KEY_OW | KEY_UPDATE), KEYS_COUNTED_AT(2, KEY_RO | KEY_ACCESS)}
 #define INPUT_SYNTAX "numkeys:integer key..."
-#define WEIGHTED_SYNTAX INPUT_SYNTAX " [WEIGHTS weight:double...] [AGGREGATE <SUM|MIN|MAX>]"
+#define WEIGHTED_SYNTAX INPUT_SYNTAX " [WEIGHTS weight:double...] [AGGREGATE <SUM|MIN|MAX|COUNT>]"
 
 static const Command commands[] = {
     {"zunion", zunionCommand, -3, READS, .since = "6.2.0", .syntax = WEIGHTED_SYNTAX " [WITHSCORES]",

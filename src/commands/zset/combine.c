@@ -62,6 +62,10 @@ static double zeroIfNan(double value) {
     return isnan(value) ? 0 : value;
 }
 
+static double weigh(Aggregate aggregate, double score, const ZsetInput *input) {
+    return aggregate == AGGREGATE_COUNT ? input->weight : score * input->weight;
+}
+
 static double fold(Aggregate aggregate, double so_far, double score) {
     switch (aggregate) {
     case AGGREGATE_MIN:
@@ -86,7 +90,7 @@ ZsetBuilder *combineUnion(ZsetInput *inputs, size_t count, Aggregate aggregate) 
         InputIterator iterator = iterateInput(&inputs[i]);
         ZsetEntry entry;
         while (nextOfInput(&iterator, &entry)) {
-            entry.score = zeroIfNan(entry.score * inputs[i].weight);
+            entry.score = zeroIfNan(weigh(aggregate, entry.score, &inputs[i]));
             include(builder, entry, aggregate);
         }
     }
@@ -97,11 +101,11 @@ ZsetBuilder *combineUnion(ZsetInput *inputs, size_t count, Aggregate aggregate) 
 static bool nextCommon(InputIterator *iterator, const ZsetInput *inputs, size_t count, Aggregate aggregate,
                        ZsetEntry *entry) {
     while (nextOfInput(iterator, entry)) {
-        entry->score = zeroIfNan(entry->score * inputs[0].weight);
+        entry->score = zeroIfNan(weigh(aggregate, entry->score, &inputs[0]));
         size_t holders = 1;
         double score;
         for (; holders < count && findInInput(&inputs[holders], entry->member, &score); holders++) {
-            entry->score = fold(aggregate, entry->score, score * inputs[holders].weight);
+            entry->score = fold(aggregate, entry->score, weigh(aggregate, score, &inputs[holders]));
         }
         if (holders == count) {
             return true;

@@ -13,7 +13,8 @@ typedef struct {
 typedef enum {
     AGGREGATE_SUM,
     AGGREGATE_MIN,
-    AGGREGATE_MAX
+    AGGREGATE_MAX,
+    AGGREGATE_COUNT /* a sum in which every score is 1 */
 } Aggregate;
 
 /* These may reorder the inputs, of which there is at least one. */

@@ -2,7 +2,9 @@
 
 #include "commands/arguments.h"
 #include "commands/results.h"
+#include "dispatch/propagate.h"
 #include "net/reply.h"
+#include "number/number.h"
 #include "store/events.h"
 
 bool parseBasicAddOption(Slice word, AddOptions *options) {
@@ -61,8 +63,34 @@ void announceRemoval(Client *client, Slice key, const Object *zset, const char *
     }
 }
 
-void storeZset(Client *client, Slice key, Object *result, const char *event) {
-    storeCollection(client, key, result, zsetLength(result), NOTIFY_ZSET, event);
+bool storeZset(Client *client, Slice key, Object *result, const char *event) {
+    return storeCollection(client, key, result, zsetLength(result), NOTIFY_ZSET, event);
+}
+
+void propagateStoredZset(Client *client, Slice key) {
+    enum {
+        MOST_WORDS = 128
+    };
+    PROPAGATE_AS(client, SLICE("DEL"), key);
+    const Object *zset = dbPeek(client->db, key);
+    if (zset == NULL) {
+        return;
+    }
+    ZsetIterator iterator = zsetIterate(zset);
+    Slice words[MOST_WORDS];
+    size_t count = 0;
+    do {
+        ZsetEntry entry;
+        for (count = 0; count < MOST_WORDS && zsetNext(&iterator, &entry); count += 2) {
+            char score[DOUBLE_TEXT_SIZE];
+            words[count] = sliceCopy((Slice){score, formatDouble(score, entry.score)});
+            words[count + 1] = sliceCopy(entry.member);
+        }
+        propagateItems(client, SLICE("ZADD"), key, words, count);
+        for (size_t i = 0; i < count; i++) {
+            sliceFree(words[i]);
+        }
+    } while (count == MOST_WORDS);
 }
 
 EntryShape entryShapeFor(const Client *client, bool with_scores) {

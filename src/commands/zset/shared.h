@@ -19,8 +19,11 @@ void addEntries(Client *client, const ZsetEntry *entries, size_t count, AddOptio
 void announceRemoval(Client *client, Slice key, const Object *zset, const char *event);
 
 /* Replaces the key by `result`, or deletes it if that is empty, and replies with the length. Uses `result`
- * up. */
-void storeZset(Client *client, Slice key, Object *result, const char *event);
+ * up. Returns whether anything changed. */
+bool storeZset(Client *client, Slice key, Object *result, const char *event);
+
+/* Gives what the key now holds as the command's effect, for a STORE whose options not every server knows. */
+void propagateStoredZset(Client *client, Slice key);
 
 typedef enum {
     SHAPE_MEMBERS,

@@ -11,3 +11,6 @@
 
 /* `name` is "command", "command|subcommand" or "@category", in any case. */
 bool aclNameIsAbsent(Slice name);
+
+/* What completes "Redoubt has no ..." for such a name, or NULL for any other. */
+const char *absentFeatureOf(Slice name);

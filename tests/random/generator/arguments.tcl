@@ -138,6 +138,7 @@ namespace eval generator {
     rule geo_order {[ASC|DESC] [COUNT count [ANY]]}
     rule geo_details {[WITHCOORD] [WITHDIST] [WITHHASH] geo_order}
     rule geo_area {<FROMMEMBER word|FROMLONLAT position> <BYRADIUS distance|BYBOX distance distance> unit}
+    rule polygon {BYPOLYGON <3 nearby nearby nearby|4 nearby nearby nearby nearby>}
     rule geo_store {geo_order <STORE|STOREDIST> spare_key}
 
     # --- Streams. IDs rise through the far future, so that the clock does not overtake them. ---

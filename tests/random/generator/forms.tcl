@@ -101,6 +101,7 @@ generator::forms {
     2 ZRANDMEMBER zset_key [picks [WITHSCORES]]
     5 <<ZUNION|ZINTER> weighted_sources|ZDIFF sources> [WITHSCORES]
     4 <<ZUNIONSTORE|ZINTERSTORE> zset_key weighted_sources|ZDIFFSTORE zset_key sources>
+    2 <ZUNION|ZINTER|<ZUNIONSTORE|ZINTERSTORE> zset_key> weighted_sources AGGREGATE COUNT
     2 ZINTERCARD sources [LIMIT count]
 
     20 XADD stream_key added_id <word value>...
@@ -150,6 +151,7 @@ generator::forms {
     3 <GEORADIUSBYMEMBER|GEORADIUSBYMEMBER_RO> geo_key word distance unit geo_details
     2 <GEORADIUS geo_key position|GEORADIUSBYMEMBER geo_key word> distance unit geo_store
     4 GEOSEARCH geo_key geo_area geo_details
+    2 <GEOSEARCH|GEOSEARCHSTORE spare_key> geo_key polygon <ASC|DESC> [COUNT count]
     2 GEOSEARCHSTORE spare_key geo_key geo_area geo_order [STOREDIST]
 }
 
