@@ -61,6 +61,7 @@ static void onUpkeepTimer(void *context) {
     aofCheckPresence();
     if (++upkeep.count % UPKEEPS_PER_SHRINK == 0) {
         aofFeedShrink();
+        aofOutputShrink();
     }
     aeTimerStart(&upkeep.timer, UPKEEP_INTERVAL_US, onUpkeepTimer, context);
 }

@@ -24,8 +24,9 @@ static const char *describeLoss(void) {
     if (!fileIsSame(&ours, &named)) {
         return "has been replaced by another file";
     }
-    return ours.size != live->size && !aofEndingIsOwed(&live->debt) ? "has been changed by another program"
-                                                                    : NULL;
+    const bool may_be_longer = aofOutputIsBusy() || aofEndingIsOwed(&live->debt);
+    const bool is_changed = ours.size < live->size || (ours.size > live->size && !may_be_longer);
+    return is_changed ? "has been changed by another program" : NULL;
 }
 
 bool aofIsPresent(void) {

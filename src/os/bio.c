@@ -51,7 +51,7 @@ static Lane lanes[BIO_LANE_COUNT] = {
     [BIO_SYNC] = LANE("bio_sync"),           [BIO_CLOSE] = LANE("bio_close"),
     [BIO_LAZY_FREE] = LANE("bio_lazy_free"), [BIO_KEEP_ALIVE] = LANE("bio_keep_alive"),
     [BIO_SPARES] = LANE("bio_spares"),       [BIO_RESOLVE] = LANE("bio_resolve"),
-    [BIO_GENERAL] = LANE("bio_general"),
+    [BIO_WRITE] = LANE("bio_write"),         [BIO_GENERAL] = LANE("bio_general"),
 };
 
 static pthread_once_t completion_once = PTHREAD_ONCE_INIT;
@@ -195,11 +195,14 @@ static void closeDescriptor(void *argument) {
     fileClose((int)(intptr_t)argument);
 }
 
-void bioClose(int fd) {
+void bioCloseOn(BioLane lane, int fd) {
     if (fd >= 0) {
-        bioSubmit(BIO_CLOSE, closeDescriptor, NULL,
-                  (void *)(intptr_t)fd); // NOLINT(performance-no-int-to-ptr)
+        bioSubmit(lane, closeDescriptor, NULL, (void *)(intptr_t)fd); // NOLINT(performance-no-int-to-ptr)
     }
+}
+
+void bioClose(int fd) {
+    bioCloseOn(BIO_CLOSE, fd);
 }
 
 void bioRemoveFile(const char *path) {

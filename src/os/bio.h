@@ -12,6 +12,7 @@
 
 typedef enum BioLane {
     BIO_SYNC,       /* the log's syncs and nothing that could delay them */
+    BIO_WRITE,      /* writes to the log that may block */
     BIO_CLOSE,      /* the last close of a removed file, which frees its blocks */
     BIO_LAZY_FREE,  /* freeing large values */
     BIO_KEEP_ALIVE, /* speaks to the primary while the loop cannot */
@@ -32,6 +33,8 @@ bool bioStartThread(BioLane lane);
 
 /* Closes a file from os/file.h on BIO_CLOSE. Ignores a negative descriptor. */
 void bioClose(int fd);
+/* The same after the jobs of another lane, which may be using the file. */
+void bioCloseOn(BioLane lane, int fd);
 
 /* Removes the name at once, and frees the file's blocks on BIO_CLOSE. */
 void bioRemoveFile(const char *path);

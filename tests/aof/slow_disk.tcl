@@ -94,3 +94,90 @@ test "with aof-max-unsynced-seconds 0 writers never wait" {
     [server] start
     assert_equal $count [r GET n]
 }
+
+# Leaves a writer's INCR n in a write that blocks beside a sync.
+proc block_write_beside_sync {} {
+    r SET idle 1
+    wait_for {[info_field aof_unsynced_bytes] == 0}
+    fault_on sync-waits
+    r INCR n
+    wait_for_step sync
+    fault_on write-waits
+    set writer [connect -deferred 1]
+    $writer INCR n
+    wait_for_step write
+    return $writer
+}
+
+test "a write that blocks beside a sync holds up its writer and no reader" {
+    start_faulty {aof-max-unsynced-seconds 0}
+    set writer [block_write_beside_sync]
+    $writer INCR n
+    assert_equal 1 [r GET idle]
+    assert {![$writer has_reply]}
+    fault_off write-waits
+    assert_equal {2 3} [list [$writer read] [$writer read]]
+    [server] kill
+    fault_off sync-waits
+    [server] start
+    r GET n
+} 3
+
+test "a write that ends beyond the bound of everysec is not acknowledged before a sync" {
+    start_faulty
+    set writer [block_write_beside_sync]
+    wait_for {[info_field aof_unsynced_age_ms] > 2000}
+    fault_off write-waits
+    wait_for {[info_field aof_buffer_length] == 0}
+    assert {![$writer has_reply]}
+    fault_off sync-waits
+    $writer read
+} 2
+
+test "a write that fails on its thread is owed like any other" {
+    start_faulty {aof-max-unsynced-seconds 0}
+    set writer [block_write_beside_sync]
+    $writer INCR n
+    fault_on full
+    fault_off write-waits
+    wait_for {[info_field aof_fault] eq "write-failed"}
+    assert {![$writer has_reply]}
+    fault_off full sync-waits
+    assert_equal {2 3} [list [$writer read] [$writer read]]
+    crash_and_start
+    r GET n
+} 3
+
+test "after one slow write, the next does not stop the loop" {
+    start_faulty {appendfsync no}
+    r SET idle 1
+    set writer [connect -deferred 1]
+    foreach n {1 2} {
+        fault_on write-waits
+        $writer INCR n
+        wait_for_step write
+        set began [clock milliseconds]
+        wait_for {$n == 1 ? [clock milliseconds] - $began > 50 : [r GET idle] == 1}
+        fault_off write-waits
+        assert_equal $n [$writer read]
+    }
+}
+
+test "a write that is under way when a rewrite ends reaches the new file" {
+    start_faulty {appendfsync no}
+    set child [with_stopped_child BGREWRITEAOF]
+    fault_on rename-waits
+    send_signal $child CONT
+    wait_for_step rename
+    fault_on write-waits
+    set writer [connect -deferred 1]
+    $writer INCR n
+    wait_for_step write
+    fault_off rename-waits
+    wait_for_rewrite
+    fault_off write-waits
+    assert_equal 1 [$writer read]
+    r INCR n
+    crash_and_start
+    r GET n
+} 2

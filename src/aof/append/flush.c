@@ -27,6 +27,9 @@ enum {
 static struct {
     AofFlushListener listener;
     AofMark sealed;
+    AofMark writing; /* where the latest write ends */
+    size_t writing_bytes;
+    const char *writing_event; /* for the latency monitor */
     uint64_t requested_ticket; /* aofRequestSync */
     bool is_postponed;
     uint64_t delayed_fsyncs;
@@ -75,8 +78,8 @@ static Slice sealBatchIfAny(void) {
 
 static void noteWriteFailed(int error, int64_t now_us) {
     if (aofNeedsRewrite()) {
-        flush.listener.spool_failed(
-            error); /* which waits for a rename that has begun, and may turn the log on */
+        /* It waits for a rename that has begun, and so may turn the log on. */
+        flush.listener.spool_failed(error);
     }
     if (aofState() != AOF_ON) {
         return;
@@ -129,21 +132,58 @@ static bool mendEnding(int64_t now_us) {
     return result == AOF_MENDED;
 }
 
-static bool writeSealed(Slice bytes, int64_t now_us) {
-    const LatencyTimer timer = latencyStart();
-    const bool ok = aofOutputWrite(bytes);
-    const int error = errno;
-    latencyStop(writeLatencyEvent(), timer);
-    latencyStop("aof-write", timer);
-    if (!ok) {
-        noteWriteFailed(error, now_us);
+static void beginWrite(Slice bytes) {
+    flush.writing = flush.sealed;
+    flush.writing_bytes = aofOutputPending() + bytes.length;
+    flush.writing_event = writeLatencyEvent();
+}
+
+static bool endWrite(AofWriteResult result, int64_t now_us) {
+    latencyRecord(flush.writing_event, result.duration_us);
+    latencyRecord("aof-write", result.duration_us);
+    aofPaceNoteWriteEnded(flush.writing_bytes, result.duration_us, now_us);
+    if (result.error != 0) {
+        noteWriteFailed(result.error, now_us);
         return false;
     }
-    aofSyncNoteWritten(flush.sealed, now_us);
+    if (aofOutputWritten() == flush.writing.position) {
+        aofSyncNoteWritten(flush.writing, now_us);
+    }
     if (aofFault() == AOF_FAULT_WRITE) {
         noteWriteWorks();
     }
     return true;
+}
+
+static bool writeOnLoop(Slice bytes) {
+    beginWrite(bytes);
+    const int64_t began_us = clockMonotonicMicroseconds();
+    const int error = aofOutputWrite(bytes) ? 0 : errno;
+    const int64_t now_us = clockMonotonicMicroseconds();
+    return endWrite((AofWriteResult){.error = error, .duration_us = now_us - began_us}, now_us);
+}
+
+static void writeInBackground(Slice bytes) {
+    beginWrite(bytes);
+    aofOutputWriteInBackground(bytes);
+}
+
+static void collectWrite(bool waits) {
+    AofWriteResult result;
+    if (aofOutputCollect(waits, &result)) {
+        (void)endWrite(result, clockMonotonicMicroseconds());
+    }
+}
+
+static void writeUnwritten(int64_t now_us) {
+    if (aofOutputIsBusy() || !mendEnding(now_us)) {
+        return;
+    }
+    if (aofPaceWritesInBackground(now_us)) {
+        writeInBackground(sealBatchIfAny());
+    } else {
+        (void)writeOnLoop(sealBatchIfAny());
+    }
 }
 
 static void writeIfAllowed(int64_t now_us) {
@@ -156,8 +196,8 @@ static void writeIfAllowed(int64_t now_us) {
                   "Use a faster disk, or raise aof-max-unsynced-seconds.");
     }
     flush.is_postponed = advice == AOF_WRITE_POSTPONE;
-    if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us) && mendEnding(now_us)) {
-        (void)writeSealed(sealBatchIfAny(), now_us);
+    if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us)) {
+        writeUnwritten(now_us);
     }
     if (advice == AOF_WRITE_AWAIT_GROUP) {
         wakeBy(aofPaceGroupDeadline(), now_us);
@@ -170,11 +210,9 @@ static void writeIfAllowed(int64_t now_us) {
 /* --- Syncing --- */
 
 static void releaseReplies(void) {
-    if (aofState() != AOF_ON) {
-        return;
+    if (aofState() == AOF_ON) {
+        gateRelease(aofPacePromisedTicket());
     }
-    const uint64_t synced_ticket = aofSyncedMark().ticket;
-    gateRelease(aofPolicyInForce() == AOF_FSYNC_ALWAYS ? synced_ticket : aofWrittenMark().ticket);
 }
 
 static void onSyncDone(int error) {
@@ -214,6 +252,7 @@ void flushAppendOnlyFile(void) {
     if (aofState() == AOF_OFF && !aofSyncHasQueued()) {
         return;
     }
+    collectWrite(false);
     const int64_t now_us = clockMonotonicMicroseconds();
     if (aofUnwrittenBytes() > 0 || aofFault() == AOF_FAULT_WRITE) {
         writeIfAllowed(now_us);
@@ -231,7 +270,7 @@ void flushAppendOnlyFile(void) {
 /* --- On the loop, whatever the policy --- */
 
 static bool writeAndSync(Slice bytes) {
-    const bool is_written = writeSealed(bytes, clockMonotonicMicroseconds());
+    const bool is_written = writeOnLoop(bytes);
     if (aofHasUnsynced()) {
         aofSyncOnLoop(plainSync());
     }
@@ -239,8 +278,13 @@ static bool writeAndSync(Slice bytes) {
     return is_written && aofState() == AOF_ON;
 }
 
-bool aofFlushNow(void) {
+void aofFlushSettle(void) {
     aofSyncSettle();
+    collectWrite(true);
+}
+
+bool aofFlushNow(void) {
+    aofFlushSettle();
     return aofState() == AOF_ON && mendEnding(clockMonotonicMicroseconds()) && writeAndSync(sealBatchIfAny());
 }
 

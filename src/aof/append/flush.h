@@ -50,6 +50,9 @@ void aofStopAppending(void);
 
 AofMark aofSealedMark(void);
 
+/* Waits until no thread is working on the log. */
+void aofFlushSettle(void);
+
 /* Ends the open batch, and returns the stream position at which a rewrite's diff begins. */
 uint64_t aofFlushForFork(void);
 

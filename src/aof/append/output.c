@@ -1,7 +1,9 @@
 #include "aof/append/output.h"
 
 #include "base/buffer.h"
+#include "base/count_of.h"
 #include "os/bio.h"
+#include "os/clock.h"
 #include "os/file.h"
 
 #include <errno.h>
@@ -13,8 +15,25 @@ static struct {
     Buffer pending;
 } output = {.live.fd = -1, .successor.fd = -1};
 
+/* While it is running, all but the flags belongs to the thread, and its files must stay open. */
+static struct {
+    bool is_uncollected;
+    bool is_running;
+    Buffer bytes; /* they come before the pending ones */
+    uint64_t position;
+    AofFile files[2];
+    AofWriteResult result;
+} job;
+
+static void awaitJob(void) {
+    if (job.is_running) {
+        bioDrain(BIO_WRITE);
+    }
+}
+
 void aofOutputUse(int fd, uint64_t size) {
     ASSERT(output.successor.fd < 0);
+    (void)aofOutputCollect(true, &(AofWriteResult){0});
     bioClose(output.live.fd);
     output.written += output.pending.length;
     bufferFree(&output.pending);
@@ -44,24 +63,25 @@ void aofOutputAddSuccessor(AofFile successor) {
 }
 
 void aofOutputForgetSuccessor(void) {
+    awaitJob();
     output.successor.fd = -1;
 }
 
 void aofOutputPromoteSuccessor(void) {
     ASSERT(output.successor.fd >= 0 && output.successor.stream_end >= output.written);
-    bioClose(output.live.fd);
+    bioCloseOn(job.is_running ? BIO_WRITE : BIO_CLOSE, output.live.fd);
     output.live = output.successor;
-    aofOutputForgetSuccessor();
+    output.successor.fd = -1;
 }
 
 void aofOutputHold(Slice bytes) {
     bufferAppendSlice(&output.pending, bytes);
 }
 
-/* `bytes` start at output.written. The file may have some of them already: from a write that failed only in
+/* `bytes` start at `position`. The file may have some of them already: from a write that failed only in
  * the other file, from one that could not be cut back, or from a rewrite's diff. */
-static bool appendToFile(AofFile *file, Slice bytes) {
-    const uint64_t present = file->stream_end - output.written;
+static bool appendToFile(AofFile *file, uint64_t position, Slice bytes) {
+    const uint64_t present = file->stream_end - position;
     if (file->fd < 0 || present >= bytes.length) {
         return true;
     }
@@ -80,7 +100,8 @@ static bool appendToFile(AofFile *file, Slice bytes) {
 }
 
 static bool appendToFiles(Slice bytes) {
-    if (!appendToFile(&output.successor, bytes) || !appendToFile(&output.live, bytes)) {
+    if (!appendToFile(&output.successor, output.written, bytes) ||
+        !appendToFile(&output.live, output.written, bytes)) {
         return false;
     }
     output.written += bytes.length;
@@ -88,6 +109,7 @@ static bool appendToFiles(Slice bytes) {
 }
 
 bool aofOutputWrite(Slice bytes) {
+    ASSERT(!aofOutputIsBusy());
     if (output.pending.length > 0 && appendToFiles(bufferSlice(&output.pending))) {
         bufferFree(&output.pending);
     }
@@ -100,14 +122,93 @@ bool aofOutputWrite(Slice bytes) {
     return false;
 }
 
+/* --- In the background --- */
+
+static void runJob(void *unused) {
+    (void)unused;
+    const int64_t began_us = clockMonotonicMicroseconds();
+    const bool ok = appendToFile(&job.files[0], job.position, bufferSlice(&job.bytes)) &&
+                    appendToFile(&job.files[1], job.position, bufferSlice(&job.bytes));
+    job.result.error = ok ? 0 : errno;
+    job.result.duration_us = clockMonotonicMicroseconds() - began_us;
+}
+
+/* The files may have changed places meanwhile. */
+static void onJobDone(void *unused) {
+    (void)unused;
+    job.is_running = false;
+    for (const AofFile *file = job.files; file < job.files + COUNT_OF(job.files); file++) {
+        if (file->fd >= 0 && file->fd == output.live.fd) {
+            output.live = *file;
+        } else if (file->fd >= 0 && file->fd == output.successor.fd) {
+            output.successor = *file;
+        }
+    }
+}
+
+static void swapBuffers(Buffer *a, Buffer *b) {
+    const Buffer kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+void aofOutputWriteInBackground(Slice bytes) {
+    ASSERT(!aofOutputIsBusy());
+    if (output.pending.length > 0) {
+        swapBuffers(&output.pending, &job.bytes);
+    }
+    bufferAppendSlice(&job.bytes, bytes);
+    job.position = output.written;
+    job.files[0] = output.successor;
+    job.files[1] = output.live;
+    job.is_running = true;
+    job.is_uncollected = true;
+    bioSubmit(BIO_WRITE, runJob, onJobDone, NULL);
+}
+
+bool aofOutputIsBusy(void) {
+    return job.is_uncollected;
+}
+
+static bool lacksJob(const AofFile *file) {
+    return file->fd >= 0 && file->stream_end < job.position + job.bytes.length;
+}
+
+bool aofOutputCollect(bool waits, AofWriteResult *result) {
+    if (waits) {
+        awaitJob();
+    }
+    if (!job.is_uncollected || job.is_running) {
+        return false;
+    }
+    if (lacksJob(&output.live) || lacksJob(&output.successor)) {
+        bufferAppendSlice(&job.bytes, bufferSlice(&output.pending));
+        swapBuffers(&output.pending, &job.bytes);
+    } else {
+        output.written += job.bytes.length;
+    }
+    job.bytes.length = 0;
+    job.is_uncollected = false;
+    *result = job.result;
+    return true;
+}
+
+void aofOutputShrink(void) {
+    if (!aofOutputIsBusy()) {
+        bufferFree(&job.bytes);
+    }
+}
+
+/* --- Questions --- */
+
 uint64_t aofOutputWritten(void) {
     return output.written;
 }
 
 size_t aofOutputPending(void) {
-    return output.pending.length;
+    return job.bytes.length + output.pending.length;
 }
 
 size_t aofOutputMemory(void) {
-    return output.pending.capacity;
+    return job.bytes.capacity + output.pending.capacity;
 }

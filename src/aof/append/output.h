@@ -47,6 +47,22 @@ void aofOutputHold(Slice bytes);
  * file allowed it, and everything is pending. */
 bool aofOutputWrite(Slice bytes);
 
+/* The same on a thread, one at a time. Its bytes count as pending until aofOutputCollect has seen it end. */
+void aofOutputWriteInBackground(Slice bytes);
+bool aofOutputIsBusy(void);
+
+typedef struct AofWriteResult {
+    int error;
+    int64_t duration_us;
+} AofWriteResult;
+
+/* Returns true once for each such write, when it has ended. Even without an error its bytes may be pending
+ * still, for a successor that has come meanwhile. */
+bool aofOutputCollect(bool waits, AofWriteResult *result);
+
+/* Gives back the memory of a burst. Call it now and then. */
+void aofOutputShrink(void);
+
 /* The stream position up to which every file has it. The pending bytes follow. */
 uint64_t aofOutputWritten(void);
 size_t aofOutputPending(void);

@@ -2,6 +2,7 @@
 
 #include "aof/append/sync.h"
 #include "aof/limits.h"
+#include "aof/state.h"
 #include "net/gate.h"
 #include "os/child.h"
 #include "os/clock.h"
@@ -17,6 +18,11 @@ enum {
     GROUP_SILENCE_LIMIT_US = 2000,
     GROUP_LIMIT_SYNCS = 3,
 
+    /* A write is slow if it takes this long, plus the time to copy its bytes. */
+    SLOW_WRITE_US = 20000,
+    COPIED_BYTES_PER_US = 100,
+    SLOW_WRITE_MEMORY_US = 30 * SECOND_US,
+
     /* The hand-off to the sync thread costs some tens of microseconds, which only a fast disk notices. */
     FAST_SYNC_US = 2000,
     FAST_SYNCS_TO_TRUST = 16,
@@ -28,6 +34,7 @@ static struct {
     int fast_syncs; /* in a row, and close together */
     uint64_t unheld_replies;
     int64_t unheld_seen_us;
+    int64_t distrusts_writes_until_us;
 } pace;
 
 /* Writers that a sync has just released usually come straight back. If the next sync began at once, with only
@@ -97,6 +104,27 @@ AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us) {
         break;
     }
     return AOF_WRITE_NOW;
+}
+
+/* File systems make a write wait for a running sync of its file. Until the log is on, replies may have left
+ * for what is unwritten, so that must be in the file before the rename can begin. */
+bool aofPaceWritesInBackground(int64_t now_us) {
+    return aofSyncIsRunning() || (aofState() == AOF_ON && now_us < pace.distrusts_writes_until_us);
+}
+
+void aofPaceNoteWriteEnded(size_t bytes, int64_t duration_us, int64_t now_us) {
+    if (duration_us > SLOW_WRITE_US + (int64_t)(bytes / COPIED_BYTES_PER_US)) {
+        pace.distrusts_writes_until_us = now_us + SLOW_WRITE_MEMORY_US;
+    }
+}
+
+/* A write that began within the bound of everysec may have ended beyond it. */
+uint64_t aofPacePromisedTicket(void) {
+    const AofFsyncPolicy policy = aofPolicyInForce();
+    const bool needs_sync =
+        policy == AOF_FSYNC_ALWAYS ||
+        (policy == AOF_FSYNC_EVERYSEC && wouldExceedLossBound(clockMonotonicMicroseconds()));
+    return needs_sync ? aofSyncedMark().ticket : aofWrittenMark().ticket;
 }
 
 int64_t aofPaceNextSync(void) {

@@ -20,6 +20,13 @@ typedef enum AofWriteAdvice {
 AofWriteAdvice aofPaceWrite(size_t unwritten_bytes, int64_t now_us);
 int64_t aofPaceGroupDeadline(void);
 
+/* Whether the write that is about to begin is likely to block, so that a thread should make it. */
+bool aofPaceWritesInBackground(int64_t now_us);
+void aofPaceNoteWriteEnded(size_t bytes, int64_t duration_us, int64_t now_us);
+
+/* The ticket up to which the policy's promise holds. */
+uint64_t aofPacePromisedTicket(void);
+
 /* When what is unsynced should be synced, or AOF_NEVER. */
 int64_t aofPaceNextSync(void);
 
