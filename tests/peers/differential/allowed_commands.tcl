@@ -1,7 +1,19 @@
 # Where a command could rightly leave different data on the two servers, it is left out or the data is prepared for
 # it. The reasons are named as in allowed_replies.tcl.
 
+# For later releases: patterns of whole commands, and a test of whole steps.
+set ::left_out {}
+
+proc is_step_left_out {step} {
+    return 0
+}
+
 proc is_left_out {command} {
+    foreach pattern $::left_out {
+        if {[regexp $pattern "$command "]} {
+            return 1
+        }
+    }
     switch -glob [lindex $command 0] {
         ZRANK - ZREVRANK {
             # 7.2: these take WITHSCORE.
@@ -150,6 +162,7 @@ proc before_storing {command waiting} {
 # The step to run in the place of a generated one, while other clients are in the `waiting` commands. Each of those
 # has one key. 7.2: a woken command runs again from its first key, where 7.0 serves the key that woke it.
 proc comparable_step {step waiting} {
+    if {[is_step_left_out $step]} return
     concat {*}[lmap command $step {
         # Open: the order in which SWAPDB wakes those on different keys.
         if {[lindex $command 0] eq "SWAPDB" && [llength $waiting] > 1} continue

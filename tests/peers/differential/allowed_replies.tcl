@@ -156,6 +156,21 @@ proc differ_by_clock {name ours redis} {
 
 # --- The verdicts ---
 
+# For later releases: pairs of a pattern and its replacement, applied to each event. An empty one is dropped.
+# They may also replace events_of_step.
+set ::event_spellings {}
+
+proc events_of_step {step events} {
+    return $events
+}
+
+proc respelt {step events} {
+    foreach {pattern replacement} $::event_spellings {
+        set events [lsearch -all -inline -not -exact [lmap event $events {regsub $pattern $event $replacement}] ""]
+    }
+    events_of_step $step $events
+}
+
 proc replies_agree {command ours redis} {
     set name [lindex $command 0]
     foreach {name_pattern our_pattern redis_pattern} $::allowed_pairs {
@@ -176,8 +191,8 @@ proc replies_agree {command ours redis} {
 
 # Open: in which order a command comes upon expired and missing keys, how often it misses one, and whether it
 # looks before it refuses an argument.
-proc events_agree {ours redis has_failed} {
-    string equal {*}[lmap events [list $ours $redis] {
+proc events_agree {step ours redis has_failed} {
+    string equal {*}[lmap events [list [respelt $step $ours] [respelt $step $redis]] {
         set misses [lsort -unique [lsearch -all -inline -index 0 $events *:keymiss]]
         list [lsearch -all -inline -not -index 0 -regexp $events {:(keymiss|expired)$}] \
             [lsort [lsearch -all -inline -index 0 $events *:expired]] [expr {$has_failed ? "" : $misses}]

@@ -53,7 +53,7 @@ proc compare_events {step our_bytes redis_bytes has_failed} {
     if {$our_bytes eq $redis_bytes} return
     set ours [parse_events $our_bytes]
     set redis [parse_events $redis_bytes]
-    if {![events_agree $ours $redis $has_failed]} {
+    if {![events_agree $step $ours $redis $has_failed]} {
         report_difference events [join $step " ; "] $ours $redis
     }
 }

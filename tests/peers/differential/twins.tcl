@@ -52,7 +52,12 @@ proc read_parts {client separator count} {
             lappend parts [string range $bytes $start $end-1]
             set start [expr {$end + [string length $separator]}]
         } else {
-            assert {![eof [$client channel]] && [$client has_reply 60000]} "in step [llength $parts] of the batch"
+            # Valkey 9.1 at times leaves the rest of a pipeline unread until more arrives. An empty line is no command.
+            for {set nudges 0} {![$client has_reply 20]} {incr nudges} {
+                assert {$nudges < 3000} "no reply in step [llength $parts] of the batch"
+                $client write \r\n
+            }
+            assert {![eof [$client channel]]} "in step [llength $parts] of the batch"
             append bytes [read [$client channel]]
         }
     }

@@ -1,0 +1,42 @@
+# What both Redis 8.8 and Valkey 9.1 do otherwise. "Later" marks a classic command that has changed since 7.2, whose
+# answer we keep.
+
+proc allow_pairs {table} {
+    lappend ::allowed_pairs {*}[concat {*}[dict values $table]]
+}
+
+allow_pairs {
+    "Later: the arguments are checked before the key is looked up" {
+        BITCOUNT 0 {ERR *}
+        BITPOS 0 {ERR *}
+        BITPOS -1 {ERR *}
+        BIT* {WRONGTYPE *} {ERR *}
+    }
+    "Later: the lowest count is refused" {
+        LREM * {ERR value is out of range*}
+    }
+    "Later: a short string's encoding depends on the key's length too" {
+        OBJECT embstr raw
+        OBJECT raw embstr
+    }
+    "Later: a cursor is plain digits" {
+        *SCAN * {ERR invalid cursor}
+    }
+    "Later: the error names +" {
+        XREAD* {ERR Unbalanced*} {ERR Unbalanced*}
+    }
+}
+
+# Later: a SET whose deadline has passed stores nothing.
+lappend ::left_out {^SET .* [EP]XAT (\d{1,9}|1\d{9}|1\d{12}) }
+
+# Open: which of the newer writes count as a miss. Beside Redis 7, misses are compared.
+lappend ::event_spellings {^\d+:keymiss .*} ""
+
+# Later: a score cannot be hexadecimal.
+lappend ::left_out { \(?0x}
+
+# Later: a group cannot have read more entries than were added.
+allow XINFO {
+    lassign [without_fields {entries-read lag} $type $value] type value
+}
