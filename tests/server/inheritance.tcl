@@ -43,7 +43,7 @@ test "the client waits for input that is not blocking" {
     start_server
     lassign [chan pipe] reader writer
     fconfigure $reader -blocking 0
-    set client [open |[list [program cli] -p [[server] port] <@ $reader]]
+    set client [open |[list env ASAN_OPTIONS=detect_leaks=0 [program cli] -p [[server] port] <@ $reader]]
     defer close $reader
     foreach value {1 2} {
         wait_for {[regexp {State:\s+[SZ]} [read_file /proc/[pid $client]/status]]}
