@@ -155,8 +155,7 @@ static Client *prepareClient(const Client *caller) {
     return script_client;
 }
 
-/* The guards have let a script without flags through, so that a stale replica still queues and compiles it.
- */
+/* The guards let a script without flags through, so that a stale replica still queues and compiles it. */
 static bool refuseIfStale(Client *caller, const Script *script) {
     Buffer error = {0};
     if (!(script->flags & SCRIPT_UNDECLARED) || scriptIsTrusted(caller) ||
