@@ -19,7 +19,7 @@ static bool replayCommands(Slice commands, size_t *bad_offset, const char **caus
     return stop == REPLAY_END;
 }
 
-static void endReplay(void) {
+static bool endReplay(void) {
     const unsigned long long failures = replayFailures(replay);
     if (failures > 0) {
         serverLog(LEVEL_WARNING,
@@ -29,6 +29,7 @@ static void endReplay(void) {
     }
     replayFree(replay);
     replay = NULL;
+    return failures == 0;
 }
 
 AofLoadHooks logReplayHooks(void) {

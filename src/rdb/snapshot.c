@@ -132,14 +132,6 @@ static void childEnded(const ChildResult *result, void *context) {
     }
 }
 
-static uint64_t countKeys(void) {
-    uint64_t keys = 0;
-    for (int id = 0; id < dbCount(); id++) {
-        keys += dbSize(dbAt(id));
-    }
-    return keys;
-}
-
 bool snapshotSaveInBackground(const RdbSaveOptions *options, void (*ended)(bool saved)) {
     if (childIsActive()) {
         errno = EBUSY;
@@ -155,7 +147,7 @@ bool snapshotSaveInBackground(const RdbSaveOptions *options, void (*ended)(bool 
                     .process_name = "redoubt-bgsave",
                     .run = saveInChild,
                     .ended = childEnded,
-                    .keys_total = countKeys()};
+                    .keys_total = dbKeyCount()};
     if (!childStart(&job)) {
         int error = errno;
         serverLog(LEVEL_WARNING, "Cannot save in the background: fork: %s", kernelRefusalText(error));

@@ -6,6 +6,7 @@
 #include "os/log.h"
 #include "repl/failover.h"
 #include "repl/fitness.h"
+#include "repl/place/record.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/resync.h"
 #include "repl/primary/sender.h"
@@ -65,6 +66,7 @@ void replicationCron(void) {
     upstreamCron();
     senderCron(failoverState() == FAILOVER_NONE);
     freeBacklogIfUnneeded(now_ms);
+    recordCron();
 }
 
 bool replicationHasLaggingReplica(void) {

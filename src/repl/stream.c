@@ -6,6 +6,7 @@
 #include "repl/backlog.h"
 #include "repl/history.h"
 #include "repl/place/kinds.h"
+#include "repl/place/trail.h"
 #include "repl/replica/local_changes.h"
 #include "repl/watermark.h"
 #include "resp/encode.h"
@@ -23,10 +24,12 @@ static struct {
     uint64_t last_request_offset;
     Watermark released;
     Watermark synced;
+    Watermark recorded; /* in a note that is written, whatever the policy */
 } stream;
 
 static void append(Slice commands) {
     backlogAppend(commands);
+    trailAdd(commands);
     if (streamKindOf(commands) == STREAM_WRITE) {
         stream.last_write_offset = backlog_end;
     }
@@ -82,6 +85,8 @@ void replStreamResume(int db_id, uint64_t last_write_offset) {
     stream.last_request_offset = 0;
     stream.released = (Watermark){0};
     stream.synced = (Watermark){0};
+    stream.recorded = (Watermark){0};
+    trailRestart();
     updateSink();
 }
 
@@ -169,7 +174,7 @@ Place replStreamPlace(void) {
 }
 
 /* One request serves all who asked in this turn, and all later ones until the stream grows. */
-static void addAcknowledgementRequest(void) {
+void replStreamAddRequests(void) {
     if (stream.wants_acknowledgements && isProducing() && stream.last_request_offset != backlog_end) {
         append(SLICE("*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n"));
         stream.last_request_offset = backlog_end;
@@ -178,18 +183,24 @@ static void addAcknowledgementRequest(void) {
 }
 
 void replStreamFollowLog(void) {
-    addAcknowledgementRequest();
     Milestone end = {gateNewestTicket(), backlog_end};
     watermarkAdvance(&stream.released, end, gateReleasedTicket());
     watermarkAdvance(&stream.synced, end, aofSyncedTicket());
+    watermarkAdvance(&stream.recorded, (Milestone){aofNoteTicket(), backlog_end}, aofNotedTicket());
+}
+
+/* No other server may hear of an offset that a kill would make us forget. A keep-alive or a request need not
+ * be synced for that, and WAIT would take two more syncs if it were. */
+static uint64_t withinRecorded(const Watermark *mark) {
+    return mark->reached < stream.recorded.reached ? mark->reached : stream.recorded.reached;
 }
 
 uint64_t replStreamReleasedOffset(void) {
-    return stream.released.reached;
+    return withinRecorded(&stream.released);
 }
 
 uint64_t replStreamSyncedOffset(void) {
-    return stream.synced.reached;
+    return withinRecorded(&stream.synced);
 }
 
 uint64_t replStreamLastChangeOffset(void) {

@@ -40,7 +40,8 @@ int replStreamSelectedDatabase(void);
 /* The place of the data in memory. */
 Place replStreamPlace(void);
 
-/* Call it in each turn, after the log's flush. */
+/* Call them in each turn, before the log's flush and after it. */
+void replStreamAddRequests(void);
 void replStreamFollowLog(void);
 
 /* How far the stream has passed the gate, and how far it is on the disk if the log is on. */

@@ -16,6 +16,7 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
+#include "repl/place/resume.h"
 
 typedef struct DataFile {
     bool exists;
@@ -51,10 +52,11 @@ static bool loadOwnLog(const DataFiles *files) {
     int64_t started = clockMonotonicMilliseconds();
     AofLoadResult result;
     loadingBegin(files->log.status.size);
-    bool loaded = loadAppendOnlyFile(aof_settings.appendfilename,
-                                     &(AofLoadOptions){.progress = loadingProgress}, &result);
+    AofLoadOptions options = {.progress = loadingProgress, .follow_batch = resumeFollowBatch};
+    bool loaded = loadAppendOnlyFile(aof_settings.appendfilename, &options, &result);
     loadingEnd();
     if (loaded) {
+        resumeNoteLogLoaded(&result);
         serverLog(LEVEL_NOTICE, "DB loaded from append only file: %.3f seconds",
                   (double)(clockMonotonicMilliseconds() - started) / 1000);
     }

@@ -21,6 +21,7 @@
 #include "pubsub/tracking.h"
 #include "rdb/snapshot.h"
 #include "repl/replication.h"
+#include "repl/stream.h"
 #include "upkeep/keyspace.h"
 #include "upkeep/memory.h"
 
@@ -66,6 +67,7 @@ void beforeSleep(void) {
         replicationStartDueWork();
     }
 
+    replStreamAddRequests();
     flushAppendOnlyFile();
     logGuardsUpdate();
 

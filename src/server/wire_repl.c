@@ -1,6 +1,7 @@
 /* Replication: its clients, its settings, and its place in snapshots. */
 #include "config/config.h"
 #include "rdb/snapshot.h"
+#include "repl/place/record.h"
 #include "repl/primary/replicas.h"
 #include "repl/replica/upstream.h"
 #include "repl/replication.h"
@@ -10,6 +11,7 @@
 void wireReplication(void) {
     roleInit();
     replicasInit();
+    recordInit();
     upstreamInit();
     snapshot_hooks.replication_info = replicationPlaceOfSnapshot;
     configOnChange("replica-read-only", roleApplySettings);

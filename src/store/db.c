@@ -41,6 +41,14 @@ int dbCount(void) {
     return database_count;
 }
 
+uint64_t dbKeyCount(void) {
+    uint64_t count = 0;
+    for (int id = 0; id < database_count; id++) {
+        count += dbSize(&databases[id]);
+    }
+    return count;
+}
+
 Db *dbAt(int id) {
     return &databases[id];
 }

@@ -28,6 +28,8 @@ extern StoreStats store_stats;
 void dbInit(int count);
 int dbCount(void);
 Db *dbAt(int id);
+/* In all of them. */
+uint64_t dbKeyCount(void);
 
 static inline size_t dbSize(const Db *db) {
     return hashtableSize(&db->keys);

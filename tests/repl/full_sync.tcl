@@ -44,3 +44,65 @@ test "old data that had made room comes back whole when the snapshot proves dama
     $replica REPLICAOF NO ONE
     assert_equal 7 [$replica FCALL f 0]
 }
+
+proc kept_logs {server} {
+    lsort [glob -nocomplain -tails -directory [$server dir] *.diverged-*]
+}
+
+proc start_on_log {path} {
+    set dir [temp_dir]
+    file copy $path $dir/appendonly.aof
+    start_node {appendonly yes} -dir $dir
+}
+
+test "a replica keeps the writes that its primary lost in a power cut" {
+    set primary [start_node {appendonly yes}]
+    set replica [start_replica $primary {appendonly yes}]
+    $primary SET early 1
+    set synced [read_file [$primary dir]/appendonly.aof]
+    $primary SET late 2
+    wait_for_catch_up $primary $replica
+    $primary kill
+    write_file [$primary dir]/appendonly.aof $synced
+    $primary start
+    assert_converges $primary $replica
+    assert_equal {early} [$replica KEYS *]
+    assert_match "*old log is kept as appendonly.aof.diverged-1*" [$replica log]
+    assert_equal {1 2} [[start_on_log [$replica dir]/appendonly.aof.diverged-1] MGET early late]
+}
+
+test "only the newest of such logs are kept" {
+    set primary [start_node]
+    set replica [start_node {appendonly yes aof-keep-diverged 2}]
+    foreach round {1 2 3 4} {
+        $replica CONFIG SET aof-keep-diverged [expr {$round == 4 ? 0 : 2}]
+        $replica pipeline [list {REPLICAOF NO ONE} [list SET round $round]]
+        follow $replica $primary
+    }
+    wait_for {[kept_logs $replica] eq {appendonly.aof.diverged-2 appendonly.aof.diverged-3}}
+    assert_equal 3 [[start_on_log [$replica dir]/appendonly.aof.diverged-3] GET round]
+}
+
+test "no log is kept by a replica that is new, behind, or ahead by no write" {
+    set primary [start_node {appendonly yes repl-backlog-size 16kb}]
+    $primary SET a 1
+    set replica [start_replica $primary {appendonly yes}]
+    foreach primary_restarts {0 1} {
+        $replica kill
+        $primary SET large [string repeat x 100000]
+        if {$primary_restarts} {$primary restart}
+        $replica start
+        assert_converges $primary $replica
+    }
+    assert_equal {1 0} [sync_counts $primary]
+
+    set synced [read_file [$primary dir]/appendonly.aof]
+    $primary PUBLISH news hello
+    wait_for_catch_up $primary $replica
+    $primary kill
+    write_file [$primary dir]/appendonly.aof $synced
+    $primary start
+    assert_converges $primary $replica
+    assert_equal {1 0} [sync_counts $primary]
+    assert_equal {} [kept_logs $replica]
+}

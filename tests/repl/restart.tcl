@@ -17,7 +17,7 @@ test "keys that expired while the primary was down cost no full sync" {
     assert_equal {0 1} [sync_counts $primary]
 }
 
-foreach {file directives} {snapshot {save "3600 1"}} {
+foreach {file directives} {snapshot {save "3600 1"} log {appendonly yes}} {
     test "a replica that stopped inside a transaction is unfit until a full sync, also from its $file" {
         set mock [new_mock_primary]
         set replica [start_node [list {*}[following $mock] {*}$directives]]

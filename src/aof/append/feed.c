@@ -1,13 +1,15 @@
 #include "aof/append/feed.h"
 
-#include "base/buffer.h"
+#include "aof/format/note.h"
 #include "config/settings/aof.h"
 #include "number/number.h"
 #include "os/clock.h"
 
 enum {
-    /* aof_buf begins with room for the time line and the header, so that sealing moves no commands. */
-    HEADROOM = 2 * AOF_LINE_SIZE,
+    /* aof_buf begins with room for the time line, a usual note and the header, so that sealing moves no
+     * commands. */
+    NOTE_ROOM = 4096,
+    HEADROOM = 2 * AOF_LINE_SIZE + NOTE_ROOM,
     ALWAYS_KEPT_CAPACITY = 64 * 1024,
     NO_DATABASE = -1,
 };
@@ -22,6 +24,12 @@ static struct {
     int64_t stamped_second;
     size_t recent_peak; /* the largest batch since the last aofFeedShrink */
 } feed;
+
+static struct {
+    const AofNoteSource *source;
+    Buffer text;
+    Buffer lines;
+} notes;
 
 static void feedSelect(int db_id) {
     bufferPrintf(&aof_buf, "*2\r\n$6\r\nSELECT\r\n$%zu\r\n%d\r\n", countDigits((uint64_t)db_id), db_id);
@@ -42,6 +50,29 @@ bool aofIsFeeding(void) {
     return feed.is_on;
 }
 
+void aofSetNoteSource(const AofNoteSource *source) {
+    notes.source = source;
+}
+
+bool aofFeedTakesNotes(void) {
+    return feed.is_on && feed.checksummed && notes.source != NULL;
+}
+
+bool aofFeedOpenBatch(Slice *commands) {
+    if (aofFeedTakesNotes()) {
+        *commands = sliceFrom(bufferSlice(&aof_buf), HEADROOM);
+    }
+    return aofFeedTakesNotes();
+}
+
+bool aofFeedHasNews(void) {
+    return aofFeedTakesNotes() && notes.source->has_news();
+}
+
+bool aofDescribeBase(AofNoteWriter write, void *context) {
+    return notes.source == NULL || notes.source->describe_base(write, context);
+}
+
 static void openBatch(void) {
     aof_buf.length = 0;
     bufferReserve(&aof_buf, HEADROOM);
@@ -51,7 +82,7 @@ static void openBatch(void) {
 void aofFeedStart(AofFormat format, bool checksummed) {
     feed.is_on = true;
     feed.format = format;
-    feed.checksummed = checksummed;
+    aofFeedSetChecksummed(checksummed);
     aofFeedForgetContext();
     openBatch();
 }
@@ -73,14 +104,40 @@ static char *prepend(char *start, const char *line, size_t length) {
     return memcpy(start - length, line, length);
 }
 
+/* Takes the note of the open batch, and returns where its commands stand once there is room for that. */
+static char *makeRoomForNote(void) {
+    notes.text.length = 0;
+    if (aofFeedTakesNotes()) {
+        notes.source->describe_batch(&notes.text);
+    }
+    /* The framing of its lines adds far less than the text. */
+    const size_t needed = 2 * notes.text.length + AOF_LINE_SIZE;
+    if (needed <= NOTE_ROOM) {
+        return aof_buf.data + HEADROOM;
+    }
+    bufferReserve(&aof_buf, needed);
+    return memmove(aof_buf.data + HEADROOM + needed, aof_buf.data + HEADROOM, aofFeedLength());
+}
+
+static char *prependNote(char *header_line, size_t header_length) {
+    AofBatchHeader header = {0};
+    (void)aofParseBatchHeader((Slice){header_line, header_length}, feed.format.salt, &header);
+    notes.lines.length = 0;
+    aofWriteNote(&notes.lines, bufferSlice(&notes.text), feed.format.salt, header.body_check,
+                 header.sequence);
+    return prepend(header_line, notes.lines.data, notes.lines.length);
+}
+
 Slice aofFeedSeal(uint64_t lag) {
-    char *start = aof_buf.data + HEADROOM;
+    char *start = makeRoomForNote();
     const Slice body = {start, aofFeedLength()};
     char line[AOF_LINE_SIZE];
     if (feed.checksummed) {
         const uint64_t sequence = feed.format.next_sequence++;
         const uint64_t synced = lag < sequence ? sequence - lag : 0;
-        start = prepend(start, line, aofWriteBatchHeader(line, feed.format.salt, sequence, synced, body));
+        const size_t length = aofWriteBatchHeader(line, feed.format.salt, sequence, synced, body);
+        start = prepend(start, line, length);
+        start = notes.text.length > 0 ? prependNote(start, length) : start;
     }
     if (body.length > 0 && (feed.checksummed || aof_settings.aof_timestamp_enabled)) {
         const int64_t second = clockUnixMilliseconds() / 1000;
@@ -111,6 +168,9 @@ bool aofFeedIsChecksummed(void) {
 
 void aofFeedSetChecksummed(bool checksummed) {
     feed.checksummed = checksummed;
+    if (notes.source != NULL) {
+        notes.source->restart();
+    }
 }
 
 void aofFeedShrink(void) {
@@ -118,6 +178,8 @@ void aofFeedShrink(void) {
         aof_buf.capacity > ALWAYS_KEPT_CAPACITY && aof_buf.capacity / 4 > feed.recent_peak;
     if (is_oversized && aofFeedLength() == 0) {
         bufferFree(&aof_buf);
+        bufferFree(&notes.text);
+        bufferFree(&notes.lines);
         openBatch();
     }
     feed.recent_peak = 0;

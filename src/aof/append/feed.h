@@ -2,6 +2,7 @@
 #pragma once
 
 #include "aof/format/lines.h"
+#include "base/buffer.h"
 
 /* Takes ready RESP commands. A transaction must be fed whole between two flushes. `db_id` is -1 for commands
  * that mean the same in any database. */
@@ -9,6 +10,29 @@ void feedAppendOnlyFile(int db_id, const char *bytes, size_t length);
 
 /* While this is false, what is fed is dropped, so callers can skip encoding it. */
 bool aofIsFeeding(void);
+
+/* --- Notes (format/note.h) --- */
+
+/* Returns false with errno set. */
+typedef bool (*AofNoteWriter)(void *context, Slice text);
+
+/* Only a log with checksums takes notes. */
+typedef struct AofNoteSource {
+    /* Whether a batch is needed even if nothing has been fed. */
+    bool (*has_news)(void);
+    /* Appends the note of the batch that is being sealed, if it has one. */
+    void (*describe_batch)(Buffer *text);
+    /* The open batch is dropped, and the next may be the first that a reader gets a note for. */
+    void (*restart)(void);
+    /* Writes the notes that end a base. May run in a child. */
+    bool (*describe_base)(AofNoteWriter write, void *context);
+} AofNoteSource;
+
+void aofSetNoteSource(const AofNoteSource *source);
+bool aofFeedTakesNotes(void);
+
+/* The commands of the open batch, valid until the next feed. False if it will get no note. */
+bool aofFeedOpenBatch(Slice *commands);
 
 /* --- For the rest of src/aof --- */
 
@@ -19,6 +43,10 @@ void aofFeedStop(void);
 /* Bytes in the open batch. */
 size_t aofFeedLength(void);
 size_t aofFeedMemory(void);
+
+/* Whether a note waits for a batch. */
+bool aofFeedHasNews(void);
+bool aofDescribeBase(AofNoteWriter write, void *context);
 
 /* Ends the open batch, even an empty one, and returns its bytes, valid until the next feed. The batch `lag`
  * before it is known to be synced. */

@@ -73,7 +73,7 @@ static Slice sealBatch(void) {
 }
 
 static Slice sealBatchIfAny(void) {
-    return aofFeedLength() > 0 ? sealBatch() : SLICE("");
+    return aofFeedLength() > 0 || aofFeedHasNews() ? sealBatch() : SLICE("");
 }
 
 static void noteWriteFailed(int error, int64_t now_us) {
@@ -254,7 +254,7 @@ void flushAppendOnlyFile(void) {
     }
     collectWrite(false);
     const int64_t now_us = clockMonotonicMicroseconds();
-    if (aofUnwrittenBytes() > 0 || aofFault() == AOF_FAULT_WRITE) {
+    if (aofUnwrittenBytes() > 0 || aofFeedHasNews() || aofFault() == AOF_FAULT_WRITE) {
         writeIfAllowed(now_us);
     }
     if (!aofSyncIsRunning()) {
@@ -364,6 +364,17 @@ bool aofIsCongested(void) {
 
 uint64_t aofSyncedTicket(void) {
     return aofSyncedMark().ticket;
+}
+
+uint64_t aofNoteTicket(void) {
+    if (!aofFeedTakesNotes()) {
+        return 0;
+    }
+    return aofFeedHasNews() ? gateOpenTicket() : flush.sealed.ticket;
+}
+
+uint64_t aofNotedTicket(void) {
+    return aofFeedTakesNotes() ? aofWrittenMark().ticket : UINT64_MAX;
 }
 
 void aofRequestSync(void) {

@@ -22,6 +22,11 @@ uint64_t aofSyncedTicket(void);
 /* Syncs what has been fed so far without waiting for the policy's next turn. */
 void aofRequestSync(void);
 
+/* The gate ticket of the batch whose note says, or will say, what holds now. Then the ticket up to which
+ * notes are written. Where the log takes no notes, the first is never past the second. */
+uint64_t aofNoteTicket(void);
+uint64_t aofNotedTicket(void);
+
 /* How often writers have had to wait for a slow sync. */
 uint64_t aofDelayedFsyncs(void);
 void aofResetDelayedFsyncs(void);

@@ -28,20 +28,16 @@ static bool isHeaderAt(const AofReader *reader, size_t offset, AofBatchHeader *h
 
 /* --- Telling a torn tail from damage --- */
 
-/* Whether the bytes from `offset` to `end` can be a time line of which a sector was lost. */
-static bool isBlankedLine(const AofReader *reader, size_t offset, size_t end) {
-    return end - offset <= AOF_LINE_SIZE && holdsByte(reader, offset, end, '\0');
-}
-
 static bool provesDamage(const AofReader *reader, size_t problem, const AofBatchHeader *header, size_t at) {
     const bool is_past_problem = at > problem;
     const uint64_t missing = reader->format.next_sequence;
     if (header->sequence == AOF_BASE_SEQUENCE) {
         return is_past_problem && !reader->has_live_batch;
     }
-    /* A crash loses or blanks bytes, but does not push the awaited batch further on. */
+    /* A crash loses or blanks bytes, but does not push the awaited batch further on. Its time line and its
+     * note may lie before it, if a sector of them was lost. */
     return header->synced >= missing ||
-           (is_past_problem && header->sequence == missing && !isBlankedLine(reader, problem, at));
+           (is_past_problem && header->sequence == missing && !holdsByte(reader, problem, at, '\0'));
 }
 
 /* Whether something from `offset` on shows that the bytes at `offset` had been synced. */
@@ -192,6 +188,7 @@ static bool readBatch(AofReader *reader, AofItem *item, Slice line) {
         !yield(reader, item, AOF_ITEM_BATCH, header.line_length, header.length)) {
         return false;
     }
+    item->body_check = header.body_check;
     if (is_base) {
         reader->base_end = reader->offset;
     } else {

@@ -24,6 +24,7 @@ typedef struct AofItem {
     size_t offset;
     Slice commands; /* whole RESP commands, valid until the window moves; empty for the last three kinds */
     size_t commands_offset;
+    uint32_t body_check;        /* of a batch */
     bool is_inside_transaction; /* it starts between MULTI and EXEC, so the log cannot be cut at `offset` */
 } AofItem;
 

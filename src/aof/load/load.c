@@ -1,7 +1,7 @@
 #include "aof/load/load.h"
 
 #include "aof/folder/suspect.h"
-#include "aof/format/reader.h"
+#include "aof/format/note.h"
 #include "aof/format/repair.h"
 #include "aof/limits.h"
 #include "config/settings/aof.h"
@@ -71,12 +71,18 @@ static bool executeItem(const char *path, const AofItem *item) {
                   "Load it with the server and the settings that wrote it, or remove the command and run");
 }
 
-static bool executeItems(const char *path, AofReader *reader, const AofLoadOptions *options) {
+static bool executeItems(const char *path, AofReader *reader, const AofLoadOptions *options,
+                         AofLoadResult *result) {
+    AofNoteReader notes = {0};
     size_t reported = reader->offset;
     bool ok = true;
     load_hooks.begin();
     for (AofItem item; ok && aofReadItem(reader, &item);) {
         ok = executeItem(path, &item);
+        const Slice note = aofFollowNotes(&notes, reader, &item);
+        if (item.kind == AOF_ITEM_BATCH && options->follow_batch) {
+            options->follow_batch(note, item.commands, reader->file->size - reader->offset);
+        }
         if (reader->offset - reported >= PROGRESS_STEP) {
             reported = reader->offset;
             if (options->progress) {
@@ -84,7 +90,9 @@ static bool executeItems(const char *path, AofReader *reader, const AofLoadOptio
             }
         }
     }
-    load_hooks.end();
+    result->is_unchecked = !load_hooks.end() || notes.is_unchecked;
+    result->was_tampered_with = aofEndWasTamperedWith(&notes, reader);
+    bufferFree(&notes.text);
     return ok;
 }
 
@@ -141,7 +149,7 @@ static bool loadFile(const char *path, FileWindow *file, const AofLoadOptions *o
         return false;
     }
     AofReader reader = aofReaderAt(file, start);
-    if (!executeItems(path, &reader, options)) {
+    if (!executeItems(path, &reader, options, result)) {
         return false;
     }
     result->size = reader.offset;

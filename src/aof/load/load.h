@@ -7,9 +7,10 @@ typedef struct AofLoadHooks {
     /* Executes whole RESP commands. A transaction may continue in the next call. On failure it gives the
      * offset of the bad command within `commands`, and a cause that stays valid until the next call. */
     bool (*execute)(Slice commands, size_t *bad_offset, const char **cause);
-    /* Before and after the commands of each file, which start in database 0. */
+    /* Before and after the commands of each file, which start in database 0. The second returns whether
+     * they all succeeded. */
     void (*begin)(void);
-    void (*end)(void);
+    bool (*end)(void);
 } AofLoadHooks;
 
 void aofSetLoadHooks(AofLoadHooks hooks);
@@ -20,6 +21,8 @@ typedef struct AofLoadOptions {
     /* Called after about each megabyte with the number of bytes consumed. May be NULL. */
     void (*progress)(void *context, uint64_t offset);
     void *progress_context;
+    /* Called for each batch, with its note (format/note.h), which may be empty. May be NULL. */
+    void (*follow_batch)(Slice note, Slice commands, uint64_t bytes_left);
 } AofLoadOptions;
 
 /* How a log ends, which is what appending to it needs to know. */
@@ -35,6 +38,9 @@ typedef struct AofLoadResult {
     const char *torn_cause;
     bool had_preamble;
     bool is_suspect; /* a sync of the file failed meanwhile */
+    /* With either, the data may not be what the last note speaks of. The first lasts until a rewrite. */
+    bool is_unchecked;
+    bool was_tampered_with;
     AofEnding ending;
 } AofLoadResult;
 

@@ -1,5 +1,7 @@
 #include "aof/rewrite/base.h"
 
+#include "aof/append/feed.h"
+#include "aof/format/note.h"
 #include "aof/rewrite/rebuild.h"
 #include "config/settings/aof.h"
 #include "os/clock.h"
@@ -30,6 +32,21 @@ static bool writeBatch(void *context, Slice commands) {
     return writePiece(context, commands.data, commands.length);
 }
 
+/* Each note gets an empty batch. */
+static bool writeNote(void *context, Slice text) {
+    const BaseWriter *writer = context;
+    const uint32_t salt = writer->options->format.salt;
+    Buffer lines = {0};
+    aofWriteNote(&lines, text, salt, aofBodyCheck(salt, SLICE("")), writer->draft->size);
+    const bool ok = aofDraftWrite(writer->draft, bufferSlice(&lines)) && writeBatch(context, SLICE(""));
+    bufferFree(&lines);
+    return ok;
+}
+
+static bool writeNotes(BaseWriter *writer) {
+    return !writer->options->checksummed || aofDescribeBase(writeNote, writer);
+}
+
 static bool writeLeadInAt(AofDraft *draft, const AofBaseOptions *options, int64_t unix_seconds) {
     char lines[2 * AOF_LINE_SIZE];
     size_t length = options->checksummed ? aofWriteFormatLine(lines, options->format) : 0;
@@ -40,7 +57,7 @@ static bool writeLeadInAt(AofDraft *draft, const AofBaseOptions *options, int64_
 }
 
 bool aofWriteLeadIn(AofDraft *draft, const AofBaseOptions *options) {
-    return writeLeadInAt(draft, options, 0);
+    return writeLeadInAt(draft, options, 0) && writeNotes(&(BaseWriter){.draft = draft, .options = options});
 }
 
 bool aofWriteBase(AofDraft *draft, const AofBaseOptions *options) {
@@ -49,9 +66,9 @@ bool aofWriteBase(AofDraft *draft, const AofBaseOptions *options) {
     if (aof_settings.aof_use_rdb_preamble) {
         const RdbSink sink = {.write = writePiece, .context = &writer};
         return rdbSave(sink, &(RdbSaveOptions){.aof_preamble = true}) &&
-               writeLeadInAt(draft, options, second);
+               writeLeadInAt(draft, options, second) && writeNotes(&writer);
     }
     /* The empty batch at the end shows that a fault before it is no torn tail. */
     return writeLeadInAt(draft, options, second) && aofRebuildDatabases(writeBatch, &writer) &&
-           writeBatch(&writer, SLICE(""));
+           writeBatch(&writer, SLICE("")) && writeNotes(&writer);
 }

@@ -25,6 +25,7 @@ typedef struct {
     bool aof_checksum;
     int aof_max_unsynced_seconds; /* 0: writers never wait for a slow sync */
     int aof_keep_generations;
+    int aof_keep_diverged;
 } AofSettings;
 
 extern AofSettings aof_settings;

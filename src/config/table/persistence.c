@@ -57,6 +57,8 @@ static const Directive aof_rows[] = {
      .summary = "The size below which the log is not rewritten automatically."},
     {"aof-keep-generations", "0", NATURAL(aof_settings.aof_keep_generations),
      .summary = "How many replaced logs are kept."},
+    {"aof-keep-diverged", "3", NATURAL(aof_settings.aof_keep_diverged),
+     .summary = "How many logs a replica keeps whose writes a full sync took away."},
     {0},
 };
 

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "aof/aof.h"
+#include "aof/append/flush.h"
 #include "config/settings/repl.h"
 #include "os/child.h"
 #include "os/clock.h"
@@ -11,6 +12,7 @@
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/history.h"
+#include "repl/place/record.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/from_disk.h"
 #include "repl/stats.h"
@@ -48,6 +50,7 @@ static void resyncPartially(Replica *replica, uint64_t offset) {
     historyNoteTold();
     repl_stats.partial_syncs++;
     replica->offset = offset;
+    replica->ticket = recordHistoryTicket();
     replicaEnlist(replica);
     replicaSetState(replica, REPLICA_STREAMING);
     if (replica->traits.follows_id_changes) {
@@ -106,8 +109,9 @@ static bool hasWaitedEnough(const Replica *leader) {
 
 static void beginFullSync(Replica *replica) {
     replica->offset = backlog_end;
-    /* The snapshot holds every write so far, so it waits at the gate as their replies do. */
-    replica->ticket = gateNewestTicket();
+    /* The snapshot holds every write so far, so it waits at the gate as their replies do, and for the note of
+     * its place. */
+    replica->ticket = gateNewestTicket() > aofNoteTicket() ? gateNewestTicket() : aofNoteTicket();
     if (!replica->traits.uses_old_sync) {
         bufferPrintf(&replica->outbox, "+FULLRESYNC %s %" PRIu64 "\r\n", historyInForce()->id, backlog_end);
     }

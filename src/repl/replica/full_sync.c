@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "aof/aof.h"
 #include "aof/rewrite/on_loop.h"
@@ -28,20 +29,11 @@ enum {
 
 /* --- Receiving --- */
 
-static bool holdsNoKeys(void) {
-    for (int id = 0; id < dbCount(); id++) {
-        if (dbSize(dbAt(id)) > 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
 void fullSyncBegin(FullSync *sync, Channel *channel, const char *id, uint64_t offset) {
     DisklessLoad mode = repl_settings.repl_diskless_load;
     *sync = (FullSync){
         .channel = channel, .id = id, .offset = offset, .keeps_both = mode == DISKLESS_LOAD_SWAPDB, .fd = -1};
-    if (sync->keeps_both || (mode == DISKLESS_LOAD_ON_EMPTY_DB && holdsNoKeys())) {
+    if (sync->keeps_both || (mode == DISKLESS_LOAD_ON_EMPTY_DB && dbKeyCount() == 0)) {
         return;
     }
     folderTemporaryPath(sync->path, "sync", rdb_settings.dbfilename);
@@ -105,9 +97,26 @@ static void skipToEnd(FullSync *sync) {
     }
 }
 
+/* Only a Redoubt primary says which IDs its own has grown from. */
+static Place placeOfPrimary(const FullSync *sync, const RdbReplicationInfo *replication) {
+    Place place = placeOfSnapshot(replication);
+    if (sync->id == NULL || !place.is_known || strcmp(place.history.id, sync->id) != 0) {
+        place = (Place){.is_known = sync->id != NULL};
+        (void)snprintf(place.history.id, sizeof place.history.id, "%s", place.is_known ? sync->id : "");
+    }
+    place.offset = sync->offset;
+    return place;
+}
+
 static bool makeRoom(void *context, const RdbReplicationInfo *replication) {
-    (void)replication;
     FullSync *sync = context;
+    Place theirs = placeOfPrimary(sync, replication);
+    if (!divergedKeepIfNeeded(&sync->old_log, &theirs)) {
+        return channelFail(sync->channel,
+                           "the log has writes that the primary may lack, and cannot be kept aside: %s. With "
+                           "aof-keep-diverged 0 they are given up",
+                           strerror(errno));
+    }
     return sync->keeps_both || oldDataMoveOut(&sync->old_data) ||
            channelFail(sync->channel, "cannot move the old data to a temporary file: %s", strerror(errno));
 }
@@ -188,6 +197,7 @@ bool fullSyncLoad(FullSync *sync) {
         dbFreeSpares(spares, false);
         oldDataBringBack(&sync->old_data);
     }
+    divergedSettle(&sync->old_log, is_loaded);
     keepAliveStop();
     loadingEnd();
     clockRefresh();

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "os/file.h"
+#include "repl/replica/diverged.h"
 #include "repl/replica/old_data.h"
 #include "repl/replica/payload.h"
 
@@ -17,6 +18,7 @@ typedef struct FullSync {
     uint64_t offset;
     bool keeps_both; /* in memory, as swapdb asks */
     OldData old_data;
+    DivergedLog old_log;
     int fd; /* of the temporary file, or -1 */
     char path[FILE_PATH_SIZE];
 } FullSync;

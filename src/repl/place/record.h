@@ -1,0 +1,22 @@
+/* Records the place in the log, as the note of each batch and of each base (aof/format/note.h).
+ *
+ * The place is stored, never counted, since the log's bytes are not the stream's. A place that moves without
+ * a write, as by a keep-alive, gets an empty batch. A server that has never had a replica records nothing. */
+#pragma once
+
+#include <stdint.h>
+
+/* After replicasInit, so as to see a replica that goes before its record is freed. */
+void recordInit(void);
+
+/* The gate ticket after which a restart will know the present replication ID. Nobody may hear of it sooner.
+ */
+uint64_t recordHistoryTicket(void);
+
+/* Some replica that is not attached may want the backlog from this offset, so rewrites carry it for a while.
+ */
+void recordExpectReplicaAt(uint64_t offset);
+
+/* The loaded log has a part that no check covers. It is rewritten once there is a replica to resume. */
+void recordNoteUncheckedLog(void);
+void recordCron(void);
