@@ -97,6 +97,7 @@ static void recordCall(Client *client, Command *command, uint64_t nanoseconds) {
         return;
     }
     command->stats.calls++;
+    client->command_count++;
     dispatch_command_count++;
     if (monitor_settings.latency_tracking) {
         commandRecordDuration(command, nanoseconds);
@@ -285,6 +286,7 @@ void dispatchRetry(Client *client) {
 void dispatchEndInterrupted(Client *client, uint64_t position, bool has_failed) {
     finishReply(client, position, 0, false);
     client->command->stats.calls++;
+    client->command_count++;
     client->command->stats.failed_calls += has_failed;
     dispatch_command_count++;
 }

@@ -193,6 +193,10 @@ size_t transactionBytes(const Client *client) {
     return client->transaction != NULL ? client->transaction->queue.length : 0;
 }
 
+size_t transactionWatchCount(const Client *client) {
+    return client->transaction != NULL ? client->transaction->watches.count : 0;
+}
+
 bool transactionWatchIsSpoilt(const Client *client) {
     return client->transaction != NULL && client->transaction->watches.is_spoilt;
 }

@@ -25,4 +25,5 @@ unsigned transactionCallFlags(Client *client);
 
 size_t transactionLength(const Client *client);
 size_t transactionBytes(const Client *client);
+size_t transactionWatchCount(const Client *client);
 bool transactionWatchIsSpoilt(const Client *client);

@@ -77,6 +77,7 @@ void watchAdd(WatchList *list, Client *client, Slice key) {
     Watch *watch = memAlloc(sizeof *watch);
     *watch = (Watch){.next = list->first, .list = list, .was_due = isDue(client->db, key)};
     list->first = watch;
+    list->count++;
     keyQueueJoin(&watched, client->db, key, &watch->member, client);
     clientHold(client, sizeof *watch - sizeof watch->member);
     dbSetListener(LISTENER_WATCH, &listener);
@@ -90,6 +91,7 @@ void watchClear(WatchList *list) {
         keyQueueLeave(&watched, &watch->member);
         memFree(watch);
     }
+    list->count = 0;
     list->is_spoilt = false;
     if (watched.count == 0) {
         dbSetListener(LISTENER_WATCH, NULL);
@@ -103,4 +105,8 @@ bool watchIsSpoilt(const WatchList *list) {
         is_spoilt = !watch->was_due && isDue(queue->db, keyQueueKey(queue));
     }
     return is_spoilt;
+}
+
+size_t watchedKeyCount(void) {
+    return watched.count;
 }

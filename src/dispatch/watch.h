@@ -6,6 +6,7 @@
 /* Zeroed is empty. */
 typedef struct WatchList {
     struct Watch *first;
+    size_t count;
     bool is_spoilt;
 } WatchList;
 
@@ -14,3 +15,6 @@ void watchClear(WatchList *list);
 
 /* Whether a watched key has changed or expired. */
 bool watchIsSpoilt(const WatchList *list);
+
+/* The keys that anyone watches. */
+size_t watchedKeyCount(void);

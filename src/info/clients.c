@@ -2,6 +2,8 @@
 #include "config/settings/net.h"
 #include "dispatch/blocking.h"
 #include "dispatch/guard.h"
+#include "dispatch/transaction.h"
+#include "dispatch/watch.h"
 #include "info/fields.h"
 #include "info/sections.h"
 #include "limits/client_timeouts.h"
@@ -10,8 +12,12 @@
 void infoClients(Buffer *out) {
     BlockingStats blocking = blockStats();
     size_t replicas = 0;
+    size_t subscribers = 0;
+    size_t watchers = 0;
     for (const Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         replicas += client->kind == CLIENT_REPLICA;
+        subscribers += (client->flags & CLIENT_SUBSCRIBED) != 0;
+        watchers += transactionWatchCount(client) > 0;
     }
     infoNumber(out, "connected_clients", clientCount() - replicas);
     infoNumber(out, "cluster_connections", 0);
@@ -23,4 +29,7 @@ void infoClients(Buffer *out) {
     infoNumber(out, "total_blocking_keys", blocking.keys);
     infoNumber(out, "total_blocking_keys_on_nokey", blocking.keys_waking_on_deletion);
     infoNumber(out, "tracking_clients", trackingClientCount());
+    infoNumber(out, "pubsub_clients", subscribers);
+    infoNumber(out, "watching_clients", watchers);
+    infoNumber(out, "total_watched_keys", watchedKeyCount());
 }

@@ -106,6 +106,19 @@ static void appendBacklog(Buffer *out) {
     infoNumber(out, "mem_total_replication_buffers", total);
 }
 
+/* The old arrays of the key tables that are being resized. */
+static size_t resizingBytes(void) {
+    enum {
+        BUCKET_BYTES = 64
+    };
+    size_t bytes = 0;
+    for (int id = 0; id < dbCount(); id++) {
+        const Hashtable *keys = &dbAt(id)->keys;
+        bytes += keys->target.count > 0 ? keys->current.count * BUCKET_BYTES : 0;
+    }
+    return bytes;
+}
+
 void infoMemory(Buffer *out) {
     MemoryReport report = memoryReport();
     infoBytes(out, "used_memory", report.used);
@@ -120,6 +133,7 @@ void infoMemory(Buffer *out) {
     infoNumber(out, "allocator_allocated", report.used);
     infoNumber(out, "allocator_active", report.held);
     infoNumber(out, "allocator_resident", report.held);
+    infoNumber(out, "allocator_muzzy", 0);
     infoBytes(out, "total_system_memory",
               (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE));
     infoBytes(out, "maxmemory", memory_settings.maxmemory);
@@ -133,6 +147,7 @@ void infoMemory(Buffer *out) {
     infoNumber(out, "mem_clients_normal", report.normal_clients);
     infoNumber(out, "mem_cluster_links", 0);
     infoNumber(out, "mem_aof_buffer", report.aof_buffer);
+    infoNumber(out, "mem_overhead_db_hashtable_rehashing", resizingBytes());
     infoText(out, "mem_allocator", "redoubt-slab");
     infoNumber(out, "active_defrag_running", compactionIsRunning());
     infoNumber(out, "lazyfree_pending_objects", lazyfreePendingObjects());

@@ -102,6 +102,9 @@ static void appendAbsent(Buffer *out) {
     infoNumber(out, "slave_expires_tracked_keys", 0);
     infoNumber(out, "io_threaded_reads_processed", 0);
     infoNumber(out, "io_threaded_writes_processed", 0);
+    infoNumber(out, "io_threaded_total_prefetch_batches", 0);
+    infoNumber(out, "io_threaded_total_prefetch_entries", 0);
+    infoNumber(out, "acl_access_denied_tls_cert", 0);
     infoNumber(out, "dump_payload_sanitizations", 0);
     infoNumber(out, "reply_buffer_shrinks", 0);
     infoNumber(out, "reply_buffer_expands", 0);

@@ -31,11 +31,12 @@ typedef enum ClientFlag {
     CLIENT_NO_EVICT = 1 << 11,
     CLIENT_NO_TOUCH = 1 << 12,
     CLIENT_UNIX_SOCKET = 1 << 13,
-    CLIENT_LOCAL = 1 << 14,        /* on loopback or a unix socket */
-    CLIENT_EXECUTING = 1 << 15,    /* one of its commands is running */
-    CLIENT_IN_LOOKAHEAD = 1 << 16, /* parsed requests point into its input */
-    CLIENT_PINNED = 1 << 17,       /* a caller further up the stack will use it again */
-    CLIENT_OWES_LOGIN = 1 << 18,   /* it came, or was reset, when one was needed, and has given none */
+    CLIENT_LOCAL = 1 << 14,             /* on loopback or a unix socket */
+    CLIENT_EXECUTING = 1 << 15,         /* one of its commands is running */
+    CLIENT_IN_LOOKAHEAD = 1 << 16,      /* parsed requests point into its input */
+    CLIENT_PINNED = 1 << 17,            /* a caller further up the stack will use it again */
+    CLIENT_OWES_LOGIN = 1 << 18,        /* it came, or was reset, when one was needed, and has given none */
+    CLIENT_FOLLOWS_REDIRECTS = 1 << 19, /* it said so with CLIENT CAPA */
 } ClientFlag;
 
 typedef struct ClientInput {
@@ -88,6 +89,7 @@ typedef struct Client {
     int protocol; /* 2 or 3 */
     int fd;       /* -1 without a socket */
     uint64_t id;
+    uint64_t command_count;
     uint64_t error_count;       /* error replies so far */
     uint64_t last_write_ticket; /* of its last command that was propagated */
     uint64_t last_write_offset; /* the replication offset after that command */
@@ -95,6 +97,8 @@ typedef struct Client {
     ClientOutput output;
     ClientCharge charge;
 
+    uint64_t bytes_received;
+    uint64_t bytes_sent;
     int64_t created_ms;
     int64_t last_active_ms;
     char *name; /* these three are NULL when not set */

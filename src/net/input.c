@@ -119,6 +119,7 @@ static void onReadable(int fd, void *context) {
     input->likely_size = input->bytes.length + 1;
     net_stats.input_bytes += (size_t)count;
     net_stats.reads++;
+    client->bytes_received += (size_t)count;
     client->last_active_ms = clockNow();
     if (isOverLimit(client)) {
         inputCloseOverLimit(client);

@@ -201,6 +201,7 @@ static void writeOut(Client *client, size_t end) {
         output->sent += (size_t)count;
         net_stats.output_bytes += (size_t)count;
         net_stats.writes++;
+        client->bytes_sent += (size_t)count;
         client->last_active_ms = client->kind == CLIENT_PRIMARY ? client->last_active_ms : clockNow();
     }
     if (output->sent < end) {

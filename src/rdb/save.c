@@ -70,7 +70,8 @@ static void writeKey(RdbWriter *writer, const Object *object, RdbDialect dialect
         rdbWriteByte(writer, RDB_OPCODE_DEADLINE_MS);
         rdbWriteFixed(writer, (uint64_t)deadline, sizeof deadline);
     }
-    if (maxmemoryPolicyIsLru(memory_settings.maxmemory_policy)) {
+    if (maxmemoryPolicyIsLru(memory_settings.maxmemory_policy) ||
+        maxmemoryPolicyIsLrm(memory_settings.maxmemory_policy)) {
         rdbWriteByte(writer, RDB_OPCODE_IDLE);
         rdbWriteLength(writer, (uint64_t)accessIdleSeconds(object));
     } else if (maxmemoryPolicyIsLfu(memory_settings.maxmemory_policy)) {

@@ -67,7 +67,7 @@ void accessTouch(Object *object) {
     }
     if (countsFrequency()) {
         storeCounter(object, countUse(accessFrequency(object)));
-    } else {
+    } else if (!maxmemoryPolicyIsLrm(memory_settings.maxmemory_policy)) {
         objectSetAccess(object, secondsNow());
     }
 }

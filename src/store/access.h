@@ -1,5 +1,5 @@
 /* How recently or how often a key is used, in its object's 24 access bits: under an LFU policy, 16 bits of
- * minutes and a logarithmic counter; under any other, seconds. */
+ * minutes and a logarithmic counter; under any other, seconds. Under an LRM policy only changes count. */
 #pragma once
 
 #include "types/object.h"

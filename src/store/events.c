@@ -1,5 +1,7 @@
 #include "store/events.h"
 
+#include "config/settings/memory.h"
+#include "store/access.h"
 #include "store/lazyfree.h"
 #include "store/recency.h"
 
@@ -35,21 +37,24 @@ void dbNotify(Db *db, Slice key, NotifyClass class, const char *event) {
     }
 }
 
-static void countChange(Slice key) {
+static void countChange(const Db *db, Slice key) {
     db_change_count++;
     recencyNoteWrite(hashBytes(key));
+    Object *object = maxmemoryPolicyIsLrm(memory_settings.maxmemory_policy) ? dbPeek(db, key) : NULL;
+    if (object != NULL) {
+        accessSetIdleSeconds(object, 0);
+    }
 }
 
 void dbKeyChanged(Db *db, Slice key, NotifyClass class, const char *event) {
-    countChange(key);
+    countChange(db, key);
     if (occupied_slots != 0) {
         tellListeners(db, key, true, class, event);
     }
 }
 
 void dbKeyChangedQuietly(Db *db, Slice key) {
-    (void)db;
-    countChange(key);
+    countChange(db, key);
 }
 
 void dbWakeWaiters(Db *db, Slice key) {

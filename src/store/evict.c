@@ -36,7 +36,7 @@ static int next_db;
 static bool sparesKeysWithoutDeadline(void) {
     MaxmemoryPolicy policy = memory_settings.maxmemory_policy;
     return policy != MAXMEMORY_ALLKEYS_LRU && policy != MAXMEMORY_ALLKEYS_LFU &&
-           policy != MAXMEMORY_ALLKEYS_RANDOM;
+           policy != MAXMEMORY_ALLKEYS_RANDOM && policy != MAXMEMORY_ALLKEYS_LRM;
 }
 
 static bool hasVictims(const Db *db) {

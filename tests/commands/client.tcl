@@ -22,7 +22,7 @@ with_server {} {
         $c CLIENT NO-EVICT on
         set id [$c CLIENT ID]
         $c SUBSCRIBE news
-        assert_match "id=$id addr=127.0.0.1:* name=worker * flags=Pe * sub=1 * cmd=subscribe * lib-name=lib lib-ver=\n" \
+        assert_match "id=$id addr=127.0.0.1:* name=worker * flags=Pe * sub=1 * cmd=subscribe * lib-name=lib lib-ver= *\n" \
             [r CLIENT LIST TYPE pubsub]
         assert_equal 1 [regexp -all \n [r CLIENT LIST ID $id 99999]]
         assert_error "ERR Unknown client type 'x'" {r CLIENT LIST TYPE x}

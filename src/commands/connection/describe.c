@@ -11,7 +11,7 @@
 #include "pubsub/tracker.h"
 #include "repl/primary/replicas.h"
 
-static void appendFlags(const Client *client, Buffer *out) {
+void clientAppendFlags(const Client *client, Buffer *out) {
     const Tracking *tracking = client->tracking;
     const struct {
         bool holds;
@@ -69,14 +69,17 @@ void clientDescribe(const Client *client, Buffer *out) {
     bufferPrintf(out, "id=%" PRIu64 " addr=%s laddr=%s fd=%d name=%s age=%" PRId64 " idle=%" PRId64 " flags=",
                  client->id, peer, local, client->fd, orEmpty(client->name),
                  (clockNow() - client->created_ms) / 1000, (clockNow() - client->last_active_ms) / 1000);
-    appendFlags(client, out);
+    clientAppendFlags(client, out);
     bufferPrintf(out, " db=%d sub=%zu psub=%zu ssub=%zu multi=%" PRId64, client->db->id,
                  pubsubSubscriptionCount(client, TOPIC_CHANNEL),
                  pubsubSubscriptionCount(client, TOPIC_PATTERN), pubsubSubscriptionCount(client, TOPIC_SHARD),
                  (client->flags & CLIENT_IN_MULTI) ? (int64_t)transactionLength(client) : -1);
+    bufferPrintf(out, " watch=%zu", transactionWatchCount(client));
     appendBuffers(client, out);
     bufferPrintf(out, " cmd=%s user=%s redir=%" PRId64 " resp=%d lib-name=%s lib-ver=%s",
                  client->command != NULL ? client->command->name : "NULL", aclUserName(client->user),
                  client->tracking != NULL ? (int64_t)client->tracking->mode.redirect_id : -1,
                  client->protocol, orEmpty(client->library_name), orEmpty(client->library_version));
+    bufferPrintf(out, " tot-net-in=%" PRIu64 " tot-net-out=%" PRIu64 " tot-cmds=%" PRIu64,
+                 client->bytes_received, client->bytes_sent, client->command_count);
 }

@@ -1,74 +1,13 @@
 /* The CLIENT subcommands that act on other connections. */
 #include "commands/arguments.h"
 #include "commands/connection/describe.h"
-#include "dispatch/acl.h"
+#include "commands/connection/filter.h"
 #include "dispatch/blocking.h"
 #include "dispatch/command.h"
 #include "dispatch/pause.h"
 #include "net/reply.h"
 #include "number/number.h"
 #include "os/clock.h"
-
-typedef enum Role {
-    ROLE_ANY,
-    ROLE_NORMAL,
-    ROLE_PRIMARY,
-    ROLE_REPLICA,
-    ROLE_PUBSUB,
-} Role;
-
-typedef struct Filter {
-    Role role;
-    uint64_t id;
-    const Slice *peer;
-    const Slice *local;
-    const AclUser *user;
-    const Client *spared;
-} Filter;
-
-static Role roleOf(const Client *client) {
-    if (client->kind != CLIENT_NORMAL) {
-        return client->kind == CLIENT_PRIMARY ? ROLE_PRIMARY : ROLE_REPLICA;
-    }
-    return (client->flags & CLIENT_SUBSCRIBED) ? ROLE_PUBSUB : ROLE_NORMAL;
-}
-
-static bool parseRole(Client *client, Slice word, Role *role) {
-    static const struct {
-        const char *name;
-        Role role;
-    } roles[] = {{"normal", ROLE_NORMAL},
-                 {"master", ROLE_PRIMARY},
-                 {"slave", ROLE_REPLICA},
-                 {"replica", ROLE_REPLICA},
-                 {"pubsub", ROLE_PUBSUB}};
-    for (size_t i = 0; i < COUNT_OF(roles); i++) {
-        if (sliceIs(word, roles[i].name)) {
-            *role = roles[i].role;
-            return true;
-        }
-    }
-    replyError(client, "ERR Unknown client type '%.*s'", SLICE_FORMAT(word));
-    return false;
-}
-
-static bool hasAddress(const Client *client, void (*format)(const Client *, char *), const Slice *wanted) {
-    char address[CLIENT_ADDRESS_SIZE];
-    if (wanted == NULL) {
-        return true;
-    }
-    format(client, address);
-    return sliceEquals(sliceOf(address), *wanted);
-}
-
-static bool matches(const Client *client, const Filter *filter) {
-    return client != filter->spared && !(client->flags & CLIENT_CLOSING) &&
-           (filter->role == ROLE_ANY || filter->role == roleOf(client)) &&
-           (filter->id == 0 || filter->id == client->id) &&
-           (filter->user == NULL || filter->user == client->user) &&
-           hasAddress(client, clientPeerAddress, filter->peer) &&
-           hasAddress(client, clientLocalAddress, filter->local);
-}
 
 /* Each line goes straight to the output, where the limits are. */
 static void replyLineAbout(Client *client, const Client *subject) {
@@ -96,66 +35,38 @@ static bool describeByIds(Client *client) {
     return true;
 }
 
-static bool describeByRole(Client *client) {
-    Filter filter = {0};
-    if (client->argc != 2 && (client->argc != 4 || !sliceIs(client->argv[2], "type"))) {
-        replySyntaxError(client);
-        return false;
-    }
-    if (client->argc == 4 && !parseRole(client, client->argv[3], &filter.role)) {
-        return false;
-    }
-    for (const Client *each = clientFirst(); each != NULL; each = clientNext(each)) {
-        if (matches(each, &filter)) {
+static bool describeByFilter(Client *client) {
+    ClientFilter filter = {0};
+    bool is_valid = filterParse(client, &filter);
+    for (const Client *each = clientFirst(); is_valid && each != NULL; each = clientNext(each)) {
+        if (filterMatches(&filter, each)) {
             replyLineAbout(client, each);
         }
     }
-    return true;
+    filterFree(&filter);
+    return is_valid;
+}
+
+/* IDs without another criterion are listed in the order given. */
+static bool hasOnlyIds(const Client *client) {
+    bool has_only_ids = client->argc > 3 && sliceIs(client->argv[2], "id");
+    for (size_t i = 3; has_only_ids && i < client->argc; i++) {
+        has_only_ids = !filterHasWord(client->argv[i]);
+    }
+    return has_only_ids;
 }
 
 static void listCommand(Client *client) {
     ReplyMark mark = replyMark(client);
-    bool has_ids = client->argc > 3 && sliceIs(client->argv[2], "id");
-    if (has_ids ? describeByIds(client) : describeByRole(client)) {
+    if (hasOnlyIds(client) ? describeByIds(client) : describeByFilter(client)) {
         replyVerbatimAt(client, mark);
     }
 }
 
-static bool parseFilter(Client *client, Slice name, const Slice *value, Filter *filter) {
-    if (sliceIs(name, "id")) {
-        int64_t id = 0;
-        bool is_valid =
-            argumentInRange(client, *value, 1, INT64_MAX, &id, "ERR client-id should be greater than 0");
-        filter->id = (uint64_t)id;
-        return is_valid;
-    }
-    if (sliceIs(name, "type")) {
-        return parseRole(client, *value, &filter->role);
-    }
-    if (sliceIs(name, "user")) {
-        filter->user = aclFindUser(*value);
-        if (filter->user == NULL) {
-            replyError(client, "ERR No such user '%.*s'", SLICE_FORMAT(*value));
-        }
-        return filter->user != NULL;
-    }
-    if (sliceIs(name, "addr")) {
-        filter->peer = value;
-    } else if (sliceIs(name, "laddr")) {
-        filter->local = value;
-    } else if (sliceIs(name, "skipme") && (sliceIs(*value, "yes") || sliceIs(*value, "no"))) {
-        filter->spared = sliceIs(*value, "yes") ? client : NULL;
-    } else {
-        replySyntaxError(client);
-        return false;
-    }
-    return true;
-}
-
-static int64_t killMatching(Client *client, const Filter *filter) {
+static int64_t killMatching(Client *client, const ClientFilter *filter) {
     int64_t killed = 0;
     for (Client *each = clientFirst(); each != NULL; each = clientNext(each)) {
-        if (!matches(each, filter)) {
+        if (!filterMatches(filter, each)) {
             continue;
         }
         killed++;
@@ -169,25 +80,21 @@ static int64_t killMatching(Client *client, const Filter *filter) {
 }
 
 static void killCommand(Client *client) {
+    ClientFilter filter = {0};
     if (client->argc == 3) {
-        if (killMatching(client, &(Filter){.peer = &client->argv[2]}) > 0) {
+        filterByAddress(&filter, client->argv[2]);
+        if (killMatching(client, &filter) > 0) {
             replyOk(client);
         } else {
             replyError(client, "ERR No such client");
         }
         return;
     }
-    Filter filter = {.spared = client};
-    for (size_t i = 2; i < client->argc; i += 2) {
-        if (i + 1 == client->argc) {
-            replySyntaxError(client);
-            return;
-        }
-        if (!parseFilter(client, client->argv[i], &client->argv[i + 1], &filter)) {
-            return;
-        }
+    filter.spared = client;
+    if (filterParse(client, &filter)) {
+        replyInteger(client, killMatching(client, &filter));
     }
-    replyInteger(client, killMatching(client, &filter));
+    filterFree(&filter);
 }
 
 static void unblockCommand(Client *client) {
@@ -226,6 +133,11 @@ static void unpauseCommand(Client *client) {
     replyOk(client);
 }
 
+#define CRITERIA                                                                                             \
+    "ID client-id:integer...|TYPE <NORMAL|MASTER|REPLICA|PUBSUB>|USER username|ADDR address|LADDR "          \
+    "address|IP ip|NAME name|LIB-NAME libname|LIB-VER libver|DB db:integer|FLAGS flags|CAPA capa|MAXAGE "    \
+    "seconds:integer|IDLE seconds:integer|SKIPME <YES|NO>"
+
 enum {
     MANAGES = CMD_ADMIN | CMD_NOSCRIPT | CMD_LOADING | CMD_STALE
 };
@@ -233,14 +145,11 @@ enum {
 static const Command commands[] = {
     {"client", NULL, -2, .since = "2.4.0", .summary = "Describes and manages connections."},
     {"client|list", listCommand, -2, MANAGES, ACL_CONNECTION, .since = "2.4.0",
-     .tips = "nondeterministic_output",
-     .syntax = "[TYPE <NORMAL|MASTER|REPLICA|PUBSUB>] [ID client-id:integer...]",
-     .summary = "Describes connections, a line each."},
+     .tips = "nondeterministic_output", .syntax = "[<" CRITERIA ">...]",
+     .summary = "Describes the connections that match, a line each. `NOT-` before a criterion, but for the "
+                "last three, negates it."},
     {"client|kill", killCommand, -3, MANAGES, ACL_CONNECTION, .since = "2.4.0",
-     .syntax =
-         "<address|<ID client-id:integer|TYPE <NORMAL|MASTER|REPLICA|PUBSUB>|USER username|ADDR address|"
-         "LADDR address|SKIPME <YES|NO>>...>",
-     .summary = "Closes the connections that match."},
+     .syntax = "<address|<" CRITERIA ">...>", .summary = "Closes the connections that match."},
     {"client|unblock", unblockCommand, -3, MANAGES, ACL_CONNECTION, .since = "5.0.0",
      .syntax = "client-id:integer [TIMEOUT|ERROR]", .summary = "Ends another connection's wait."},
     {"client|pause", pauseCommand, -3, MANAGES, ACL_CONNECTION, .since = "3.0.0",

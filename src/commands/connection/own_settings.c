@@ -45,6 +45,14 @@ static void setinfoCommand(Client *client) {
     }
 }
 
+/* A client may say that it understands more than a server sends, so unknown words are no error. */
+static void capaCommand(Client *client) {
+    for (size_t i = 2; i < client->argc; i++) {
+        client->flags |= sliceIs(client->argv[i], "redirect") ? CLIENT_FOLLOWS_REDIRECTS : 0;
+    }
+    replyOk(client);
+}
+
 static void replyCommand(Client *client) {
     if (sliceIs(client->argv[2], "on")) {
         client->flags &= ~(unsigned)(CLIENT_REPLY_OFF | CLIENT_REPLY_SKIP);
@@ -92,6 +100,8 @@ static const Command commands[] = {
      .syntax = "<LIB-NAME libname|LIB-VER libver>",
      .tips = "request_policy:all_nodes response_policy:all_succeeded",
      .summary = "Records which library the connection comes from."},
+    {"client|capa", capaCommand, -3, OWN | CMD_ALLOW_BUSY, .since = "8.0.0", .syntax = "capability...",
+     .summary = "Records what the client understands, for the CAPA filter. Redoubt never sends `-REDIRECT`."},
     {"client|reply", replyCommand, 3, OWN, .since = "3.2.0", .syntax = "<ON|OFF|SKIP>",
      .summary = "Turns the connection's replies on or off, or drops the next."},
     {"client|no-evict", noEvictCommand, 3, OWN | CMD_ADMIN, .since = "7.0.0", .syntax = "<ON|OFF>",

@@ -149,13 +149,14 @@ static void storeRestored(Client *client, Object *value, int64_t deadline, const
         return;
     }
     Object *object = dbSet(client->db, key, value, deadline);
+    /* First, since under an LRM policy it makes the key recent. */
+    dbKeyChanged(client->db, key, NOTIFY_GENERIC, "restore");
     if (options->idle_seconds >= 0) {
         accessSetIdleSeconds(object, options->idle_seconds);
     }
     if (options->frequency >= 0) {
         accessSetFrequency(object, (unsigned)options->frequency);
     }
-    dbKeyChanged(client->db, key, NOTIFY_GENERIC, "restore");
     propagateRestore(client, object, options);
 }
 

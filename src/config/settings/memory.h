@@ -13,6 +13,8 @@ typedef enum {
     MAXMEMORY_ALLKEYS_LRU,
     MAXMEMORY_ALLKEYS_LFU,
     MAXMEMORY_ALLKEYS_RANDOM,
+    MAXMEMORY_VOLATILE_LRM,
+    MAXMEMORY_ALLKEYS_LRM,
 } MaxmemoryPolicy;
 
 /* A number of bytes, or a percentage of maxmemory. Zero means no limit. */
@@ -46,4 +48,9 @@ static inline bool maxmemoryPolicyIsLfu(MaxmemoryPolicy policy) {
 
 static inline bool maxmemoryPolicyIsLru(MaxmemoryPolicy policy) {
     return policy == MAXMEMORY_VOLATILE_LRU || policy == MAXMEMORY_ALLKEYS_LRU;
+}
+
+/* Least recently modified: reads do not keep a key. */
+static inline bool maxmemoryPolicyIsLrm(MaxmemoryPolicy policy) {
+    return policy >= MAXMEMORY_VOLATILE_LRM;
 }
