@@ -97,3 +97,15 @@ test "in Redis's log a first request has its ID, and a repeat adds nothing howev
     assert_equal {5-0 9999999999999-0} [entry_ids [r XRANGE s - +]]
     assert_equal 9999999999999-0 [add_once p 1]
 }
+
+test "a repeat is not answered before the first request is safe" {
+    start_faulty {appendfsync always}
+    fault_on sync-waits
+    set producers [list [connect -deferred 1] [connect -deferred 1]]
+    [lindex $producers 0] XADD s IDMP p 1 * n 1
+    wait_for_step sync
+    [lindex $producers 1] XADD s IDMP p 1 * n 1
+    wait_for {[info_field aof_waiting_clients] == 2}
+    fault_off sync-waits
+    assert_equal {*}[lmap producer $producers {$producer read}]
+}
