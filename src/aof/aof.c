@@ -5,7 +5,9 @@
 #include "aof/append/output.h"
 #include "aof/folder/install.h"
 #include "aof/folder/lock.h"
+#include "aof/folder/outranked.h"
 #include "aof/presence.h"
+#include "aof/reconfigure.h"
 #include "aof/rewrite/diff.h"
 #include "aof/rewrite/on_loop.h"
 #include "aof/rewrite/rewrite.h"
@@ -22,7 +24,6 @@ enum {
 };
 
 static struct {
-    bool has_started;
     AeTimer timer;
     unsigned count;
 } upkeep;
@@ -48,9 +49,9 @@ bool aofPrepare(const char *snapshot_path) {
     if (!aofLock()) {
         return false;
     }
-    if (!aofSettleSuperseded(aof_settings.appendfilename, snapshot_path)) {
-        serverLog(LEVEL_WARNING, "Cannot rename or remove %s.superseded: %s", aof_settings.appendfilename,
-                  strerror(errno));
+    if (!aofInstallSettle() || !aofSettleOutranked(snapshot_path)) {
+        serverLog(LEVEL_WARNING, "Cannot rename or remove the files beside %s: %s",
+                  aof_settings.appendfilename, strerror(errno));
         return false;
     }
     return true;
@@ -58,6 +59,7 @@ bool aofPrepare(const char *snapshot_path) {
 
 /* Not a part of serverCron, because hz may be too low to notice a lost log within a second. */
 static void onUpkeepTimer(void *context) {
+    aofFollowDataFolder();
     aofCheckPresence();
     if (++upkeep.count % UPKEEPS_PER_SHRINK == 0) {
         aofFeedShrink();
@@ -67,61 +69,14 @@ static void onUpkeepTimer(void *context) {
 }
 
 void aofStart(void) {
-    upkeep.has_started = true;
+    aofAllowSwitching();
     aeTimerStart(&upkeep.timer, UPKEEP_INTERVAL_US, onUpkeepTimer, NULL);
 }
 
-bool aofHasStarted(void) {
-    return upkeep.has_started;
-}
-
-bool aofTurnOn(void) {
-    if (aofState() != AOF_OFF) {
-        return true;
-    }
-    aofRewriteCancel();
-    if (!aofLock()) {
-        return false;
-    }
-    if (!aofSupersede(aof_settings.appendfilename)) {
-        serverLog(LEVEL_WARNING, "Cannot set the old %s aside: %s", aof_settings.appendfilename,
-                  strerror(errno));
-        aofUnlockIfOff();
-        return false;
-    }
-    serverLog(LEVEL_NOTICE, "Turning the log on. It protects the data once its first rewrite has ended.");
-    aofChangeState(AOF_WAIT_REWRITE);
-    aofAppendToSpool(-1);
-    aofRewriteSchedule();
-    return true;
-}
-
-void aofTurnOff(void) {
-    if (aofState() == AOF_OFF) {
-        return;
-    }
-    aofRewriteCancel();
-    (void)aofFlushAndClose();
-    aofChangeState(AOF_OFF);
-    aofRewriteUnschedule(); /* a failure just now has scheduled another */
-    aofStopAppending();
-    aofUnlockIfOff();
-    serverLog(LEVEL_NOTICE, "The log is off");
-}
-
-bool aofFollowFolder(void) {
-    if (aofState() == AOF_OFF || aofIsPresent()) {
-        return true;
-    }
-    if (!aofLockAnew()) {
-        return false;
-    }
-    (void)aofFlushAndClose();
-    aofCheckPresence();
-    return true;
-}
-
 bool aofShutdown(void) {
+    if (!aeIsNested()) {
+        aofFollowDataFolder();
+    }
     aofRewriteCancel();
     aofCheckPresence();
     if (aofState() == AOF_ON) {

@@ -1,4 +1,4 @@
-/* The append-only file as a whole: starting, turning it on and off, and stopping. state.h explains its
+/* The append-only file as a whole: starting, looking after it, and stopping. state.h explains its
  * states.
  *
  * A function that returns false has said why in the server log. */
@@ -9,19 +9,11 @@
 #include <stddef.h>
 
 /* At start-up, before looking for any file, with the log on or off. Removes our own leftovers. With the log
- * on it takes the lock, and decides between `snapshot_path` and a log that was about to be replaced. */
+ * on it takes the lock, and decides between `snapshot_path` and a log that was turned off. */
 bool aofPrepare(const char *snapshot_path);
 
 /* Once the data is loaded: from now on the log looks after its file. */
 void aofStart(void);
-bool aofHasStarted(void);
-
-/* CONFIG SET appendonly. Turning on only schedules the rewrite. */
-bool aofTurnOn(void);
-void aofTurnOff(void);
-
-/* Follows a change of the working directory: the log is written anew there. */
-bool aofFollowFolder(void);
 
 /* Makes everything durable before an exit, finishing a first or restoring rewrite on the loop. False means
  * that data would be lost. The log stays usable, in case the shutdown is then called off. */

@@ -1,7 +1,6 @@
 #include "aof/presence.h"
 
 #include "aof/append/output.h"
-#include "aof/format/repair.h"
 #include "aof/rewrite/handover.h"
 #include "aof/rewrite/rewrite.h"
 #include "aof/state.h"
@@ -16,7 +15,7 @@ static const char *describeLoss(void) {
     FileStatus ours;
     FileStatus named;
     if (!fileStatusOfPath(aof_settings.appendfilename, &named)) {
-        return errno == ENOENT ? "has been deleted or moved" : NULL;
+        return errno == ENOENT || errno == ESTALE ? "has been deleted or moved" : NULL;
     }
     if (!fileStatus(live->fd, &ours)) {
         return NULL;
@@ -27,20 +26,6 @@ static const char *describeLoss(void) {
     const bool may_be_longer = aofOutputIsBusy() || aofEndingIsOwed(&live->debt);
     const bool is_changed = ours.size < live->size || (ours.size > live->size && !may_be_longer);
     return is_changed ? "has been changed by another program" : NULL;
-}
-
-bool aofIsPresent(void) {
-    return aofState() == AOF_ON && describeLoss() == NULL;
-}
-
-/* The restore will rename over whatever has the name now, which may be somebody's only copy. */
-static void keepStranger(const char *path) {
-    FileStatus status;
-    char kept[FILE_PATH_SIZE];
-    aofUnusedPath(kept, path, "found");
-    if (fileStatusOfPath(path, &status) && status.size > 0 && fileLink(path, kept)) {
-        serverLog(LEVEL_WARNING, "The file that was found under the name %s is kept as %s", path, kept);
-    }
 }
 
 void aofCheckPresence(void) {
@@ -54,6 +39,5 @@ void aofCheckPresence(void) {
               "%s %s. Restoring it from memory; replies to writes wait until then. Do not kill the server "
               "meanwhile.",
               aof_settings.appendfilename, loss);
-    keepStranger(aof_settings.appendfilename);
     aofRestore(AOF_FAULT_LOST, 0);
 }

@@ -4,8 +4,8 @@
  *
  *   state             gate  the file under the log's name            replies to writes
  *   AOF_OFF           off   anything                                 leave at once
- *   AOF_WAIT_REWRITE  off   none: an older log has been set aside    leave at once, and promise nothing
- *   AOF_WAIT_INSTALL  on    none yet, or already the new log         wait
+ *   AOF_WAIT_REWRITE  off   none, or an older log                    leave at once, and promise nothing
+ *   AOF_WAIT_INSTALL  on    the same, or already the new log         wait
  *   AOF_ON            on    a prefix of what ran, named when synced  leave when the policy's promise holds
  *   AOF_RESTORING     on    not to be trusted                        wait
  *

@@ -9,6 +9,7 @@
 #include "config/settings/memory.h"
 #include "config/words.h"
 #include "number/number.h"
+#include "os/data_folder.h"
 
 static bool parseBoolean(const Directive *directive, const Slice *words, size_t count, ConfigError *error) {
     (void)count;
@@ -300,15 +301,14 @@ static bool parseDirectory(const Directive *directive, const Slice *words, size_
         return false;
     }
     char *path = sliceToText(words[0]);
-    bool has_moved = chdir(path) == 0 || configFail(error, "%s", strerror(errno));
+    bool is_set = dataFolderSetPath(path) || configFail(error, "%s", strerror(errno));
     memFree(path);
-    return has_moved;
+    return is_set;
 }
 
 static void formatDirectory(const Directive *directive, Buffer *text) {
     (void)directive;
-    char path[PATH_MAX];
-    bufferAppendText(text, getcwd(path, sizeof(path)) != NULL ? path : ".");
+    bufferAppendText(text, dataFolderPath());
 }
 
 const ValueType directory_value = {.parse = parseDirectory, .format = formatDirectory, .syntax = "path"};

@@ -30,6 +30,7 @@ typedef struct Unit {
     size_t reply_offset;
     int64_t time_us; /* 0 until it asks */
     bool was_interrupted;
+    unsigned command_flags; /* of all its commands together */
 } Unit;
 
 uint64_t dispatch_command_count;
@@ -133,6 +134,7 @@ void dispatchCallVerbatim(Client *client, Slice raw) {
     uint64_t start = unit->call_depth > 0 ? clockTicks() : last_ticks;
     unit->executing = client;
     unit->call_depth++;
+    unit->command_flags |= command->flags;
     runAndPropagate(client, raw);
     if (unit->client->kind != CLIENT_REPLAY) {
         last_ticks = clockTicks();
@@ -199,7 +201,12 @@ static uint64_t endUnit(void) {
     if (ended->was_interrupted) {
         recencyNoteReadOfAll();
     }
-    return recencyDependency();
+    const uint64_t dependency = recencyDependency();
+    /* A write that finds its work done by another is acknowledged on the strength of that one. */
+    if ((ended->command_flags & (CMD_WRITE | CMD_MAY_REPLICATE)) && dependency > gateReleasedTicket()) {
+        ended->client->last_write_ticket = gateNewestTicket();
+    }
+    return dependency;
 }
 
 static void dropReply(Client *client, uint64_t position) {

@@ -10,12 +10,14 @@
 #include "dispatch/pause.h"
 #include "net/buffer_pool.h"
 #include "net/client_memory.h"
+#include "net/gate.h"
 #include "os/ae.h"
 #include "os/clock.h"
 #include "repl/backlog.h"
 #include "script/memory.h"
 #include "store/evict.h"
 #include "store/lazyfree.h"
+#include "store/recency.h"
 
 enum {
     NOTABLE_BYTES = 128 * 1024,
@@ -66,6 +68,7 @@ static bool makeRoom(size_t excused) {
         noteExceeded(excess > 0);
         return true;
     }
+    recencyAdvance(gateOpenTicket(), gateReleasedTicket());
     EvictOutcome outcome = evictKeys(excess);
     noteExceeded(outcome != EVICT_DONE);
     if (outcome == EVICT_UNFINISHED) {

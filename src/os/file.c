@@ -205,8 +205,32 @@ void fileCopyOwnership(int from, int to) {
     }
 }
 
+bool fileRenameWantsClosed(int error) {
+    return error == EACCES || error == EBUSY || error == ETXTBSY;
+}
+
+static bool takePlace(int fd, int replacement) {
+    const bool ok = replacement >= 0 && dup3(replacement, fd, O_CLOEXEC) >= 0;
+    fileClose(replacement);
+    return ok;
+}
+
+bool fileSuspend(int fd) {
+    return takePlace(fd, open("/", O_PATH | O_CLOEXEC));
+}
+
+bool fileResume(int fd, const char *path) {
+    return takePlace(fd, fileOpen(path, FILE_APPEND));
+}
+
 bool fileCommit(int fd, const char *temporary, const char *target) {
-    return fileSync(fd) && fileRename(temporary, target) && fileSyncFolderOf(target);
+    if (!fileSync(fd)) {
+        return false;
+    }
+    const bool is_renamed =
+        fileRename(temporary, target) || (fileRenameWantsClosed(errno) && fileSuspend(fd) &&
+                                          fileRename(temporary, target) && fileResume(fd, target));
+    return is_renamed && fileSyncFolderOf(target);
 }
 
 static FileStatus statusFromStat(const struct stat *raw) {

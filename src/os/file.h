@@ -64,6 +64,13 @@ bool fileRename(const char *from, const char *to);
 bool fileLink(const char *from, const char *to);
 bool fileRemove(const char *path);
 
+/* Some file systems, such as SMB shares, refuse to rename a file that is open or to rename onto one. Whether
+ * an errno can mean that. */
+bool fileRenameWantsClosed(int error);
+/* Closes the file but keeps its descriptor, on which all calls fail until it is resumed as by FILE_APPEND. */
+bool fileSuspend(int fd);
+bool fileResume(int fd, const char *path);
+
 /* Gives `to` the permissions of `from` and, if this process may, its owner. */
 void fileCopyOwnership(int from, int to);
 

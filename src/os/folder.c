@@ -3,11 +3,14 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "crc64/crc64.h"
 
 /* A lock is one byte of the folder itself, at offset (hash of the name, pid). Folders take only shared locks,
  * so each claimant first takes its own byte and then looks for another in the name's range: of two that race,
@@ -18,6 +21,7 @@ enum {
     /* The child of a killed server may hold the inherited lock for an instant longer than its parent. */
     LOCK_ATTEMPTS = 20,
     LOCK_RETRY_US = 10000,
+    SAMPLE_SIZE = 16 * 1024,
 };
 
 static const char TEMPORARY_PREFIX[] = "temp-";
@@ -124,6 +128,43 @@ size_t folderRemoveLeftovers(const char *target, bool name_is_locked) {
     LeftoverSearch search = {.target_name = fileBaseName(target), .name_is_locked = name_is_locked};
     (void)folderVisitSiblings(target, removeIfLeftover, &search);
     return search.removed;
+}
+
+bool folderWriteFile(const char *path, Slice contents) {
+    char temporary[FILE_PATH_SIZE];
+    folderTemporaryPath(temporary, "record", path);
+    const int fd = fileOpen(temporary, FILE_CREATE);
+    const bool ok =
+        fd >= 0 && fileWriteAll(fd, contents.data, contents.length) && fileCommit(fd, temporary, path);
+    fileClose(fd);
+    if (!ok) {
+        const int error = errno;
+        (void)fileRemove(temporary);
+        errno = error;
+    }
+    return ok;
+}
+
+static bool addSample(int fd, uint64_t offset, uint64_t *checksum) {
+    char sample[SAMPLE_SIZE];
+    const int64_t size = fileReadAt(fd, sample, sizeof sample, offset);
+    if (size > 0) {
+        *checksum = crc64(*checksum, sample, (size_t)size);
+    }
+    return size >= 0;
+}
+
+bool folderDescribeFile(const char *path, Buffer *description, FileStatus *status) {
+    uint64_t checksum = 0;
+    const int fd = fileOpen(path, FILE_READ);
+    const bool ok = fd >= 0 && fileStatus(fd, status) && addSample(fd, 0, &checksum) &&
+                    addSample(fd, status->size > SAMPLE_SIZE ? status->size - SAMPLE_SIZE : 0, &checksum);
+    fileClose(fd);
+    if (ok) {
+        bufferPrintf(description, "%" PRIu64 " %016" PRIx64 " %s\n", status->size, checksum,
+                     fileBaseName(path));
+    }
+    return ok;
 }
 
 bool folderVisitSiblings(const char *path, void (*visit)(const char *path, const char *name, void *context),

@@ -26,6 +26,13 @@ void folderTemporaryPath(char path[static FILE_PATH_SIZE], const char *purpose, 
  * the name's lock knows that all of them are leftovers, even if their pid is in use again. */
 size_t folderRemoveLeftovers(const char *target, bool name_is_locked);
 
+/* Durably gives `path` these contents, through a temporary file. Returns false with errno set. */
+bool folderWriteFile(const char *path, Slice contents);
+
+/* Appends a line by which to know the file again: its size, a checksum of its two ends and its name. Times
+ * are left out, so that it still holds after the folder is copied. Returns false with errno set. */
+bool folderDescribeFile(const char *path, Buffer *description, FileStatus *status);
+
 /* Calls `visit` with the path and the name of each entry in the folder that holds `path`. */
 bool folderVisitSiblings(const char *path, void (*visit)(const char *path, const char *name, void *context),
                          void *context);

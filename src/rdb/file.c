@@ -95,3 +95,14 @@ bool rdbLoadFile(const char *path, const RdbLoadOptions *options, RdbLoadResult 
     }
     return loaded;
 }
+
+bool rdbFileIsOurs(const char *path) {
+    /* The second field, after the header and redis-ver. */
+    static const char field[] = "\xfa\x0b"
+                                "redoubt-ver";
+    char start[64];
+    const int fd = fileOpen(path, FILE_READ);
+    const size_t length = fd >= 0 ? fileReadSome(fd, start, sizeof start, 0) : 0;
+    fileClose(fd);
+    return memmem(start, length, field, sizeof field - 1) != NULL;
+}

@@ -70,6 +70,13 @@ static void recordSuccess(uint64_t change_count) {
     setRetryWait(0);
 }
 
+static void recordSave(uint64_t change_count) {
+    recordSuccess(change_count);
+    if (snapshot_hooks.saved != NULL) {
+        snapshot_hooks.saved(change_count);
+    }
+}
+
 static void recordFailure(void) {
     int64_t wait = snapshotIsFailing() ? history.retry_wait_ms * 2 : FIRST_RETRY_MS;
     history.failed_ms = clockMonotonicMilliseconds();
@@ -97,7 +104,7 @@ bool snapshotSave(void) {
     if (!rdbSaveFile(temporary, rdb_settings.dbfilename, &options)) {
         return false;
     }
-    recordSuccess(db_change_count);
+    recordSave(db_change_count);
     return true;
 }
 
@@ -114,7 +121,7 @@ static void childEnded(const ChildResult *result, void *context) {
     if (saved) {
         serverLog(LEVEL_NOTICE, "Background saving terminated with success");
         history.last_cow_bytes = result->cow_bytes;
-        recordSuccess(background.change_count);
+        recordSave(background.change_count);
     } else if (result->outcome == CHILD_CANCELLED) {
         serverLog(LEVEL_NOTICE, "Background saving was cancelled");
     } else if (result->outcome == CHILD_SIGNALLED) {

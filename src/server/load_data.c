@@ -1,5 +1,6 @@
 /* With the log on, the first of these that exists is loaded: our own log, Redis 7's folder, the snapshot.
- * With the log off, only the snapshot is. */
+ * With the log off, only the snapshot is. The choice never rests on the times of files, which copying
+ * changes. */
 #include "server/load_data.h"
 
 #include <errno.h>
@@ -15,6 +16,7 @@
 #include "os/clock.h"
 #include "os/folder.h"
 #include "os/log.h"
+#include "rdb/file.h"
 #include "rdb/snapshot.h"
 #include "repl/place/resume.h"
 
@@ -25,6 +27,7 @@ typedef struct DataFile {
 
 typedef struct DataFiles {
     DataFile snapshot;
+    bool snapshot_is_ours;
     DataFile log;
     RedisLog redis_log;
 } DataFiles;
@@ -87,13 +90,26 @@ static bool ownLogCounts(const DataFiles *files) {
         return files->log.exists;
     }
     bool may_write_empty_logs = !aof_settings.aof_checksum && !aof_settings.aof_use_rdb_preamble;
-    return may_write_empty_logs && files->redis_log.state != REDIS_LOG_UNSEEN &&
-           files->log.status.modified_ns >= files->snapshot.status.modified_ns;
+    return may_write_empty_logs && files->redis_log.state != REDIS_LOG_UNSEEN;
 }
 
+/* Beside another server's snapshot, such a file may be either. */
+static bool refusesEmptyLog(const DataFiles *files) {
+    const bool is_unclear = files->log.status.size == 0 && files->snapshot.exists && !files->snapshot_is_ours;
+    if (is_unclear) {
+        serverLog(
+            LEVEL_WARNING,
+            "Cannot start: %s is empty, and nothing shows whether it is newer than %s, which another server "
+            "wrote. Move away the one that is out of date.",
+            aof_settings.appendfilename, rdb_settings.dbfilename);
+    }
+    return is_unclear;
+}
+
+/* Any snapshot that we have saved since we took over from Redis is newer than its log. */
 static bool redisLogCounts(const DataFiles *files) {
     if (files->redis_log.state == REDIS_LOG_SUPERSEDED) {
-        return files->redis_log.modified_ns > files->snapshot.status.modified_ns;
+        return !files->snapshot_is_ours;
     }
     return files->redis_log.state != REDIS_LOG_ABSENT;
 }
@@ -117,6 +133,9 @@ static bool loadWithLogOn(DataFiles *files) {
     if (ownLogCounts(files)) {
         if (redis_log->state == REDIS_LOG_UNSEEN) {
             refuseTwoLogs();
+            return false;
+        }
+        if (refusesEmptyLog(files)) {
             return false;
         }
         return (redis_log->state != REDIS_LOG_IMPORTING || redisLogSupersede(redis_log)) && loadOwnLog(files);
@@ -151,6 +170,7 @@ bool loadDataFromDisk(void) {
         !examine(aof_settings.appendfilename, &files.log)) {
         return false;
     }
+    files.snapshot_is_ours = files.snapshot.exists && rdbFileIsOurs(rdb_settings.dbfilename);
     folderRemoveLeftovers(rdb_settings.dbfilename, false);
     redisLogRemoveLeftovers();
     redisLogInspect(&files.redis_log);

@@ -9,6 +9,7 @@
 #include "os/latency.h"
 #include "store/access.h"
 #include "store/events.h"
+#include "store/recency.h"
 
 enum {
     POOL_SIZE = 16,
@@ -174,6 +175,8 @@ static EvictOutcome evictWithinBudget(size_t bytes) {
         }
         freed += objectMemory(victim, OBJECT_USUAL_SAMPLES);
         evicted_key_count++;
+        /* Unlike an expiry, it would not happen again after a crash. */
+        recencyNoteWrite(hashBytes(objectKey(victim)));
         dbRemoveAndAnnounce(db, victim, memory_settings.lazyfree_lazy_eviction, NOTIFY_EVICTED, "evicted");
         /* Most rounds take one key, and never read the clock. */
         if (count % KEYS_BETWEEN_CHECKS == 0) {

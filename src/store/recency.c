@@ -18,9 +18,13 @@ static uint64_t newest_write;
 static uint64_t newest_write_to_all;
 static uint64_t dependency;
 
-void recencyBegin(uint64_t open, uint64_t released) {
+void recencyAdvance(uint64_t open, uint64_t released) {
     open_ticket = open;
     released_ticket = released;
+}
+
+void recencyBegin(uint64_t open, uint64_t released) {
+    recencyAdvance(open, released);
     dependency = 0;
 }
 

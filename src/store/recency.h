@@ -8,6 +8,9 @@
 /* Before a command: changes will carry `open`, and tickets up to `released` no longer matter. */
 void recencyBegin(uint64_t open, uint64_t released);
 
+/* The same before changes that are no command's. */
+void recencyAdvance(uint64_t open, uint64_t released);
+
 void recencyPrefetch(uint64_t key_hash);
 void recencyNoteRead(uint64_t key_hash);
 void recencyNoteWrite(uint64_t key_hash);

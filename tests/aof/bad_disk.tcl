@@ -163,17 +163,6 @@ test "a start after a failed sync rewrites the log, though it then syncs without
     r GET n
 } 1
 
-test "the log is not turned on until the old one has durably been set aside" {
-    start_faulty
-    r CONFIG SET appendonly no
-    fault_on folder-sync-fails
-    foreach attempt {renames "finds it renamed"} {
-        assert_error {*Unable to turn on AOF*} {r CONFIG SET appendonly yes}
-    }
-    fault_off folder-sync-fails
-    r CONFIG SET appendonly yes
-} OK
-
 test "a failed rename leaves the old log in force" {
     start_faulty {appendfsync always}
     r INCR n

@@ -85,8 +85,8 @@ foreach {newest saves expected} {"the old log" 0 1 "a snapshot" 1 2} {
     test "after a kill before the first rewrite has ended, the newest file loads: $newest" {
         start_with_stale_log
         if {$saves} {
-            file mtime [log_path] [expr {[clock seconds] - 5}]
             r SAVE
+            file mtime [[server] dir]/dump.rdb [expr {[clock seconds] - 100}]
         }
         set child [with_stopped_child CONFIG SET appendonly yes]
         [server] kill
@@ -95,3 +95,92 @@ foreach {newest saves expected} {"the old log" 0 1 "a snapshot" 1 2} {
         list [r GET n] [files_like appendonly*]
     } [list $expected appendonly.aof]
 }
+
+test "a save that began before the log's last write does not outrank it by ending later" {
+    start_faulty {appendfsync always}
+    r SET n 1
+    fault_on rename-waits
+    r BGSAVE
+    wait_for_step rename
+    r SET n 2
+    r CONFIG SET appendonly no
+    fault_on fork-fails
+    fault_off rename-waits
+    r CONFIG SET appendonly yes
+    wait_for {[info_field rdb_bgsave_in_progress] == 0}
+    file mtime [[server] dir]/dump.rdb [expr {[clock seconds] + 100}]
+    crash_and_start
+    r GET n
+} 2
+
+test "a snapshot saved after the log was turned off outranks it, until the log changes" {
+    start_with_stale_log
+    r SAVE
+    [server] kill
+    set copy [temp_dir]
+    file copy {*}[glob [[server] dir]/*] $copy
+    [server] start
+    assert_equal {2 appendonly.aof} [list [r GET n] [files_like appendonly*]]
+    append_file $copy/appendonly.aof [encode_commands {SET n 3}]
+    start_server {appendonly yes} -dir $copy
+    list [r GET n] [files_like appendonly*]
+} {3 appendonly.aof}
+
+test "an outranked log is still there if the snapshot proves damaged" {
+    start_with_stale_log
+    r SAVE
+    [server] kill
+    write_file [[server] dir]/dump.rdb REDIS0010
+    [server] start_fails
+    file delete [[server] dir]/dump.rdb
+    [server] start
+    r GET n
+} 1
+
+test "a log that was never loaded is kept when the log is turned on, and does not outrank the snapshot" {
+    foreach ending {rewrite kill} {
+        start_faulty
+        r SET n snapshot
+        r SAVE
+        r SET n log
+        [server] restart {appendonly no}
+        set old [read_file [log_path]]
+        if {$ending eq "kill"} {
+            fault_on fork-fails
+        }
+        r CONFIG SET appendonly yes
+        if {$ending eq "rewrite"} {
+            wait_for_rewrite
+        }
+        crash_and_start {appendonly yes}
+        assert_equal [list snapshot $old] [list [r GET n] [read_file [[server] dir]/[files_like *.found-*]]]
+    }
+}
+
+test "what release 1.0 set aside while turning the log on is loaded, or else kept" {
+    foreach {age expected kept} {100 log 0 -100 snapshot 1} {
+        start_server {appendonly yes}
+        r SET n snapshot
+        r SAVE
+        r SET n log
+        [server] kill
+        file rename [log_path] [log_path].superseded
+        file mtime [[server] dir]/dump.rdb [expr {[clock seconds] - $age}]
+        [server] start
+        assert_equal [list $expected $kept] [list [r GET n] [llength [files_like *.found-*]]]
+    }
+}
+
+test "a refused CONFIG SET leaves the log as it was" {
+    set taken [[start_server] port]
+    set server [start_server {appendonly yes enable-protected-configs yes}]
+    set elsewhere [temp_dir]
+    foreach change [list {appendonly no} [list dir $elsewhere]] {
+        assert_error "ERR CONFIG SET failed*" {r CONFIG SET {*}$change port $taken}
+        assert_equal {on 0 0} [lmap field {aof_state aof_rewrites aof_rewrite_scheduled} {info_field $field}]
+    }
+    assert_equal [list [list dir [file normalize [$server dir]]] {}] [list [r CONFIG GET dir] [glob -nocomplain $elsewhere/*]]
+    r SET after 1
+    crash_and_start
+    r GET after
+} 1

@@ -41,6 +41,20 @@ test "an empty log does not hide a snapshot" {
     assert_equal 26 [r DBSIZE]
 }
 
+test "an empty log that may be ours is not weighed against another server's snapshot" {
+    set folder [folder_with $::fixtures/redis-6.2.14/dump.rdb]
+    write_file $folder/appendonly.aof ""
+    [new_server {appendonly yes aof-checksum no aof-use-rdb-preamble no} -dir $folder] start_fails
+} {*appendonly.aof is empty*Move away*}
+
+test "a refused CONFIG SET does not mark Redis's log as out of date" {
+    set folder [folder_with $redis_log]
+    set taken [[start_server] port]
+    start_server {} -dir $folder
+    assert_error "ERR CONFIG SET failed*" {r CONFIG SET appendonly yes port $taken}
+    files_like appendonly.*
+} {}
+
 test "a classic log of no keys does hide an older snapshot" {
     start_server {appendonly yes aof-checksum no aof-use-rdb-preamble no aof-timestamp-enabled no}
     r SET k v
@@ -48,6 +62,7 @@ test "a classic log of no keys does hide an older snapshot" {
     r DEL k
     rewrite
     assert_equal 0 [file size [log_path]]
+    make_older [log_path]
     crash_and_start
     assert_equal 0 [r DBSIZE]
 }
@@ -148,10 +163,10 @@ test "the log is not turned on beside a Redis folder that cannot be read" {
 
 test "an imported folder never outranks a newer snapshot" {
     set folder [folder_with $redis_log]
-    make_older {*}[glob $folder/appendonlydir/*]
     start_server {appendonly yes} -dir $folder
     r SET later 1
     r SAVE
+    file mtime $folder/dump.rdb 1000000000
     [server] kill
     file delete [log_path]
     [server] start

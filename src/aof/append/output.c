@@ -25,7 +25,7 @@ static struct {
     AofWriteResult result;
 } job;
 
-static void awaitJob(void) {
+void aofOutputAwait(void) {
     if (job.is_running) {
         bioDrain(BIO_WRITE);
     }
@@ -48,6 +48,10 @@ const AofFile *aofOutputSuccessor(void) {
     return &output.successor;
 }
 
+int aofOutputExpendable(void) {
+    return output.live.debt.torn_cause == NULL ? output.live.fd : -1;
+}
+
 void aofOutputOwe(AofEndingDebt debt) {
     output.live.debt = debt;
 }
@@ -63,7 +67,7 @@ void aofOutputAddSuccessor(AofFile successor) {
 }
 
 void aofOutputForgetSuccessor(void) {
-    awaitJob();
+    aofOutputAwait();
     output.successor.fd = -1;
 }
 
@@ -176,7 +180,7 @@ static bool lacksJob(const AofFile *file) {
 
 bool aofOutputCollect(bool waits, AofWriteResult *result) {
     if (waits) {
-        awaitJob();
+        aofOutputAwait();
     }
     if (!job.is_uncollected || job.is_running) {
         return false;

@@ -25,6 +25,9 @@ void aofOutputUse(int fd, uint64_t size);
 const AofFile *aofOutputLive(void);
 const AofFile *aofOutputSuccessor(void);
 
+/* The live file, or -1 while it holds a torn tail that has not been saved and so must not be dropped. */
+int aofOutputExpendable(void);
+
 void aofOutputOwe(AofEndingDebt debt);
 AofMending aofOutputMendEnding(void);
 
@@ -50,6 +53,8 @@ bool aofOutputWrite(Slice bytes);
 /* The same on a thread, one at a time. Its bytes count as pending until aofOutputCollect has seen it end. */
 void aofOutputWriteInBackground(Slice bytes);
 bool aofOutputIsBusy(void);
+/* Waits until its thread has let go of the files. */
+void aofOutputAwait(void);
 
 typedef struct AofWriteResult {
     int error;

@@ -1,120 +1,163 @@
 #include "aof/folder/install.h"
 
+#include "aof/folder/kept.h"
+#include "aof/folder/outranked.h"
 #include "aof/folder/suspect.h"
-#include "number/number.h"
+#include "aof/state.h"
+#include "config/settings/aof.h"
 #include "os/bio.h"
 #include "os/folder.h"
 #include "os/log.h"
 
 #include <errno.h>
-#include <stdio.h>
 
-static const char GENERATION_LABEL[] = ".old-";
+static FileStatus ended_log; /* all zeroes if there is none */
 
-typedef struct GenerationSearch {
-    const char *log_name;
-    uint64_t newest;
-    uint64_t remove_through;
-} GenerationSearch;
-
-static void visitGeneration(const char *path, const char *name, void *context) {
-    GenerationSearch *search = context;
-    const size_t name_length = strlen(search->log_name);
-    const size_t label_length = sizeof GENERATION_LABEL - 1;
-    int64_t number = 0;
-    if (strncmp(name, search->log_name, name_length) != 0 ||
-        strncmp(name + name_length, GENERATION_LABEL, label_length) != 0 ||
-        !parseInt64(sliceOf(name + name_length + label_length), &number) || number <= 0) {
-        return;
-    }
-    if ((uint64_t)number > search->newest) {
-        search->newest = (uint64_t)number;
-    }
-    if ((uint64_t)number <= search->remove_through) {
-        bioRemoveFile(path);
-    }
+/* A closed file's inode can go to another, so the size must agree too. */
+static bool isUnchanged(const FileStatus *before, const FileStatus *now) {
+    return fileIsSame(before, now) && before->size == now->size;
 }
 
-/* Returns the newest generation's number, or 0. */
-static uint64_t scanGenerations(const char *path, uint64_t remove_through) {
-    GenerationSearch search = {.log_name = fileBaseName(path), .remove_through = remove_through};
-    (void)folderVisitSiblings(path, visitGeneration, &search);
-    return search.newest;
+static bool hasName(int fd, FileStatus *status) {
+    FileStatus named;
+    return fileStatus(fd, status) && fileStatusOfPath(aof_settings.appendfilename, &named) &&
+           fileIsSame(status, &named);
 }
 
-static void generationPath(char out[static FILE_PATH_SIZE], const char *path, uint64_t number) {
-    (void)snprintf(out, FILE_PATH_SIZE, "%.4000s%s%llu", path, GENERATION_LABEL, (unsigned long long)number);
-}
-
-static void supersededPath(char out[static FILE_PATH_SIZE], const char *path) {
-    (void)snprintf(out, FILE_PATH_SIZE, "%.4000s.superseded", path);
-}
-
-/* Links `file`, if it exists, as the newest generation of the log at `path`. */
-static void keepGeneration(const char *file, const char *path) {
+void aofNoteEndedLog(int fd) {
     FileStatus status;
-    FileStatus newest_status;
-    char generation[FILE_PATH_SIZE];
-    const uint64_t newest = scanGenerations(path, 0);
-    generationPath(generation, path, newest);
-    if (!fileStatusOfPath(file, &status)) {
-        return;
-    }
-    if (fileStatusOfPath(generation, &newest_status) && fileIsSame(&status, &newest_status)) {
-        return; /* linked by an attempt that did not reach its rename */
-    }
-    generationPath(generation, path, newest + 1);
-    if (!fileLink(file, generation)) {
-        serverLog(LEVEL_WARNING,
-                  "Cannot keep the replaced log as %s: %s. aof-keep-generations needs hard links and room.",
-                  generation, strerror(errno));
+    if (hasName(fd, &status)) {
+        ended_log = status;
     }
 }
 
-static void pruneGenerations(const char *path, uint64_t kept) {
-    const uint64_t newest = scanGenerations(path, 0);
-    if (newest > kept) {
-        (void)scanGenerations(path, newest - kept);
-    }
+void aofForgetEndedLog(void) {
+    ended_log = (FileStatus){0};
 }
 
-int aofInstallPrepare(AofInstall *install, const char *path, int generations) {
-    install->generations = generations;
+bool aofEndedLogHasName(void) {
+    FileStatus named;
+    return fileStatusOfPath(aof_settings.appendfilename, &named) && isUnchanged(&ended_log, &named);
+}
+
+int aofInstallPrepare(AofInstall *install, int live_fd) {
+    install->generations = aof_settings.aof_keep_generations;
     install->renamed = false;
-    (void)snprintf(install->path, sizeof install->path, "%s", path);
-    folderTemporaryPath(install->temporary, "rewrite", path);
+    install->own = ended_log;
+    install->replaces = aofState() == AOF_OFF ? AOF_REPLACES_ANY : AOF_REPLACES_ENDED;
+    if (aofState() == AOF_ON && fileStatus(live_fd, &install->own)) {
+        install->replaces = AOF_REPLACES_LIVE;
+    }
+    folderTemporaryPath(install->temporary, "rewrite", aof_settings.appendfilename);
     return fileOpen(install->temporary, FILE_CREATE);
 }
 
-static bool renameDurably(AofInstall *install) {
-    const int folder_fd = fileOpenFolderOf(install->path);
-    install->renamed = folder_fd >= 0 && fileRename(install->temporary, install->path);
-    const bool ok = install->renamed && fileSyncFolder(folder_fd);
+/* A file that must be kept, and cannot be linked, waits as NAME.displaced while the draft takes its name. A
+ * crash in that moment gives it the name back, so there is never a start without a log. */
+
+typedef enum Displaced {
+    DISPLACED_NOTHING,
+    DISPLACED_STRANGER,
+    DISPLACED_GENERATION,
+} Displaced;
+
+bool aofInstallSettle(void) {
+    const char *path = aof_settings.appendfilename;
+    char displaced[FILE_PATH_SIZE];
+    if (!fileExists(aofSiblingPath(displaced, "displaced"))) {
+        return true;
+    }
+    return fileExists(path) ? fileSyncFolderOf(path) && aofKeepAsFound(displaced)
+                            : fileRename(displaced, path) && fileSyncFolderOf(path);
+}
+
+static bool isOwn(const AofInstall *install, const FileStatus *named) {
+    switch (install->replaces) {
+    case AOF_REPLACES_LIVE:
+        return fileIsSame(&install->own, named);
+    case AOF_REPLACES_ENDED:
+        return isUnchanged(&install->own, named);
+    case AOF_REPLACES_ANY:
+        break;
+    }
+    return true;
+}
+
+static Displaced chooseDisplaced(const AofInstall *install) {
+    const char *path = aof_settings.appendfilename;
+    FileStatus named;
+    if (!fileStatusOfPath(path, &named)) {
+        return errno == ENOENT ? DISPLACED_NOTHING : DISPLACED_STRANGER;
+    }
+    if (!isOwn(install, &named)) {
+        return named.size > 0 ? DISPLACED_STRANGER : DISPLACED_NOTHING;
+    }
+    return install->generations > 0 && !aofLinkAsGeneration(path) ? DISPLACED_GENERATION : DISPLACED_NOTHING;
+}
+
+static bool takeName(AofInstall *install, int folder_fd) {
+    const char *path = aof_settings.appendfilename;
+    char aside[FILE_PATH_SIZE];
+    aofSiblingPath(aside, "displaced");
+    const Displaced displaced = chooseDisplaced(install);
+    const bool is_free =
+        displaced == DISPLACED_NOTHING || (fileRename(path, aside) && fileSyncFolder(folder_fd));
+    install->renamed = is_free && fileRename(install->temporary, path);
+    if (!install->renamed) {
+        const int error = errno;
+        (void)aofInstallSettle();
+        errno = error;
+        return false;
+    }
+    if (!fileSyncFolder(folder_fd)) {
+        return false;
+    }
+    if (displaced != DISPLACED_NOTHING) {
+        /* If this fails, the next rewrite or start does it. */
+        (void)(displaced == DISPLACED_STRANGER ? aofKeepAsFound(aside) : aofKeepAsGeneration(aside));
+    }
+    return true;
+}
+
+static bool installSynced(AofInstall *install) {
+    const int folder_fd = fileOpenFolderOf(aof_settings.appendfilename);
+    const bool ok = folder_fd >= 0 && aofInstallSettle() && takeName(install, folder_fd);
     fileClose(folder_fd);
+    if (ok) {
+        aofClearSuspect();
+        aofClearOutranked(install->generations > 0);
+        aofPruneGenerations((uint64_t)install->generations);
+    }
     return ok;
 }
 
 bool aofInstall(AofInstall *install, int fd) {
-    if (!fileSync(fd)) {
+    return fileSync(fd) && installSynced(install);
+}
+
+/* A live file that cannot be opened again fails its next write, and is restored as a lost one. */
+bool aofInstallClosed(AofInstall *install, int fd, int live_fd) {
+    const char *path = aof_settings.appendfilename;
+    FileStatus live;
+    const bool closes_live = hasName(live_fd, &live);
+    bioDrain(BIO_CLOSE);
+    if (!fileSync(fd) || !fileSuspend(fd)) {
         return false;
     }
-    char superseded[FILE_PATH_SIZE];
-    supersededPath(superseded, install->path);
-    if (install->generations > 0) {
-        keepGeneration(superseded, install->path);
-        keepGeneration(install->path, install->path);
+    /* A failure to write it out would be told to nobody once it is closed. */
+    const bool is_live_sound = closes_live && aofSyncOrMarkSuspect(live_fd);
+    bool ok = (!closes_live || fileSuspend(live_fd)) && installSynced(install);
+    if (install->renamed) {
+        const int error = errno;
+        const bool is_open = fileResume(fd, path);
+        errno = ok ? errno : error;
+        ok = ok && is_open;
+    } else if (is_live_sound) {
+        const int error = errno;
+        (void)fileResume(live_fd, path);
+        errno = error;
     }
-    if (!renameDurably(install)) {
-        return false;
-    }
-    aofClearSuspect();
-    if (fileExists(superseded)) {
-        bioRemoveFile(superseded);
-    }
-    if (install->generations > 0) {
-        pruneGenerations(install->path, (uint64_t)install->generations);
-    }
-    return true;
+    return ok;
 }
 
 void aofInstallAbandon(const AofInstall *install, int fd) {
@@ -124,44 +167,4 @@ void aofInstallAbandon(const AofInstall *install, int fd) {
     }
     bioClose(fd);
     errno = error;
-}
-
-bool aofSupersede(const char *path) {
-    char superseded[FILE_PATH_SIZE];
-    supersededPath(superseded, path);
-    FileStatus status;
-    if (!fileStatusOfPath(path, &status)) {
-        /* An earlier attempt may have failed between the rename and the sync. */
-        return errno == ENOENT && (!fileExists(superseded) || fileSyncFolderOf(path));
-    }
-    if (!status.is_regular) {
-        errno = status.is_folder ? EISDIR : EINVAL;
-        return false;
-    }
-    return fileRename(path, superseded) && fileSyncFolderOf(path);
-}
-
-bool aofSettleSuperseded(const char *path, const char *snapshot_path) {
-    char superseded[FILE_PATH_SIZE];
-    supersededPath(superseded, path);
-    FileStatus log;
-    FileStatus snapshot;
-    if (!fileStatusOfPath(superseded, &log)) {
-        return true;
-    }
-    if (fileExists(path)) {
-        return fileSyncFolderOf(path) && fileRemove(superseded);
-    }
-    if (fileStatusOfPath(snapshot_path, &snapshot) && snapshot.modified_ns >= log.modified_ns) {
-        serverLog(LEVEL_NOTICE,
-                  "The log was being turned on when the server stopped, and %s is newer than %s",
-                  snapshot_path, superseded);
-        return true;
-    }
-    serverLog(
-        LEVEL_WARNING,
-        "The log was being turned on when the server stopped. Going back to the previous log, %s, which "
-        "is the newest complete file.",
-        superseded);
-    return fileRename(superseded, path) && fileSyncFolderOf(path);
 }

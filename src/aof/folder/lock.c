@@ -17,11 +17,10 @@ void aofRemoveLeftovers(void) {
     }
 }
 
-bool aofLockAnew(void) {
+bool aofClaim(int *lock) {
     const char *path = aof_settings.appendfilename;
-    int lock = -1;
     pid_t holder = 0;
-    const FolderLockResult result = folderLockName(path, &lock, &holder);
+    const FolderLockResult result = folderLockName(path, lock, &holder);
     if (result == FOLDER_LOCK_HELD_BY_OTHER) {
         serverLog(
             LEVEL_WARNING,
@@ -34,15 +33,26 @@ bool aofLockAnew(void) {
         serverLog(LEVEL_WARNING, "Cannot lock %s: %s. Make sure yourself that no other server uses it.", path,
                   strerror(errno));
     }
+    return true;
+}
+
+void aofAdoptLock(int lock) {
     folderUnlockName(held_lock);
     held_lock = lock;
     aofRemoveLeftovers();
-    return true;
 }
 
 bool aofLock(void) {
     /* A log that is on without the lock is on a file system that has none. */
-    return held_lock >= 0 || aofState() != AOF_OFF || aofLockAnew();
+    if (held_lock >= 0 || aofState() != AOF_OFF) {
+        return true;
+    }
+    int lock = -1;
+    if (!aofClaim(&lock)) {
+        return false;
+    }
+    aofAdoptLock(lock);
+    return true;
 }
 
 void aofUnlockIfOff(void) {

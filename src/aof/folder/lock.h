@@ -5,8 +5,9 @@
 
 /* Takes the lock unless we have it. Returns false, and logs why, if another process does. */
 bool aofLock(void);
-/* The same in the present folder, giving up the lock in the folder that was left. */
-bool aofLockAnew(void);
+/* The same in two steps, for another folder. aofClaim gives -1 on a file system without locks. */
+bool aofClaim(int *lock);
+void aofAdoptLock(int lock);
 void aofUnlockIfOff(void);
 
 /* Removes the temporary files of dead servers. Taking the lock does that too. */

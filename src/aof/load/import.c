@@ -1,5 +1,4 @@
-/* The record is text: a line with its state, then for each file its size, a checksum of its two ends and its
- * name. Times are left out, so that the record still holds after the data folder is copied. */
+/* The record is text: a line with its state, then one from folderDescribeFile for each file. */
 #include "aof/load/import.h"
 
 #include <errno.h>
@@ -9,43 +8,22 @@
 #include "aof/format/manifest.h"
 #include "aof/rewrite/on_loop.h"
 #include "config/settings/aof.h"
-#include "crc64/crc64.h"
 #include "os/folder.h"
 #include "os/log.h"
 
 #define RECORD_IMPORTING "redoubt-import 1 importing\n"
 #define RECORD_SUPERSEDED "redoubt-import 1 superseded\n"
 
-enum {
-    SAMPLE_SIZE = 16 * 1024
-};
-
 static void recordPath(char path[static FILE_PATH_SIZE]) {
     snprintf(path, FILE_PATH_SIZE, "%s.imported", aof_settings.appendfilename);
 }
 
-static bool addSample(int fd, uint64_t offset, uint64_t *checksum) {
-    char sample[SAMPLE_SIZE];
-    int64_t size = fileReadAt(fd, sample, sizeof sample, offset);
-    if (size > 0) {
-        *checksum = crc64(*checksum, sample, (size_t)size);
-    }
-    return size >= 0;
-}
-
 static bool describeFile(RedisLog *log, const char *path) {
     FileStatus status;
-    uint64_t checksum = 0;
-    int fd = fileOpen(path, FILE_READ);
-    bool readable = fd >= 0 && fileStatus(fd, &status) && addSample(fd, 0, &checksum) &&
-                    addSample(fd, status.size > SAMPLE_SIZE ? status.size - SAMPLE_SIZE : 0, &checksum);
-    fileClose(fd);
-    if (!readable) {
+    if (!folderDescribeFile(path, &log->description, &status)) {
         bufferPrintf(&log->problem, "it names %s: %s", path, strerror(errno));
         return false;
     }
-    bufferPrintf(&log->description, "%" PRIu64 " %016" PRIx64 " %s\n", status.size, checksum,
-                 fileBaseName(path));
     log->size += status.size;
     if (status.modified_ns > log->modified_ns) {
         log->modified_ns = status.modified_ns;
@@ -128,19 +106,26 @@ void redisLogFree(RedisLog *log) {
 
 static bool writeRecord(const RedisLog *log, Slice state) {
     char path[FILE_PATH_SIZE];
-    char temporary[FILE_PATH_SIZE];
     recordPath(path);
-    folderTemporaryPath(temporary, "import", path);
-    int fd = fileOpen(temporary, FILE_CREATE);
-    bool written = fd >= 0 && fileWriteAll(fd, state.data, state.length) &&
-                   fileWriteAll(fd, log->description.data, log->description.length) &&
-                   fileCommit(fd, temporary, path);
-    fileClose(fd);
-    if (!written) {
+    Buffer text = {0};
+    bufferAppendSlice(&text, state);
+    bufferAppendSlice(&text, bufferSlice(&log->description));
+    const bool is_written = folderWriteFile(path, bufferSlice(&text));
+    if (!is_written) {
         serverLog(LEVEL_WARNING, "Cannot write %s: %s", path, strerror(errno));
-        fileRemove(temporary);
     }
-    return written;
+    bufferFree(&text);
+    return is_written;
+}
+
+void redisLogRestoreRecord(const RedisLog *log) {
+    char path[FILE_PATH_SIZE];
+    recordPath(path);
+    if (log->state == REDIS_LOG_IMPORTING) {
+        (void)writeRecord(log, SLICE(RECORD_IMPORTING));
+    } else if (log->state == REDIS_LOG_UNSEEN && fileRemove(path)) {
+        (void)fileSyncFolderOf(path);
+    }
 }
 
 bool redisLogSupersede(const RedisLog *log) {

@@ -39,5 +39,8 @@ bool redisLogImport(const RedisLog *log, const AofLoadOptions *options);
 /* Records that the folder, as it is now, is out of date. Logs why it failed. */
 bool redisLogSupersede(const RedisLog *log);
 
+/* Takes that back, so that the folder has the state that `log` shows. */
+void redisLogRestoreRecord(const RedisLog *log);
+
 /* Removes what a crash left of an unfinished record. */
 void redisLogRemoveLeftovers(void);

@@ -71,7 +71,12 @@ static bool installDraft(int fd) {
     return aofInstall(handover.install, fd);
 }
 
-static void onInstallDone(int error) {
+static bool installDraftClosed(int fd) {
+    aofOutputAwait();
+    return aofInstallClosed(handover.install, fd, aofOutputLive()->fd);
+}
+
+static void endInstall(int error) {
     latencyRecord("aof-rename", aofSyncStats().last_us);
     if (handover.install->renamed) {
         aofOutputPromoteSuccessor();
@@ -79,6 +84,14 @@ static void onInstallDone(int error) {
         aofOutputForgetSuccessor();
     }
     end(error);
+}
+
+static void onInstallDone(int error) {
+    if (!handover.install->renamed && fileRenameWantsClosed(error)) {
+        aofSyncOnLoop((AofSyncTask){.work = installDraftClosed, .done = endInstall, .fd = handover.draft.fd});
+    } else {
+        endInstall(error);
+    }
 }
 
 static void follow(void) {

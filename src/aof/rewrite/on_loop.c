@@ -1,6 +1,7 @@
 #include "aof/rewrite/on_loop.h"
 
 #include "aof/append/flush.h"
+#include "aof/append/output.h"
 #include "aof/folder/install.h"
 #include "aof/folder/lock.h"
 #include "aof/rewrite/base.h"
@@ -35,24 +36,30 @@ static bool writeContents(AofDraft *draft, const Contents *contents, AofFormat f
     return aofWriteLeadIn(draft, &options);
 }
 
+static bool installDraft(AofInstall *install, int fd) {
+    return aofInstall(install, fd) || (!install->renamed && fileRenameWantsClosed(errno) &&
+                                       aofInstallClosed(install, fd, aofOutputLive()->fd));
+}
+
 static bool buildOnLoop(const Contents *contents) {
     aofRewriteCancel();
+    aofOutputAwait();
     if (!aofLock()) {
         return false;
     }
     const AofFormat format = aofNewFormat();
     AofInstall install;
     AofDraft draft = {
-        .fd = aofInstallPrepare(&install, aof_settings.appendfilename, aof_settings.aof_keep_generations),
+        .fd = aofInstallPrepare(&install, aofOutputExpendable()),
         .syncs_as_it_grows = aof_settings.aof_rewrite_incremental_fsync,
     };
-    if (draft.fd >= 0 && writeContents(&draft, contents, format) && aofInstall(&install, draft.fd)) {
+    if (draft.fd >= 0 && writeContents(&draft, contents, format) && installDraft(&install, draft.fd)) {
         aofAppendTo(draft.fd, draft.size, format);
         aofRewriteNoteBaseSize(draft.size);
         return true;
     }
     const int error = errno;
-    serverLog(LEVEL_WARNING, "Cannot write a new %s: %s", install.path, strerror(error));
+    serverLog(LEVEL_WARNING, "Cannot write a new %s: %s", aof_settings.appendfilename, strerror(error));
     aofInstallAbandon(&install, draft.fd);
     if (aofState() == AOF_ON) {
         aofRestore(AOF_FAULT_STALE, error);

@@ -50,7 +50,8 @@ static void fail(const char *doing, const char *cause, int error) {
     if (!repeats_each_second || aofRewriteStatus().consecutive_failures % RESTORE_FAILURES_PER_LINE == 0) {
         serverLog(LEVEL_WARNING, "The rewrite of %s failed while %s: %s. %s", aof_settings.appendfilename,
                   doing, cause,
-                  aofNeedsRewrite() ? "There is no complete log until one succeeds; it will be tried again."
+                  aofNeedsRewrite() ? "There is no complete log until one succeeds. It will be tried again: "
+                                      "mend the disk, or move to another with CONFIG SET dir."
                                     : "The old log stays in force.");
     }
     cleanUp();
@@ -70,6 +71,8 @@ static void succeed(void) {
     if (aofState() != AOF_OFF) {
         aofChangeState(AOF_ON);
         aofRewriteNoteBaseSize(aofOutputLive()->size);
+    } else {
+        aofNoteEndedLog(aofOutputLive()->fd);
     }
     cleanUp();
     aofRewriteNoteOutcome(false);
@@ -152,6 +155,11 @@ void aofRewriteAbort(const char *doing, int error) {
 
 void aofRestore(AofFault fault, int error) {
     aofRewriteCancel();
+    if (fault == AOF_FAULT_LOST) {
+        aofForgetEndedLog();
+    } else {
+        aofNoteEndedLog(aofOutputExpendable());
+    }
     aofNoteFault(fault, error);
     aofChangeState(AOF_RESTORING);
     aofAppendToSpool(-1);
@@ -171,14 +179,6 @@ static bool openSpool(void) {
     (void)fileRemove(path);
     aofAppendToSpool(fd);
     return true;
-}
-
-static uint64_t countKeys(void) {
-    uint64_t count = 0;
-    for (int id = 0; id < dbCount(); id++) {
-        count += dbSize(dbAt(id));
-    }
-    return count;
 }
 
 static bool forkChild(void) {
@@ -201,7 +201,7 @@ static bool forkChild(void) {
         .context = &task,
         .keep = keep,
         .keep_count = COUNT_OF(keep),
-        .keys_total = countKeys(),
+        .keys_total = dbKeyCount(),
     });
     aofDiffClosePipes(&task.pipes);
     return started;
@@ -214,8 +214,7 @@ bool rewriteAppendOnlyFileBackground(void) {
         aofRewriteNoteOutcome(true);
         return false;
     }
-    rewrite.draft_fd =
-        aofInstallPrepare(&rewrite.install, aof_settings.appendfilename, aof_settings.aof_keep_generations);
+    rewrite.draft_fd = aofInstallPrepare(&rewrite.install, aofOutputExpendable());
     if (rewrite.draft_fd < 0 || (aofNeedsRewrite() && !openSpool())) {
         fail("creating a temporary file", kernelRefusalText(errno), errno);
         return false;

@@ -24,7 +24,7 @@ enum {
     SIGNAL_SHUTDOWN_FAILOVER = 1 << 5,
 };
 
-/* `dir` has no field: setting it changes the working directory. */
+/* `dir` has no field: os/data_folder.h keeps it. */
 typedef struct {
     int databases;
     int hz; /* 1 to 500 */

@@ -185,7 +185,7 @@ static ExitStatus replaceLog(Resealer *resealer, const char *temporary) {
     if (!logFileSave(file, 0, "backup")) {
         return STATUS_NOT_DONE;
     }
-    if (!fileCommit(resealer->draft.fd, temporary, file->path)) {
+    if (!fileSuspend(file->fd) || !fileCommit(resealer->draft.fd, temporary, file->path)) {
         return checkerGiveUp("Cannot replace %s: %s", file->path, strerror(errno));
     }
     printf("%s: resealed, %llu bytes\n", file->path, (unsigned long long)resealer->draft.size);

@@ -7,7 +7,7 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 
-#include "aof/aof.h"
+#include "aof/switch.h"
 #include "config/settings/aof.h"
 #include "net/client.h"
 #include "os/file.h"

@@ -1,0 +1,57 @@
+#include "aof/switch.h"
+
+#include "aof/append/flush.h"
+#include "aof/append/output.h"
+#include "aof/folder/install.h"
+#include "aof/folder/lock.h"
+#include "aof/folder/outranked.h"
+#include "aof/rewrite/rewrite.h"
+#include "config/settings/aof.h"
+#include "config/settings/rdb.h"
+#include "os/log.h"
+#include "store/events.h"
+
+/* The db_change_count of the data in the log that was turned off. */
+static uint64_t ended_at_change;
+
+/* A log that we never loaded says nothing about the data in memory, which came from the snapshot. */
+static void markUnrelatedLog(void) {
+    if (fileExists(aof_settings.appendfilename) && !aofEndedLogHasName() &&
+        fileExists(rdb_settings.dbfilename)) {
+        aofMarkOutranked(false);
+    }
+}
+
+void aofTurnOn(void) {
+    serverLog(LEVEL_NOTICE, "Turning the log on. It protects the data once its first rewrite has ended.");
+    markUnrelatedLog();
+    aofChangeState(AOF_WAIT_REWRITE);
+    aofAppendToSpool(-1);
+    aofRewriteSchedule();
+}
+
+void aofTurnOff(void) {
+    if (aofState() == AOF_OFF) {
+        return;
+    }
+    aofRewriteCancel();
+    (void)aofFlushAndClose();
+    if (aofState() != AOF_WAIT_REWRITE) {
+        ended_at_change = db_change_count;
+    }
+    aofNoteEndedLog(aofOutputExpendable());
+    aofChangeState(AOF_OFF);
+    aofRewriteUnschedule(); /* a failure just now has scheduled another */
+    aofStopAppending();
+    aofUnlockIfOff();
+    serverLog(LEVEL_NOTICE, "The log is off");
+}
+
+void aofNoteSnapshotSaved(uint64_t change_count) {
+    const bool is_off = aofState() == AOF_OFF || aofState() == AOF_WAIT_REWRITE;
+    if (is_off && aofEndedLogHasName() && change_count > ended_at_change) {
+        aofMarkOutranked(true);
+    } else if (aofState() == AOF_WAIT_REWRITE) {
+        markUnrelatedLog();
+    }
+}
