@@ -154,7 +154,7 @@ bool engineAttempt(ScriptEngine *engine, void (*body)(Lua *lua, void *context), 
         start(engine);
     }
     size_t limit = script_settings.script_max_memory;
-    luaLimitGrowth(engine->lua, limit > 0 ? limit : SIZE_MAX);
+    luaLimitGrowth(engine->lua, limit > 0 && !engine->is_unlimited ? limit : SIZE_MAX);
     luaSetGlobals(engine->lua, engine->globals); /* undoes a setfenv(0, ...) */
     LuaFailure failure;
     bool succeeded = luaProtect(engine->lua, body, context, &failure);

@@ -24,7 +24,8 @@ typedef enum ScriptWord {
 
 typedef struct ScriptEngine {
     bool is_for_functions;
-    Lua *lua; /* NULL until it starts */
+    bool is_unlimited; /* script-max-memory does not apply just now */
+    Lua *lua;          /* NULL until it starts */
     LuaTable *globals;
     LuaTable *command_ids; /* by the name as a script spelled it */
     LuaValue words[WORD_COUNT];

@@ -108,9 +108,12 @@ bool functionsInstall(const Slice *sources, size_t count, InstallPolicy policy, 
                       Buffer *error) {
     Catalog staged = {.libraries = {.key_of = nameOfLibrary}, .functions = {.key_of = nameOfFunction}};
     bool is_sound = true;
+    /* A primary's libraries, and those of a file, were accepted under the limit in force there and then. */
+    engine.is_unlimited = is_trusted;
     for (size_t i = 0; i < count && is_sound; i++) {
         is_sound = stage(&staged, sources[i], policy, is_trusted, error);
     }
+    engine.is_unlimited = false;
     is_sound = is_sound && (policy == INSTALL_FLUSH || fitsBesideInstalled(&staged, error));
     if (is_sound) {
         commit(&staged, policy);

@@ -194,7 +194,8 @@ static void addFunction(const Registration *registration) {
 /* Names and descriptions are copied out of the interpreter, where its limit does not see them. */
 static void chargeForCopies(Lua *lua, size_t bytes) {
     loading->copied_bytes += bytes;
-    if (script_settings.script_max_memory > 0 && loading->copied_bytes > script_settings.script_max_memory) {
+    size_t limit = script_settings.script_max_memory;
+    if (limit > 0 && loading->copied_bytes > limit && !loading->library->engine->is_unlimited) {
         apiFail(lua, "the functions' names and descriptions exceed script-max-memory");
     }
     luaSpend(lua, bytes / LUA_BYTES_PER_FUEL);

@@ -107,3 +107,20 @@ test "a replica resynchronises by itself when a script has kept a write from it,
     assert_converges $primary $replica
     assert_equal {1 100} [list [$replica GET final] [$replica field slave_priority]]
 }
+
+test "a replica takes libraries beyond its own script-max-memory: from the stream, a snapshot and its log" {
+    proc library {name} {
+        return "#!lua name=$name\nlocal t = {} for i = 1, 300000 do t\[i\] = i end
+            redis.register_function{function_name = '$name', callback = function() return #t end, flags = {'no-writes'}}"
+    }
+    set primary [start_node]
+    $primary FUNCTION LOAD [library early]
+    set replica [start_replica $primary {script-max-memory 1mb appendonly yes}]
+    $primary FUNCTION LOAD [library late]
+    assert_goes_on $primary $replica
+    $primary kill
+    $replica restart
+    assert_equal {300000 300000} [$replica pipeline {{FCALL early 0} {FCALL late 0}}]
+    $replica REPLICAOF NO ONE
+    assert_error "*not enough memory*" {$replica FUNCTION LOAD [library own]}
+}
