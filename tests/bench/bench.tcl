@@ -9,7 +9,7 @@ set root [file dirname [file dirname [file dirname [file normalize [info script]
 set build $root/build
 set rounds 3
 set harness_options {redis 0}
-foreach part {process files assertions suite ports client server} {
+foreach part {process files assertions suite ports client server peers} {
     source $root/tests/harness/$part.tcl
 }
 
@@ -27,7 +27,7 @@ proc trial {body} {
 }
 
 source $root/tests/bench/rig.tcl
-foreach group {throughput persistence memory} {
+foreach group {throughput replication persistence memory} {
     source $root/tests/bench/cases/$group.tcl
 }
 

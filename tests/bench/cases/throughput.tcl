@@ -105,17 +105,3 @@ case {script-compute s {<= 1.2}} {*}[trial {
         } 0}]
     }
 }]
-
-case {replicated-set-p16 ops/s {>= 1.8}} {*}[trial {
-    set server [start_side $side [list {*}$::LOGGED repl-diskless-sync-delay 0]]
-    set replica [start_side $side [list {*}$::LOGGED replicaof "127.0.0.1 [$server port]"]]
-    wait_for {[$replica field master_link_status] eq "up"}
-    fill $server $::SET $::MILLION
-    while 1 {
-        settle
-        set result [rate $server $::SET -c 50 -d 16 -k $::MILLION]
-        wait_for {[$replica field master_repl_offset] == [$server field master_repl_offset]}
-        assert_equal 1 [$server field sync_full]
-        yield $result
-    }
-}]
