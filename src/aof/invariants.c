@@ -95,7 +95,7 @@ void aofCheckInvariants(void) {
     }
     const Turn now = {
         .state_changes = aofStateChanges(),
-        .released = gateReleasedTicket(),
+        .released = gateLoggedTicket(),
         .synced = aofSyncedMark(),
         .syncs_always =
             aof_settings.appendfsync == AOF_FSYNC_ALWAYS && !aof_settings.no_appendfsync_on_rewrite,

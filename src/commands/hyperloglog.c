@@ -7,6 +7,7 @@
 #include "dispatch/command.h"
 #include "net/reply.h"
 #include "store/events.h"
+#include "store/expiry.h"
 #include "types/string.h"
 
 static bool checkCounter(Client *client, const Object *object) {
@@ -126,9 +127,11 @@ static void countOne(Client *client) {
             return;
         }
         count = hllEstimate(&registers);
-        /* GET shows the cache, so filling it is a change that the log must repeat. */
-        hllCacheCount(stringBytes(object), count);
-        dbKeyChanged(client->db, client->argv[1], NOTIFY_STRING, NULL);
+        /* GET shows the cache, so filling it is a change that the log must repeat and replicas confirm. */
+        if (!expiryIsHeldFor(EXPIRY_HOLD_FEW_REPLICAS)) {
+            hllCacheCount(stringBytes(object), count);
+            dbKeyChanged(client->db, client->argv[1], NOTIFY_STRING, NULL);
+        }
     }
     replyInteger(client, (int64_t)count);
 }

@@ -33,8 +33,10 @@ static unsigned allowed_targets = PROPAGATE_ALL; /* what its script allows */
 static unsigned command_targets;                 /* where the unit's own effects have gone */
 static bool default_is_dropped;
 
+/* With the log off, what it would get still takes a ticket if replicas must confirm it. */
 static unsigned activeTargets(void) {
-    return (aofIsFeeding() ? PROPAGATE_LOG : 0U) | (replica_sink != NULL ? PROPAGATE_REPLICAS : 0U);
+    return (aofIsFeeding() || gateNeedsConfirmation() ? PROPAGATE_LOG : 0U) |
+           (replica_sink != NULL ? PROPAGATE_REPLICAS : 0U);
 }
 
 void propagateSetReplicaSink(PropagateSink sink, const uint64_t *offset) {
@@ -49,8 +51,10 @@ unsigned propagateRestrict(unsigned targets) {
 }
 
 static void handOn(int db_id, Slice bytes, unsigned targets) {
-    if ((targets & PROPAGATE_LOG) && aofIsFeeding()) {
+    if (targets & PROPAGATE_LOG) {
         gateNoteWrite();
+    }
+    if ((targets & PROPAGATE_LOG) && aofIsFeeding()) {
         feedAppendOnlyFile(db_id, bytes.data, bytes.length);
     }
     if ((targets & PROPAGATE_REPLICAS) && replica_sink != NULL) {

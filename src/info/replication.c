@@ -9,6 +9,8 @@
 #include "repl/failover.h"
 #include "repl/fitness.h"
 #include "repl/history.h"
+#include "repl/primary/commit.h"
+#include "repl/primary/roll_call.h"
 #include "repl/replica/apply.h"
 #include "repl/role.h"
 #include "repl/stream.h"
@@ -68,16 +70,35 @@ static const char *stateName(const Replica *replica) {
     return replica->state == REPLICA_READING_FILE ? "send_bulk" : "wait_bgsave";
 }
 
+static void appendCommit(Buffer *out) {
+    CommitStatus status = commitStatus();
+    const char *state = status.refuses_writes ? "too-few-replicas" : "ok";
+    infoNumber(out, "min_replicas_to_ack", (uint64_t)repl_settings.min_replicas_to_ack);
+    infoText(out, "ack_state", rollCallRefusal() != NULL ? "behind-a-replica" : state);
+    infoNumber(out, "ack_counting_replicas", status.counting_replicas);
+    infoNumber(out, "ack_waiting_clients", gateHeldClients());
+    infoNumber(out, "committed_repl_offset", status.offset);
+}
+
 static void appendReplicas(Buffer *out) {
     infoNumber(out, "connected_slaves", replicasCount());
     if (replicasAreRequired()) {
         infoNumber(out, "min_slaves_good_slaves", replicasHealthyCount());
     }
+    bool needs_acks = repl_settings.min_replicas_to_ack > 0 && !roleIsReplica();
+    if (needs_acks) {
+        appendCommit(out);
+    }
     size_t index = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        bufferPrintf(out, "slave%zu:ip=%s,port=%d,state=%s,offset=%" PRIu64 ",lag=%" PRId64 "\r\n", index++,
+        bufferPrintf(out, "slave%zu:ip=%s,port=%d,state=%s,offset=%" PRIu64 ",lag=%" PRId64, index++,
                      replica->address.host, replica->address.port, stateName(replica),
                      replica->received.offset, replicaLagSeconds(replica));
+        if (needs_acks) {
+            bufferPrintf(out, ",standing=%s,counts=%s", standingName(replica->standing),
+                         commitCounts(replica) ? "yes" : "no");
+        }
+        bufferAppendText(out, "\r\n");
     }
 }
 

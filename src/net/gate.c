@@ -9,9 +9,12 @@
 #define UNSETTLED_TICKET UINT64_MAX
 
 static bool gate_is_enabled;
+static bool needs_confirmation;
 static bool is_waived;
 static uint64_t open_ticket = 1;
 static uint64_t newest_ticket;
+static uint64_t logged_ticket;
+static uint64_t confirmed_ticket;
 static uint64_t released_ticket;
 static uint64_t unheld_replies;
 static uint64_t arrivals;
@@ -27,12 +30,52 @@ static void wakeWaiting(void) {
     }
 }
 
+static bool isActive(void) {
+    return gate_is_enabled || needs_confirmation;
+}
+
+static void release(void) {
+    uint64_t logged = gate_is_enabled ? logged_ticket : open_ticket - 1;
+    uint64_t ticket = needs_confirmation && confirmed_ticket < logged ? confirmed_ticket : logged;
+    if (ticket > released_ticket) {
+        released_before = released_ticket;
+        released_ticket = ticket;
+        returns = 0;
+        wakeWaiting();
+    }
+}
+
+/* Returns a closed ticket that covers every write so far. */
+static uint64_t closeWrites(void) {
+    return newest_ticket == open_ticket ? open_ticket++ : open_ticket - 1;
+}
+
 void gateSetEnabled(bool is_enabled) {
     if (is_enabled != gate_is_enabled) {
-        /* What happened while the gate was disabled must not be held later. */
-        released_ticket = is_enabled && newest_ticket == open_ticket ? open_ticket++ : open_ticket - 1;
+        /* What happened while the gate was disabled must not wait for the log later. */
+        logged_ticket = is_enabled ? closeWrites() : open_ticket - 1;
         gate_is_enabled = is_enabled;
+        release();
         wakeWaiting();
+    }
+}
+
+void gateSetNeedsConfirmation(bool is_needed) {
+    confirmed_ticket = gate_is_enabled ? released_ticket : closeWrites();
+    needs_confirmation = is_needed;
+    release();
+    wakeWaiting();
+}
+
+bool gateNeedsConfirmation(void) {
+    return needs_confirmation;
+}
+
+void gateConfirm(uint64_t ticket) {
+    ASSERT(needs_confirmation && ticket < open_ticket);
+    if (ticket > confirmed_ticket) {
+        confirmed_ticket = ticket;
+        release();
     }
 }
 
@@ -53,11 +96,9 @@ uint64_t gateCloseTicket(void) {
 
 void gateRelease(uint64_t ticket) {
     ASSERT(gate_is_enabled && ticket < open_ticket);
-    if (ticket > released_ticket) {
-        released_before = released_ticket;
-        released_ticket = ticket;
-        returns = 0;
-        wakeWaiting();
+    if (ticket > logged_ticket) {
+        logged_ticket = ticket;
+        release();
     }
 }
 
@@ -73,12 +114,48 @@ uint64_t gateNewestTicket(void) {
     return newest_ticket;
 }
 
+uint64_t gateLoggedTicket(void) {
+    return gate_is_enabled ? logged_ticket : open_ticket;
+}
+
 uint64_t gateReleasedTicket(void) {
-    return gate_is_enabled ? released_ticket : open_ticket;
+    return isActive() ? released_ticket : open_ticket;
+}
+
+static bool isWaivedFor(const Client *client) {
+    return is_waived && !needs_confirmation && client->last_write_ticket <= released_ticket;
+}
+
+static bool waitsBeyond(const Client *client, uint64_t mark) {
+    const GateHolds *holds = &client->output.holds;
+    return holds->count > 0 && holds->items[holds->count - 1].ticket > mark && newest_ticket > mark &&
+           !isWaivedFor(client);
+}
+
+/* Just after a release the list of those waiting is empty, so all clients are asked. */
+static size_t countWaitingBeyond(uint64_t mark) {
+    size_t count = 0;
+    for (const Client *client = clientFirst(); client != NULL && newest_ticket > mark;
+         client = clientNext(client)) {
+        count += waitsBeyond(client, mark);
+    }
+    return count;
 }
 
 size_t gateWaitingClients(void) {
-    return waiting.count;
+    return needs_confirmation ? countWaitingBeyond(gateLoggedTicket()) : waiting.count;
+}
+
+size_t gateHeldClients(void) {
+    return countWaitingBeyond(gateReleasedTicket());
+}
+
+void gateDismissWaiting(unsigned flags) {
+    for (Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
+        if ((client->flags & flags) == flags && waitsBeyond(client, gateReleasedTicket())) {
+            clientClose(client);
+        }
+    }
 }
 
 uint64_t gateUnheldReplies(void) {
@@ -124,7 +201,7 @@ void gateHold(Client *client, uint64_t position, uint64_t ticket) {
 }
 
 void gateHoldForAll(Client *client) {
-    if (gate_is_enabled) {
+    if (isActive()) {
         gateHold(client, clientOutputPosition(client), UNSETTLED_TICKET);
     }
 }
@@ -135,7 +212,7 @@ uint64_t gateSendLimit(Client *client) {
         unheld_replies++;
         return UINT64_MAX;
     }
-    if (is_waived && client->last_write_ticket <= released_ticket) {
+    if (isWaivedFor(client)) {
         holds->count = 0;
     }
     unsigned kept = 0;
@@ -177,7 +254,9 @@ static void checkHolds(const Client *client) {
 
 void gateCheckInvariants(void) {
     ASSERT(released_ticket < open_ticket && newest_ticket <= open_ticket);
-    ASSERT(IMPLIES(!gate_is_enabled, waiting.count == 0));
+    ASSERT(IMPLIES(gate_is_enabled, released_ticket <= logged_ticket));
+    ASSERT(IMPLIES(needs_confirmation, released_ticket <= confirmed_ticket));
+    ASSERT(IMPLIES(!isActive(), waiting.count == 0));
     for (Link *link = waiting.first; link != NULL; link = link->next) {
         const Client *client = LINK_OWNER(link, Client, output.gate_link);
         if (!(client->flags & CLIENT_CLOSING) && client->output.holds.count > 0) {

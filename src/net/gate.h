@@ -1,7 +1,10 @@
-/* The gate: a reply leaves when the log has got as far as the writes that it depends on.
+/* The gate: a reply leaves when the writes that it depends on are committed.
  *
- * Progress is counted in tickets, from 1. All that is fed to the log carries the open ticket. The log closes
- * it when it ends a batch, and releases it once the fsync policy's promise holds for that batch. */
+ * Progress is counted in tickets, from 1. All that is fed to the log carries the open ticket, which the log
+ * closes when it ends a batch. Two marks follow:
+ *
+ *   logged    the fsync policy's promise holds. What goes to replicas waits for this.
+ *   released  logged and, under min-replicas-to-ack, confirmed by replicas too. Replies wait for this. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,15 +13,23 @@
 
 struct Client;
 
-/* For aofChangeState. While the gate is disabled, as at the start, nothing waits; disabling releases all. */
+/* For aofChangeState. While the gate is disabled, as at the start, everything counts as logged. */
 void gateSetEnabled(bool is_enabled);
 bool gateIsEnabled(void);
 
 /* For the flush. */
 uint64_t gateCloseTicket(void);    /* returns the ticket that it closed */
-void gateRelease(uint64_t ticket); /* and all before it */
+void gateRelease(uint64_t ticket); /* it is logged, and all before it */
 
-/* While this is on, only clients that have an unreleased write of their own wait. */
+/* For repl/primary/commit.c. What has been released when the need begins counts as confirmed. */
+void gateSetNeedsConfirmation(bool is_needed);
+bool gateNeedsConfirmation(void);
+void gateConfirm(uint64_t ticket);
+
+/* Closes the clients that have a reply waiting and all of these ClientFlags. */
+void gateDismissWaiting(unsigned flags);
+
+/* While this is on and no confirmation is needed, only clients with an unlogged write of their own wait. */
 void gateWaiveForReaders(bool waives);
 /* For propagate: something was fed under the open ticket. */
 void gateNoteWrite(void);
@@ -26,11 +37,13 @@ void gateNoteWrite(void);
 uint64_t gateOpenTicket(void);
 /* The ticket of the last write. */
 uint64_t gateNewestTicket(void);
-/* While the gate is disabled, this is the open ticket. */
+/* Each is the open ticket while nothing has to wait for it. */
+uint64_t gateLoggedTicket(void);
 uint64_t gateReleasedTicket(void);
 
-/* The clients that have a reply waiting. */
+/* The clients with a reply that waits for the log, and for anything. */
 size_t gateWaitingClients(void);
+size_t gateHeldClients(void);
 
 /* Grows whenever output leaves that depended on no ticket. */
 uint64_t gateUnheldReplies(void);

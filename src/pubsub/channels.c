@@ -193,8 +193,10 @@ static size_t deliver(const Topic *topic, TopicKind kind, Slice channel, Slice m
     }
     respAppendBulk(push, channel);
     respAppendBulk(push, message);
+    /* Sentinels must hear each other above all when writes are stuck. */
+    bool is_greeting = sliceEquals(channel, SLICE("__sentinel__:hello"));
     for (Link *link = topic->subscriptions.first; link != NULL; link = link->next) {
-        pushSend(push, LINK_OWNER(link, Subscription, topic_link)->client);
+        (is_greeting ? pushSendAtOnce : pushSend)(push, LINK_OWNER(link, Subscription, topic_link)->client);
     }
     pushEnd(push);
     return topic->subscriptions.count;

@@ -23,6 +23,14 @@ void pushSend(Buffer *push, Client *client) {
     replyOutOfBand(client, bytesFor(push, client));
 }
 
+void pushSendAtOnce(Buffer *push, Client *client) {
+    if (client->flags & (CLIENT_EXECUTING | CLIENT_CLOSE_AFTER_REPLY)) {
+        pushSend(push, client);
+    } else {
+        replyRaw(client, bytesFor(push, client));
+    }
+}
+
 void pushSendAsReply(Buffer *push, Client *client) {
     if ((client->flags & (CLIENT_REPLY_OFF | CLIENT_REPLY_SKIP)) != 0) {
         pushSend(push, client);

@@ -21,7 +21,7 @@ static struct {
 
 static void watchProgress(void) {
     int64_t now_ms = clockMonotonicMilliseconds();
-    uint64_t logged = gateReleasedTicket();
+    uint64_t logged = gateLoggedTicket();
     if (logged >= gateNewestTicket()) {
         standstill.since_ms = 0;
     } else if (standstill.since_ms == 0 || logged != standstill.ticket) {

@@ -7,8 +7,10 @@
 #include "repl/failover.h"
 #include "repl/fitness.h"
 #include "repl/place/record.h"
+#include "repl/primary/commit.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/resync.h"
+#include "repl/primary/roll_call.h"
 #include "repl/primary/sender.h"
 #include "repl/primary/wait.h"
 #include "repl/replica/apply.h"
@@ -31,6 +33,7 @@ void replicationResume(void) {
 }
 
 void replicationStartDueWork(void) {
+    commitAskReplicas();
     if (replStreamIsOpen()) {
         failoverAdvance();
         resyncStartIfDue();
@@ -38,6 +41,8 @@ void replicationStartDueWork(void) {
 }
 
 void replicationSendReleased(void) {
+    commitFollowLog();
+    rollCallAdvance();
     if (replStreamIsOpen()) {
         replStreamFollowLog();
         senderSendAll();
@@ -63,6 +68,7 @@ static void freeBacklogIfUnneeded(int64_t now_ms) {
 void replicationCron(void) {
     int64_t now_ms = clockMonotonicMilliseconds();
     fitnessCron();
+    commitCron();
     upstreamCron();
     senderCron(failoverState() == FAILOVER_NONE);
     freeBacklogIfUnneeded(now_ms);

@@ -7,7 +7,8 @@
 #include "os/log.h"
 #include "repl/history.h"
 #include "repl/place/resume.h"
-#include "repl/primary/replicas.h"
+#include "repl/primary/commit.h"
+#include "repl/primary/roll_call.h"
 #include "repl/replica/local_changes.h"
 #include "repl/stream.h"
 #include "store/expiry.h"
@@ -39,16 +40,25 @@ static GuardVerdict refuseWhileStale(Client *client, unsigned flags, Buffer *err
 
 static GuardVerdict refuseWritesWithFewReplicas(Client *client, unsigned flags, Buffer *error) {
     (void)client;
-    return refuseIf((flags & CMD_WRITE) &&
-                        replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write,
-                    error, "NOREPLICAS Not enough good replicas to write.");
+    bool has_too_few = (flags & CMD_WRITE) && replicasAreRequired() &&
+                       replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write;
+    GuardVerdict verdict = has_too_few ? GUARD_REFUSE : commitAdmit(flags);
+    if (verdict == GUARD_REFUSE) {
+        bufferAppendText(error, "NOREPLICAS Not enough good replicas to write.");
+    }
+    return verdict;
 }
 
 void roleApplySettings(void) {
     bool is_replica = roleIsReplica();
     guardSet(GUARD_READ_ONLY, is_replica && repl_settings.replica_read_only ? refuseWrites : NULL);
     guardSet(GUARD_STALE, is_replica && !repl_settings.replica_serve_stale_data ? refuseWhileStale : NULL);
-    guardSet(GUARD_MIN_REPLICAS, !is_replica && replicasAreRequired() ? refuseWritesWithFewReplicas : NULL);
+    bool needs_replicas = replicasAreRequired() || repl_settings.min_replicas_to_ack > 0;
+    guardSet(GUARD_MIN_REPLICAS, !is_replica && needs_replicas ? refuseWritesWithFewReplicas : NULL);
+    commitUpdate();
+    if (is_replica || repl_settings.min_replicas_to_ack == 0) {
+        rollCallEnd();
+    }
     if (is_replica && !(repl_settings.replica_read_only && repl_settings.replica_ignore_maxmemory)) {
         localChangesBegin();
     }
@@ -75,6 +85,8 @@ void roleResume(void) {
     resumeFromFiles(roleIsReplica());
     if (roleIsReplica()) {
         upstreamStart(NULL);
+    } else {
+        rollCallBegin();
     }
 }
 
@@ -101,6 +113,7 @@ bool roleFollow(Slice host, int port, PromotionListener *on_promotion) {
     if (!recordPrimary(host, port)) {
         return false;
     }
+    commitNoteDemotion();
     applyRole();
     dismissBlockedClients();
     upstreamStart(on_promotion);

@@ -184,7 +184,7 @@ void replStreamAddRequests(void) {
 
 void replStreamFollowLog(void) {
     Milestone end = {gateNewestTicket(), backlog_end};
-    watermarkAdvance(&stream.released, end, gateReleasedTicket());
+    watermarkAdvance(&stream.released, end, gateLoggedTicket());
     watermarkAdvance(&stream.synced, end, aofSyncedTicket());
     watermarkAdvance(&stream.recorded, (Milestone){aofNoteTicket(), backlog_end}, aofNotedTicket());
 }

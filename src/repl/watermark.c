@@ -2,24 +2,23 @@
 
 #include "base/count_of.h"
 
-static void note(Watermark *mark, Milestone end) {
+void watermarkNote(Watermark *mark, Milestone newest) {
     Milestone *last = mark->count > 0 ? &mark->ahead[mark->count - 1] : NULL;
-    if (end.offset == (last != NULL ? last->offset : mark->reached)) {
+    if (newest.gives == (last != NULL ? last->gives : mark->reached)) {
         return;
     }
-    if (last != NULL && (last->ticket == end.ticket || mark->count == COUNT_OF(mark->ahead))) {
-        *last = end;
+    if (last != NULL && (last->needs == newest.needs || mark->count == COUNT_OF(mark->ahead))) {
+        *last = newest;
     } else {
-        mark->ahead[mark->count++] = end;
+        mark->ahead[mark->count++] = newest;
     }
 }
 
-void watermarkAdvance(Watermark *mark, Milestone end, uint64_t passed_ticket) {
-    note(mark, end);
+void watermarkPass(Watermark *mark, uint64_t passed) {
     size_t kept = 0;
     for (size_t i = 0; i < mark->count; i++) {
-        if (mark->ahead[i].ticket <= passed_ticket) {
-            mark->reached = mark->ahead[i].offset;
+        if (mark->ahead[i].needs <= passed) {
+            mark->reached = mark->ahead[i].gives;
         } else {
             mark->ahead[kept++] = mark->ahead[i];
         }

@@ -18,5 +18,6 @@ void wireReplication(void) {
     configOnChange("replica-ignore-maxmemory", roleApplySettings);
     configOnChange("replica-serve-stale-data", roleApplySettings);
     configOnChange("min-replicas-to-write", roleApplySettings);
+    configOnChange("min-replicas-to-ack", roleApplySettings);
     configOnChange("min-replicas-max-lag", roleApplySettings);
 }

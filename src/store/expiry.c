@@ -27,6 +27,10 @@ void expirySetHold(ExpiryHold reason, bool is_held) {
     holds = is_held ? holds | reason : holds & ~(unsigned)reason;
 }
 
+bool expiryIsHeldFor(ExpiryHold reason) {
+    return (holds & reason) != 0;
+}
+
 bool expiryIsHeld(void) {
     return holds != 0;
 }

@@ -7,10 +7,12 @@
 typedef enum ExpiryHold {
     EXPIRY_HOLD_REPLICA = 1 << 0,
     EXPIRY_HOLD_PAUSED = 1 << 1,
+    EXPIRY_HOLD_FEW_REPLICAS = 1 << 2,
 } ExpiryHold;
 
 void expirySetHold(ExpiryHold reason, bool is_held);
 bool expiryIsHeld(void);
+bool expiryIsHeldFor(ExpiryHold reason);
 
 /* While true nothing is due. Commands from the log or from a primary ran at another time. */
 extern bool expiry_is_suspended;

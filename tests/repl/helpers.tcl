@@ -164,7 +164,8 @@ oo::class create MockPrimary {
 }
 
 set ::mock_id [string repeat a 40]
-set ::mock_mark [string repeat m 40]
+# No end of it is also its start, so no last byte of a snapshot can pass for a part of it.
+set ::mock_mark M[string repeat m 39]
 
 proc new_mock_primary {} {
     set mock [MockPrimary new]

@@ -5,7 +5,9 @@
 #include "number/number.h"
 #include "repl/failover.h"
 #include "repl/history.h"
+#include "repl/primary/commit.h"
 #include "repl/primary/resync.h"
+#include "repl/primary/roll_call.h"
 #include "repl/replica/apply.h"
 #include "repl/replica/handshake.h"
 #include "repl/role.h"
@@ -13,6 +15,8 @@
 static bool checkCanServe(Client *client) {
     if (client->flags & (CLIENT_MONITOR | CLIENT_SUBSCRIBED)) {
         replyError(client, "ERR a connection that monitors or subscribes cannot become a replica");
+    } else if (rollCallRefusal() != NULL) {
+        replyError(client, "%s", rollCallRefusal());
     } else if (failoverState() != FAILOVER_NONE) {
         replyError(client, "NOMASTERLINK Can't SYNC while failing over");
     } else if (roleIsReplica() && upstreamStatus()->state != UPSTREAM_CONNECTED) {
@@ -49,8 +53,12 @@ static bool takeOver(Client *client) {
 static void psyncCommand(Client *client) {
     int64_t wanted;
     bool is_failover = client->argc > 3 && sliceIs(client->argv[3], "failover");
-    if (client->kind == CLIENT_NORMAL && argumentInt64(client, client->argv[2], &wanted, NULL) &&
-        (!is_failover || takeOver(client)) && checkCanServe(client)) {
+    if (client->kind != CLIENT_NORMAL || !argumentInt64(client, client->argv[2], &wanted, NULL) ||
+        (is_failover && !takeOver(client))) {
+        return;
+    }
+    rollCallHear(replicaOf(client), client->argv[1], wanted);
+    if (checkCanServe(client)) {
         resyncFrom(replicaOf(client), client->argv[1], wanted);
     }
 }
@@ -87,6 +95,7 @@ static bool addCapability(Client *client, Slice value) {
     ReplicaTraits *traits = &replicaOf(client)->traits;
     traits->reads_end_mark |= sliceIs(value, "eof");
     traits->follows_id_changes |= sliceIs(value, "psync2");
+    traits->holds_keys |= sliceIs(value, "holds-keys");
     const size_t skipped = strlen(HANDSHAKE_INSTANCE_PREFIX);
     if (sliceIs(slicePrefix(value, skipped), HANDSHAKE_INSTANCE_PREFIX)) {
         (void)parseUint64((Slice){value.data + skipped, value.length - skipped}, &traits->instance);
@@ -146,6 +155,7 @@ static void takeAcknowledgement(Client *client) {
         }
     }
     replicaAcknowledge(client->replica, offset, synced, standing);
+    commitUpdate();
 }
 
 static void setOptions(Client *client) {

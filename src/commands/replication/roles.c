@@ -6,6 +6,7 @@
 #include "os/clock.h"
 #include "repl/backlog.h"
 #include "repl/failover.h"
+#include "repl/primary/roll_call.h"
 #include "repl/role.h"
 
 /* --- ROLE --- */
@@ -79,6 +80,7 @@ static void replicaofCommand(Client *client) {
         if (roleIsReplica()) {
             rolePromote();
         }
+        rollCallEnd();
         replyOk(client);
     } else if (argumentInRange(client, client->argv[2], 0, UINT16_MAX, &port, "ERR Invalid master port")) {
         follow(client, client->argv[1], port);

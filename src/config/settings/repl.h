@@ -42,6 +42,7 @@ typedef struct {
     size_t repl_backlog_size;
     int repl_backlog_ttl;
     int min_replicas_to_write;
+    int min_replicas_to_ack;
     int min_replicas_max_lag;
 } ReplSettings;
 

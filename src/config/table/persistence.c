@@ -130,6 +130,8 @@ static const Directive repl_rows[] = {
      .summary = "Seconds without replicas after which that is freed. 0 means never."},
     {"min-replicas-to-write", "0", NATURAL(repl_settings.min_replicas_to_write),
      .alias = "min-slaves-to-write", .summary = "Refuse writes with fewer healthy replicas than this."},
+    {"min-replicas-to-ack", "0", NATURAL(repl_settings.min_replicas_to_ack),
+     .summary = "A write is answered only once this many Redoubt replicas have logged it."},
     {"min-replicas-max-lag", "10", NATURAL(repl_settings.min_replicas_max_lag), .alias = "min-slaves-max-lag",
      .summary = "The seconds of lag up to which a replica is healthy."},
     {0},

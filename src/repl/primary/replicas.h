@@ -36,6 +36,7 @@ typedef struct ReplicaTraits {
     bool follows_id_changes;
     bool wants_snapshot_only;
     bool wants_no_keys;
+    bool holds_keys;
     bool uses_old_sync; /* and so knows no offsets */
     uint64_t instance;  /* names a Redoubt process, and is 0 for any other */
 } ReplicaTraits;

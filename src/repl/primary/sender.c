@@ -13,6 +13,7 @@
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/primary/replicas.h"
+#include "repl/primary/roll_call.h"
 #include "repl/stats.h"
 #include "repl/stream.h"
 
@@ -98,7 +99,7 @@ static void serve(Replica *replica) {
     Client *client = replica->client;
     /* Replies from before it became a replica go first. */
     if (client->output.awaits_socket || clientPendingOutput(client) > 0 ||
-        replica->ticket > gateReleasedTicket()) {
+        replica->ticket > gateLoggedTicket() || rollCallHoldsReplicas()) {
         return;
     }
     if (replica->state == REPLICA_READING_FILE && replica->outbox.length == 0) {

@@ -15,8 +15,7 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
-#include "repl/primary/replicas.h"
-#include "repl/primary/wait.h"
+#include "repl/primary/commit.h"
 #include "repl/replica/keep_alive.h"
 #include "repl/replica/local_changes.h"
 #include "repl/stream.h"
@@ -162,7 +161,7 @@ static void replaceSnapshot(const FullSync *sync) {
 /* The new log records the place, and the old one must not: nothing may be flushed from here to replaceLog. */
 static void takeNewPlace(const FullSync *sync, const RdbReplicationInfo *replication) {
     replicasDisconnectAll();
-    waitForgetWrites();
+    commitDiscardWrites();
     localChangesForget();
     if (placeOfSnapshot(replication).has_own_data) {
         localChangesNote();

@@ -10,6 +10,7 @@
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/stream.h"
+#include "store/db.h"
 
 typedef struct Step {
     /* Returns false if there is nothing to ask. */
@@ -85,7 +86,8 @@ static bool tellCapabilities(const Handshake *handshake, Channel *channel) {
         bufferPrintf(&instance, HANDSHAKE_INSTANCE_PREFIX "%" PRIu64, number | 1);
     }
     CHANNEL_SEND(channel, SLICE("REPLCONF"), SLICE("capa"), SLICE("eof"), SLICE("capa"), SLICE("psync2"),
-                 SLICE("capa"), bufferSlice(&instance));
+                 SLICE("capa"), bufferSlice(&instance), SLICE("capa"),
+                 dbKeyCount() == 0 ? SLICE("empty") : SLICE("holds-keys"));
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* --aof: a line for each interval about the append-only log, from INFO persistence. */
+/* --aof: a line for each interval about the append-only log, and the replicas that confirm it, from INFO. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,6 +41,39 @@ static void printState(const Reply *info) {
     }
 }
 
+/* The value after `label` in a list such as "ip=10.0.0.2,port=6379". */
+static Slice partOf(Slice list, const char *label) {
+    const char *found = memmem(list.data, list.length, label, strlen(label));
+    const char *value = found != NULL ? found + strlen(label) : "";
+    return (Slice){value, strcspn(value, ",\r\n")};
+}
+
+/* INFO has these fields only under min-replicas-to-ack. */
+static void printCommit(const Reply *info) {
+    Slice state = infoFieldText(info, "ack_state");
+    if (state.length == 0) {
+        return;
+    }
+    printf(", committed to %" PRId64 " with %" PRId64 " waiting, %" PRId64 " needed of",
+           infoInteger(info, "committed_repl_offset"), infoInteger(info, "ack_waiting_clients"),
+           infoInteger(info, "min_replicas_to_ack"));
+    for (int64_t i = 0; i < infoInteger(info, "connected_slaves"); i++) {
+        char name[32];
+        (void)snprintf(name, sizeof name, "slave%" PRId64, i);
+        Slice replica = infoFieldText(info, name);
+        if (sliceIs(partOf(replica, "counts="), "yes")) {
+            printf(" %.*s:%.*s", SLICE_FORMAT(partOf(replica, "ip=")),
+                   SLICE_FORMAT(partOf(replica, "port=")));
+        }
+    }
+    if (infoInteger(info, "ack_counting_replicas") == 0) {
+        fputs(" none", stdout);
+    }
+    if (!sliceIs(state, "ok")) {
+        printf(", REFUSING WRITES (%.*s)", SLICE_FORMAT(state));
+    }
+}
+
 static void printRow(const Reply *info) {
     Slice policy = infoFieldText(info, "aof_fsync_policy");
     if (policy.length == 0) {
@@ -53,6 +86,7 @@ static void printRow(const Reply *info) {
            milliseconds(info, "aof_fsync_avg_usec"), milliseconds(info, "aof_fsync_max_usec"),
            infoInteger(info, "aof_waiting_clients"));
     printState(info);
+    printCommit(info);
     putchar('\n');
 }
 
@@ -65,7 +99,7 @@ int runAofView(Connection *connection, const Options *options) {
             printHeading();
         }
         Reply info;
-        if (infoFetch(connection, "persistence", &info)) {
+        if (infoFetch(connection, "default", &info)) {
             printRow(&info);
             replyDiscard(&info);
         }
