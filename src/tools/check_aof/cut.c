@@ -4,8 +4,8 @@
 
 #include "aof/format/repair.h"
 #include "tools/check_aof/tasks.h"
-#include "tools/check_aof/time_text.h"
-#include "tools/check_aof/walk.h"
+#include "tools/common/time_text.h"
+#include "tools/common/walk.h"
 
 #define TRY_OLDER_LOG "Use an older log, such as aof-keep-generations keeps."
 

@@ -5,8 +5,8 @@
 
 #include "config/config.h"
 #include "number/number.h"
-#include "tools/check_aof/time_text.h"
 #include "tools/common/checker.h"
+#include "tools/common/time_text.h"
 
 const char check_aof_usage[] =
     "Usage: redoubt-check-aof [OPTION...] FILE|MANIFEST\n"

@@ -3,9 +3,9 @@
 
 #include "glob/glob.h"
 #include "tools/check_aof/tasks.h"
-#include "tools/check_aof/time_text.h"
-#include "tools/check_aof/walk.h"
 #include "tools/common/progress.h"
+#include "tools/common/time_text.h"
+#include "tools/common/walk.h"
 
 static void printCounts(const Walk *walk) {
     const RdbLoadResult *preamble = &walk->file->preamble;

@@ -6,8 +6,8 @@
 #include "aof/format/frame.h"
 #include "os/folder.h"
 #include "tools/check_aof/tasks.h"
-#include "tools/check_aof/walk.h"
 #include "tools/common/progress.h"
+#include "tools/common/walk.h"
 
 enum {
     WRITE_SIZE = 1 << 20

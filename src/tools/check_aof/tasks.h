@@ -1,8 +1,8 @@
 /* The jobs of redoubt-check-aof, each on one file. Those that change it expect the log's lock to be held. */
 #pragma once
 
-#include "tools/check_aof/log_file.h"
 #include "tools/check_aof/options.h"
+#include "tools/common/log_file.h"
 
 ExitStatus checkLog(LogFile *file);
 ExitStatus listLog(LogFile *file, const ListFilter *filter);

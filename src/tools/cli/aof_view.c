@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "tools/cli/fatal.h"
-#include "tools/cli/info.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/fatal.h"
+#include "tools/common/info.h"
 
 enum {
     ROWS_BETWEEN_HEADINGS = 20

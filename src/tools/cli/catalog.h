@@ -1,7 +1,7 @@
 /* What COMMAND DOCS says about the server's commands. */
 #pragma once
 
-#include "tools/cli/connection.h"
+#include "tools/common/connection.h"
 
 typedef struct CatalogEntry {
     Slice name; /* in capitals, as "CONFIG SET" for a subcommand */

@@ -1,7 +1,7 @@
 /* Replies as text, byte for byte as redis-cli prints them. */
 #pragma once
 
-#include "tools/cli/reply.h"
+#include "tools/common/reply.h"
 
 typedef enum OutputMode {
     OUTPUT_STANDARD,

@@ -3,19 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lineedit/lineedit.h"
 #include "os/inheritance.h"
 #include "os/version.h"
-#include "tools/cli/fatal.h"
 #include "tools/cli/tasks.h"
-
-static const char *askForPassword(void) {
-    static Buffer password;
-    if (lineEditorRead(&(LineEditor){.hides_input = true}, "Password: ", &password) != LINE_ENTERED) {
-        fatal("No password was given");
-    }
-    return bufferText(&password);
-}
+#include "tools/common/fatal.h"
 
 static int runConnected(const Options *options) {
     Connection connection;
@@ -52,9 +43,7 @@ static int run(Options *options) {
         puts("redoubt-cli " REDOUBT_VERSION);
         return EXIT_SUCCESS;
     }
-    if (options->asks_for_password) {
-        options->endpoint.password = askForPassword();
-    }
+    endpointSettlePassword(&options->endpoint);
     if (options->task != TASK_COMMANDS || options->snapshot_path != NULL) {
         return runConnected(options);
     }

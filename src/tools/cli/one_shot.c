@@ -5,9 +5,9 @@
 
 #include "alloc/alloc.h"
 #include "number/number.h"
-#include "tools/cli/fatal.h"
 #include "tools/cli/session.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/fatal.h"
 
 enum {
     READ_SIZE = 64 * 1024,

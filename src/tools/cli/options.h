@@ -1,8 +1,8 @@
 /* The command line. */
 #pragma once
 
-#include "tools/cli/connection.h"
 #include "tools/cli/format.h"
+#include "tools/common/connection.h"
 
 typedef enum Task {
     TASK_COMMANDS,
@@ -30,8 +30,6 @@ typedef struct Options {
     double interval_seconds;
     bool last_argument_from_input;
     bool exits_on_error;
-    bool asks_for_password;
-    bool hides_password_warning;
     bool shows_pushes;
     const char *script_path;
     const char *snapshot_path;

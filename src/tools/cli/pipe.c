@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "base/random.h"
-#include "tools/cli/fatal.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/fatal.h"
 #include "tools/common/progress.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "number/number.h"
-#include "tools/cli/fatal.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/fatal.h"
 #include "tools/common/progress.h"
 
 const Reply *keyScanNext(KeyScan *scan) {

@@ -7,7 +7,7 @@
 #include "alloc/alloc.h"
 #include "base/count_of.h"
 #include "number/number.h"
-#include "tools/cli/fatal.h"
+#include "tools/common/fatal.h"
 
 /* Commands whose reply is a text for people. */
 static const char *const reports[][2] = {

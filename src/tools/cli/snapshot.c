@@ -7,24 +7,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "number/number.h"
 #include "os/file.h"
-#include "tools/cli/fatal.h"
 #include "tools/cli/tasks.h"
+#include "tools/common/download.h"
+#include "tools/common/fatal.h"
 #include "tools/common/progress.h"
-
-enum {
-    END_MARK_LENGTH = 40
-};
-
-/* The server gives either the size, or a random mark that follows the last byte. */
-typedef struct Download {
-    uint64_t size;
-    bool has_end_mark;
-    char end_mark[END_MARK_LENGTH];
-    uint64_t written;
-    int fd;
-} Download;
 
 /* Empty unless there is a partial file to remove when the program ends. */
 static char partial_path[FILE_PATH_SIZE];
@@ -79,47 +66,26 @@ static void readHeader(ReplyReader *reader, Download *download) {
             fatal("SYNC failed: %s", reader->problem);
         }
     }
-    Slice marked = SLICE("$EOF:");
-    Slice rest = {line.data + 1, line.length - 1};
-    if (line.length == marked.length + END_MARK_LENGTH &&
-        sliceEquals(slicePrefix(line, marked.length), marked)) {
-        download->has_end_mark = true;
-        memcpy(download->end_mark, line.data + marked.length, END_MARK_LENGTH);
-    } else if (line.data[0] != '$' || !parseUint64(rest, &download->size)) {
-        fatal("SYNC failed: %.*s", SLICE_FORMAT(rest));
+    if (!downloadBegin(download, line)) {
+        fatal("SYNC failed: %.*s", SLICE_FORMAT(sliceFrom(line, 1)));
     }
 }
 
-/* How many of the pending bytes surely belong to the snapshot, and whether they are its last. */
-static size_t snapshotBytesIn(const Download *download, Slice pending, bool *is_complete) {
-    if (!download->has_end_mark) {
-        *is_complete = pending.length >= download->size - download->written;
-        return *is_complete ? download->size - download->written : pending.length;
-    }
-    const char *mark = memmem(pending.data, pending.length, download->end_mark, END_MARK_LENGTH);
-    *is_complete = mark != NULL;
-    if (mark != NULL) {
-        return (size_t)(mark - pending.data);
-    }
-    return pending.length > END_MARK_LENGTH ? pending.length - END_MARK_LENGTH : 0;
-}
-
-static void receive(ReplyReader *reader, Download *download, const char *path) {
+static void receive(ReplyReader *reader, Download *download, int fd, const char *path) {
     Buffer pending = {0};
-    for (bool is_complete = false; !is_complete;) {
-        progressShow(download->written, download->size, "bytes");
+    while (!download->is_complete) {
+        progressShow(download->taken, download->size, "bytes");
         Slice bytes;
         if (!replyReaderSome(reader, &bytes)) {
             progressClear();
-            fatal("The transfer failed after %" PRIu64 " bytes: %s", download->written, reader->problem);
+            fatal("The transfer failed after %" PRIu64 " bytes: %s", download->taken, reader->problem);
         }
         bufferAppendSlice(&pending, bytes);
-        size_t length = snapshotBytesIn(download, bufferSlice(&pending), &is_complete);
-        if (!fileWriteAll(download->fd, pending.data, length)) {
+        const size_t length = downloadTake(download, bufferSlice(&pending)).length;
+        if (!fileWriteAll(fd, pending.data, length)) {
             fatal("Can't write '%s': %s", path, strerror(errno));
         }
         bufferConsume(&pending, length);
-        download->written += length;
     }
     progressClear();
     bufferFree(&pending);
@@ -127,17 +93,18 @@ static void receive(ReplyReader *reader, Download *download, const char *path) {
 
 int runSnapshot(Connection *connection, const Options *options) {
     const char *path = options->snapshot_path;
-    Download download = {.fd = openTarget(path)};
-    if (download.fd < 0) {
+    const int fd = openTarget(path);
+    if (fd < 0) {
         fatal("Can't create '%s': %s", path, strerror(errno));
     }
     requestSnapshot(connection);
     fprintf(stderr, "SYNC sent; writing the snapshot to '%s'\n", path);
+    Download download;
     readHeader(&connection->reader, &download);
-    receive(&connection->reader, &download, path);
-    if (partial_path[0] != '\0' && !fileCommit(download.fd, partial_path, path)) {
+    receive(&connection->reader, &download, fd, path);
+    if (partial_path[0] != '\0' && !fileCommit(fd, partial_path, path)) {
         fatal("Can't write '%s': %s", path, strerror(errno));
     }
-    fprintf(stderr, "Transfer finished with success after %" PRIu64 " bytes\n", download.written);
+    fprintf(stderr, "Transfer finished with success after %" PRIu64 " bytes\n", download.taken);
     return EXIT_SUCCESS;
 }

@@ -1,4 +1,4 @@
-#include "tools/check_aof/log_file.h"
+#include "tools/common/log_file.h"
 
 #include <errno.h>
 #include <inttypes.h>

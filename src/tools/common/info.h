@@ -1,7 +1,7 @@
 /* Polling INFO and picking fields out of its text, for the live views. */
 #pragma once
 
-#include "tools/cli/connection.h"
+#include "tools/common/connection.h"
 
 /* Reconnects if it has to, and returns false while the server is away. Exits on an error reply. */
 bool infoFetch(Connection *connection, const char *section, Reply *info);

@@ -1,4 +1,4 @@
-#include "tools/check_aof/walk.h"
+#include "tools/common/walk.h"
 
 #include "dispatch/table.h"
 #include "number/number.h"

@@ -1,4 +1,4 @@
-#include "tools/cli/connection.h"
+#include "tools/common/connection.h"
 
 #include <errno.h>
 #include <netdb.h>
@@ -13,7 +13,7 @@
 
 #include "number/number.h"
 #include "resp/encode.h"
-#include "tools/cli/fatal.h"
+#include "tools/common/fatal.h"
 
 enum {
     KEEPALIVE_SECONDS = 15
@@ -93,8 +93,9 @@ static int dialHost(const Endpoint *endpoint, const char **problem) {
     char port[INT64_TEXT_SIZE];
     formatInt64(port, endpoint->port);
     struct addrinfo *addresses;
-    int status =
-        getaddrinfo(endpoint->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &addresses);
+    int status = getaddrinfo(
+        endpoint->host, port,
+        &(struct addrinfo){.ai_family = endpoint->address_family, .ai_socktype = SOCK_STREAM}, &addresses);
     if (status != 0) {
         *problem = gai_strerror(status);
         return -1;

@@ -1,11 +1,12 @@
-#include "tools/cli/uri.h"
+#include "tools/common/uri.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/slice.h"
 #include "number/number.h"
-#include "tools/cli/fatal.h"
+#include "tools/common/fatal.h"
 
 /* Ends `text` at `mark` and returns what followed, or NULL if there is no mark. */
 static char *cutAt(char *mark) {

@@ -1,9 +1,9 @@
-#include "tools/cli/info.h"
+#include "tools/common/info.h"
 
 #include <stdio.h>
 
 #include "number/number.h"
-#include "tools/cli/fatal.h"
+#include "tools/common/fatal.h"
 
 bool infoFetch(Connection *connection, const char *section, Reply *info) {
     if (!connectionIsOpen(connection) && !connectionOpen(connection)) {

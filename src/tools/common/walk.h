@@ -11,7 +11,7 @@
 #include "aof/format/reader.h"
 #include "dispatch/replay.h"
 #include "resp/request.h"
-#include "tools/check_aof/log_file.h"
+#include "tools/common/log_file.h"
 
 /* A place where the log can be cut: between batches, and outside any transaction. */
 typedef struct CutPoint {

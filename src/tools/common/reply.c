@@ -1,4 +1,4 @@
-#include "tools/cli/reply.h"
+#include "tools/common/reply.h"
 
 #include <errno.h>
 #include <poll.h>

@@ -1,4 +1,4 @@
-#include "tools/cli/fatal.h"
+#include "tools/common/fatal.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,19 +1,8 @@
 /* A blocking connection to a server. Functions that return false have said why on standard error. */
 #pragma once
 
-#include "tools/cli/reply.h"
-
-/* Where to connect, and the state to put a new connection in. */
-typedef struct Endpoint {
-    const char *host;
-    int64_t port;
-    const char *socket_path;
-    double timeout_seconds;
-    const char *user;
-    const char *password;
-    int64_t database;
-    int protocol;
-} Endpoint;
+#include "tools/common/endpoint.h"
+#include "tools/common/reply.h"
 
 typedef struct Connection {
     Endpoint endpoint;

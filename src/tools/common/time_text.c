@@ -1,4 +1,4 @@
-#include "tools/check_aof/time_text.h"
+#include "tools/common/time_text.h"
 
 #include <ctype.h>
 #include <time.h>
