@@ -22,9 +22,8 @@ static Buffer pending;
 static size_t pending_for_log;
 static size_t pending_for_replicas;
 
-static unsigned new_word_targets; /* where the pending effects take new words */
-static bool has_redis_words;
-static uint64_t end_of_redis_words;
+static bool logs_new_words; /* among the pending effects */
+static void (*redis_words_listener)(void);
 
 static unsigned unit_depth;
 static unsigned call_depth;
@@ -76,11 +75,7 @@ static void handOnPending(void) {
         at += effect.length;
     }
     handOn(PROPAGATE_ANY_DB, SLICE("*1\r\n$4\r\nEXEC\r\n"), wrapped);
-    if (has_redis_words && (new_word_targets & PROPAGATE_REPLICAS) && replica_offset != NULL) {
-        end_of_redis_words = *replica_offset;
-    }
-    new_word_targets = 0;
-    has_redis_words = false;
+    logs_new_words = false;
     pending.length = 0;
     pending_for_log = 0;
     pending_for_replicas = 0;
@@ -135,13 +130,15 @@ void propagateNothing(void) {
 }
 
 void propagateNewWords(NewWords words) {
-    unsigned targets = activeTargets() & unit_targets & allowed_targets;
-    new_word_targets |= targets;
-    has_redis_words |= targets != 0 && words == NEW_WORDS_OF_REDIS;
+    logs_new_words |= (activeTargets() & unit_targets & allowed_targets & PROPAGATE_LOG) != 0;
+    if (words == NEW_WORDS_OF_REDIS && (allowed_targets & PROPAGATE_REPLICAS) &&
+        redis_words_listener != NULL) {
+        redis_words_listener();
+    }
 }
 
-uint64_t propagateEndOfRedisWords(void) {
-    return end_of_redis_words;
+void propagateOnRedisWords(void (*listener)(void)) {
+    redis_words_listener = listener;
 }
 
 /* The removal is the store's doing: no reply waits for it, and no script can keep it from a target. */
@@ -190,7 +187,7 @@ void propagateEndCall(Client *client, bool has_changed, Slice raw, bool enclosin
     call_depth--;
     if (has_changed && !default_is_dropped) {
         unsigned targets = commandTargets(PROPAGATE_ALL);
-        if (call_depth == 0 && pending.length == 0 && new_word_targets == 0 && raw.length > 0) {
+        if (call_depth == 0 && pending.length == 0 && !logs_new_words && raw.length > 0) {
             handOn(client->db->id, raw, targets);
         } else {
             addEffect(client->db->id, client->argc, client->argv, raw, targets);

@@ -36,8 +36,8 @@ typedef enum NewWords {
  */
 void propagateNewWords(NewWords words);
 
-/* The stream's offset just after the last unit with NEW_WORDS_OF_REDIS, or 0. */
-uint64_t propagateEndOfRedisWords(void);
+/* Is told of NEW_WORDS_OF_REDIS before they reach the stream, also those of a primary or of a replay. */
+void propagateOnRedisWords(void (*listener)(void));
 
 /* Drops the default, and adds nothing. */
 void propagateNothing(void);

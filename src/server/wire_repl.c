@@ -3,6 +3,7 @@
 #include "rdb/snapshot.h"
 #include "repl/place/record.h"
 #include "repl/primary/replicas.h"
+#include "repl/primary/valkey.h"
 #include "repl/replica/upstream.h"
 #include "repl/replication.h"
 #include "repl/role.h"
@@ -11,6 +12,7 @@
 void wireReplication(void) {
     roleInit();
     replicasInit();
+    valkeyInit();
     recordInit();
     upstreamInit();
     snapshot_hooks.replication_info = replicationPlaceOfSnapshot;

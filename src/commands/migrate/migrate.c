@@ -1,5 +1,7 @@
 /* MIGRATE: sends keys to another server as RESTORE commands, and deletes each one that the other has
- * accepted. */
+ * accepted.
+ *
+ * A value that is not classic goes in Redis's dialect first, and in Valkey's if its version is refused. */
 #include <limits.h>
 
 #include "alloc/alloc.h"
@@ -12,6 +14,7 @@
 #include "number/number.h"
 #include "os/clock.h"
 #include "rdb/dump.h"
+#include "rdb/version.h"
 #include "resp/encode.h"
 #include "store/events.h"
 
@@ -38,12 +41,18 @@ typedef struct MigrateOptions {
     size_t key_count;
 } MigrateOptions;
 
+typedef struct SentKey {
+    Slice name;
+    bool has_other_dialect;
+    bool is_resent;
+} SentKey;
+
 typedef struct Migration {
     Client *client;
     MigrateOptions options;
     int64_t db;
     Target *target;
-    Slice *sent_keys;
+    SentKey *sent_keys;
     size_t sent_count;
     Buffer restores;
     Buffer error; /* the first one, which becomes the reply */
@@ -83,29 +92,32 @@ static void findMigrateKeys(const Slice *argv, size_t argc, KeyList *keys) {
     }
 }
 
-static void addRestore(Migration *migration, Slice key, const Object *object) {
+/* Returns the version of the payload. */
+static int addRestore(Migration *migration, Slice key, const Object *object, RdbDialect dialect) {
     int64_t ttl = 0;
     if (objectDeadline(object) != NO_DEADLINE) {
         ttl = objectDeadline(object) > clockNow() ? objectDeadline(object) - clockNow() : 1;
     }
     char digits[INT64_TEXT_SIZE];
     Buffer payload = {0};
-    rdbDumpValue(object, RDB_DIALECT_REDIS, &payload);
+    int version = rdbDumpValue(object, dialect, &payload);
     Slice argv[] = {
         SLICE("RESTORE"), key, {digits, formatInt64(digits, ttl)}, bufferSlice(&payload), SLICE("REPLACE")};
     respAppendCommand(&migration->restores, COUNT_OF(argv) - !migration->options.replaces, argv);
     bufferFree(&payload);
-    migration->sent_keys[migration->sent_count++] = key;
+    return version;
 }
 
 static void gatherKeys(Migration *migration) {
     const MigrateOptions *options = &migration->options;
-    migration->sent_keys = memAlloc((options->key_count + 1) * sizeof(Slice));
+    migration->sent_keys = memAlloc((options->key_count + 1) * sizeof(SentKey));
     for (size_t i = 0; i < options->key_count; i++) {
         Slice key = migration->client->argv[options->first_key + i];
         const Object *object = dbLookupRead(migration->client->db, key);
         if (object != NULL) {
-            addRestore(migration, key, object);
+            int version = addRestore(migration, key, object, RDB_DIALECT_REDIS);
+            migration->sent_keys[migration->sent_count++] =
+                (SentKey){key, .has_other_dialect = version > RDB_VERSION_CLASSIC};
         }
     }
 }
@@ -125,8 +137,9 @@ static bool sendCommands(Migration *migration, Slice commands) {
     return migration->target != NULL;
 }
 
-/* Only +OK counts: a key must not be deleted on the word of something that is not a server of our kind. */
-static bool readAcceptance(Migration *migration) {
+/* Only +OK counts: a key must not be deleted on the word of something that is not a server of our kind.
+ * `key` is what the reply is about, or NULL. */
+static bool readAcceptance(Migration *migration, SentKey *key) {
     Slice line;
     if (!targetReadLine(migration->target, &line) || line.length == 0) {
         failOnSocket(migration, "reading");
@@ -137,6 +150,9 @@ static bool readAcceptance(Migration *migration) {
     }
     if (line.data[0] != '-') {
         failOnSocket(migration, "reading");
+    } else if (key != NULL && key->has_other_dialect && !key->is_resent &&
+               sliceStartsWith(line, SLICE("-ERR DUMP payload version"))) {
+        key->is_resent = true;
     } else if (migration->error.length == 0) {
         bufferPrintf(&migration->error, "ERR Target instance replied with error: %.*s", (int)line.length - 1,
                      line.data + 1);
@@ -151,7 +167,7 @@ static bool ask(Migration *migration, Slice name, const Slice *arguments, size_t
     for (size_t i = 0; i < count; i++) {
         respAppendBulk(&command, arguments[i]);
     }
-    bool accepted = sendCommands(migration, bufferSlice(&command)) && readAcceptance(migration);
+    bool accepted = sendCommands(migration, bufferSlice(&command)) && readAcceptance(migration, NULL);
     bufferFree(&command);
     return accepted;
 }
@@ -179,8 +195,9 @@ static void deleteAcceptedKeys(Migration *migration) {
     size_t argc = 0;
     deletion[argc++] = SLICE("DEL");
     for (size_t i = 0; i < migration->sent_count && migration->target != NULL; i++) {
-        Slice key = migration->sent_keys[i];
-        if (readAcceptance(migration) && !migration->options.copies && dbDelete(client->db, key)) {
+        Slice key = migration->sent_keys[i].name;
+        if (readAcceptance(migration, &migration->sent_keys[i]) && !migration->options.copies &&
+            dbDelete(client->db, key)) {
             dbKeyChanged(client->db, key, NOTIFY_GENERIC, "del");
             deletion[argc++] = key;
         }
@@ -189,6 +206,28 @@ static void deleteAcceptedKeys(Migration *migration) {
         propagateEffect(client, argc, deletion);
     }
     memFree(deletion);
+}
+
+static void exchange(Migration *migration) {
+    if (migration->sent_count > 0 && migration->target != NULL &&
+        sendCommands(migration, bufferSlice(&migration->restores))) {
+        deleteAcceptedKeys(migration);
+    }
+}
+
+/* Leaves only the keys whose version was refused, in Valkey's dialect. */
+static void gatherKeysAgain(Migration *migration) {
+    size_t count = 0;
+    migration->restores.length = 0;
+    for (size_t i = 0; i < migration->sent_count; i++) {
+        SentKey key = migration->sent_keys[i];
+        const Object *object = key.is_resent ? dbPeek(migration->client->db, key.name) : NULL;
+        if (object != NULL) {
+            addRestore(migration, key.name, object, RDB_DIALECT_VALKEY);
+            migration->sent_keys[count++] = key;
+        }
+    }
+    migration->sent_count = count;
 }
 
 static void transfer(Migration *migration, int64_t timeout_ms) {
@@ -200,8 +239,10 @@ static void transfer(Migration *migration, int64_t timeout_ms) {
     }
     if (migration->target == NULL) {
         bufferAppendText(&migration->error, "IOERR error or timeout connecting to the client");
-    } else if (prepareTarget(migration) && sendCommands(migration, bufferSlice(&migration->restores))) {
-        deleteAcceptedKeys(migration);
+    } else if (prepareTarget(migration)) {
+        exchange(migration);
+        gatherKeysAgain(migration);
+        exchange(migration);
     }
 }
 
@@ -221,13 +262,14 @@ static void migrateCommand(Client *client) {
         return;
     }
     gatherKeys(&migration);
-    if (migration.sent_count > 0) {
+    bool has_keys = migration.sent_count > 0;
+    if (has_keys) {
         transfer(&migration, timeout_ms);
     }
     if (migration.error.length > 0) {
         replyErrorSlice(client, bufferSlice(&migration.error));
     } else {
-        replyStatus(client, migration.sent_count > 0 ? "OK" : "NOKEY");
+        replyStatus(client, has_keys ? "OK" : "NOKEY");
     }
     memFree(migration.sent_keys);
     bufferFree(&migration.restores);

@@ -95,11 +95,18 @@ static bool addCapability(Client *client, Slice value) {
     ReplicaTraits *traits = &replicaOf(client)->traits;
     traits->reads_end_mark |= sliceIs(value, "eof");
     traits->follows_id_changes |= sliceIs(value, "psync2");
+    traits->reads_both_dialects |= sliceIs(value, "rdb-dialects");
     traits->holds_keys |= sliceIs(value, "holds-keys");
     const size_t skipped = strlen(HANDSHAKE_INSTANCE_PREFIX);
     if (sliceIs(slicePrefix(value, skipped), HANDSHAKE_INSTANCE_PREFIX)) {
         (void)parseUint64((Slice){value.data + skipped, value.length - skipped}, &traits->instance);
     }
+    return true;
+}
+
+static bool setVersion(Client *client, Slice value) {
+    (void)value;
+    replicaOf(client)->traits.gave_version = true;
     return true;
 }
 
@@ -125,11 +132,9 @@ static bool setOption(Client *client, Slice name, Slice value) {
     static const struct {
         const char *name;
         bool (*set)(Client *client, Slice value);
-    } options[] = {{"listening-port", setPort},
-                   {"ip-address", setHost},
-                   {"capa", addCapability},
-                   {"rdb-only", setSnapshotOnly},
-                   {"rdb-filter-only", setFilter}};
+    } options[] = {{"listening-port", setPort},   {"ip-address", setHost},
+                   {"capa", addCapability},       {"version", setVersion},
+                   {"rdb-only", setSnapshotOnly}, {"rdb-filter-only", setFilter}};
     for (size_t i = 0; i < COUNT_OF(options); i++) {
         if (sliceIs(name, options[i].name)) {
             return options[i].set(client, value);

@@ -57,7 +57,8 @@ static void roleCommand(Client *client) {
 
 static bool isFollowing(Slice host, int64_t port) {
     return roleIsReplica() && sliceIs(host, repl_settings.replicaof.host) &&
-           port == repl_settings.replicaof.port && upstreamStatus()->state != UPSTREAM_STOPPED;
+           port == repl_settings.replicaof.port && upstreamStatus()->state != UPSTREAM_STOPPED &&
+           !upstreamStatus()->is_backing_off;
 }
 
 static void follow(Client *client, Slice host, int64_t port) {

@@ -34,6 +34,8 @@ typedef struct ReplicaAddress {
 typedef struct ReplicaTraits {
     bool reads_end_mark;
     bool follows_id_changes;
+    bool gave_version; /* as Valkey does */
+    bool reads_both_dialects;
     bool wants_snapshot_only;
     bool wants_no_keys;
     bool holds_keys;

@@ -15,6 +15,7 @@
 #include "repl/place/record.h"
 #include "repl/primary/diskless.h"
 #include "repl/primary/from_disk.h"
+#include "repl/primary/valkey.h"
 #include "repl/stats.h"
 #include "repl/stream.h"
 
@@ -73,6 +74,9 @@ static const char *objectionToPartial(Slice id, uint64_t offset) {
 void resyncFrom(Replica *replica, Slice id, int64_t wanted) {
     uint64_t offset = (uint64_t)wanted - 1;
     const char *objection = objectionToPartial(id, offset);
+    if (objection == NULL && replicaIsValkey(replica) && !valkeyCanResumeAt(offset)) {
+        objection = "the replica is Valkey, and would be sent a command that only Redis has";
+    }
     if (objection == NULL && !replica->traits.wants_snapshot_only) {
         resyncPartially(replica, offset);
         return;
@@ -84,15 +88,24 @@ void resyncFrom(Replica *replica, Slice id, int64_t wanted) {
     resyncFully(replica);
 }
 
-/* A snapshot without keys must never become dbfilename. */
+/* One that only fetches a file gets what SAVE would write. */
+static RdbDialect dialectFor(const Replica *replica) {
+    if (replicaIsValkey(replica)) {
+        return RDB_DIALECT_VALKEY;
+    }
+    return replica->traits.wants_snapshot_only ? rdb_settings.rdb_dialect : RDB_DIALECT_REDIS;
+}
+
+/* A snapshot without keys must never become dbfilename, nor one that may hold less for Valkey's sake. */
 static bool goesDiskless(const Replica *replica) {
     return replica->traits.wants_no_keys ||
-           (repl_settings.repl_diskless_sync && replica->traits.reads_end_mark);
+           ((repl_settings.repl_diskless_sync || replicaIsValkey(replica)) && replica->traits.reads_end_mark);
 }
 
 static bool canShareSnapshot(const Replica *replica, const Replica *leader) {
     return replica->state == REPLICA_AWAITING_FORK && goesDiskless(replica) == goesDiskless(leader) &&
-           replica->traits.wants_no_keys == leader->traits.wants_no_keys;
+           replica->traits.wants_no_keys == leader->traits.wants_no_keys &&
+           dialectFor(replica) == dialectFor(leader);
 }
 
 /* Nobody can join a diskless transfer once it has begun, so it waits a while for company. */
@@ -102,13 +115,16 @@ static bool hasWaitedEnough(const Replica *leader) {
         company += canShareSnapshot(replica, leader);
     }
     int enough = repl_settings.repl_diskless_sync_max_replicas;
-    return !goesDiskless(leader) || (enough > 0 && company >= enough) ||
+    return !goesDiskless(leader) || !repl_settings.repl_diskless_sync || (enough > 0 && company >= enough) ||
            clockMonotonicMilliseconds() - waiting_since_ms >=
                (int64_t)repl_settings.repl_diskless_sync_delay * 1000;
 }
 
 static void beginFullSync(Replica *replica) {
     replica->offset = backlog_end;
+    if (replicaIsValkey(replica)) {
+        valkeyNoteFullSync(backlog_end);
+    }
     /* The snapshot holds every write so far, so it waits at the gate as their replies do, and for the note of
      * its place. */
     replica->ticket = gateNewestTicket() > aofNoteTicket() ? gateNewestTicket() : aofNoteTicket();
@@ -137,6 +153,7 @@ void resyncStartIfDue(void) {
     replStreamRestateDatabase();
     Place place = replStreamPlace();
     RdbSaveOptions options = {.libraries_only = leader->traits.wants_no_keys,
+                              .dialect = dialectFor(leader),
                               .replication = placeForSnapshot(&place)};
     bool has_forked = goesDiskless(leader) ? disklessStart(&options) : fromDiskStart(&options);
     const char *failure = has_forked ? NULL : kernelRefusalText(errno);

@@ -190,6 +190,7 @@ bool fullSyncLoad(FullSync *sync) {
         skipToEnd(sync);
         dbFreeSpares(spares, repl_settings.replica_lazy_flush);
     } else {
+        sync->is_unsupported = result.error.is_unsupported;
         channelFail(sync->channel,
                     "the primary's snapshot is refused at offset %" PRIu64 ": %s. The old data stays",
                     result.error.offset, result.error.message);

@@ -19,7 +19,8 @@ typedef struct FullSync {
     bool keeps_both; /* in memory, as swapdb asks */
     OldData old_data;
     DivergedLog old_log;
-    int fd; /* of the temporary file, or -1 */
+    bool is_unsupported; /* the load failed on what the next snapshot would hold too */
+    int fd;              /* of the temporary file, or -1 */
     char path[FILE_PATH_SIZE];
 } FullSync;
 

@@ -91,6 +91,15 @@ static bool tellCapabilities(const Handshake *handshake, Channel *channel) {
     return true;
 }
 
+/* Valkey sends the deadlines of fields only to a version that has them. The capability tells Redoubt that we
+ * are not Valkey for all that. */
+static bool tellVersion(const Handshake *handshake, Channel *channel) {
+    (void)handshake;
+    CHANNEL_SEND(channel, SLICE("REPLCONF"), SLICE("capa"), SLICE("rdb-dialects"), SLICE("version"),
+                 SLICE("9.1.0"));
+    return true;
+}
+
 /* Replication works without any of them. */
 static void hearOption(Handshake *handshake, Channel *channel, const char *reply) {
     (void)handshake;
@@ -144,7 +153,8 @@ static void hearSync(Handshake *handshake, Channel *channel, const char *reply) 
 
 static const Step steps[] = {
     {askPing, hearPing},    {askLogin, hearLogin},          {tellPort, hearOption},
-    {tellHost, hearOption}, {tellCapabilities, hearOption}, {askSync, hearSync},
+    {tellHost, hearOption}, {tellCapabilities, hearOption}, {tellVersion, hearOption},
+    {askSync, hearSync},
 };
 
 static void askNext(Handshake *handshake, Channel *channel) {

@@ -22,6 +22,8 @@ enum {
     FIRST_RETRY_MS = 20,
     LONGEST_RETRY_MS = 1000,
     LONGEST_RETRY_OF_SYNC_MS = 30000, /* each costs the primary a fork */
+    FIRST_BACK_OFF_MS = 60 * 1000,
+    LONGEST_BACK_OFF_MS = 32 * FIRST_BACK_OFF_MS,
     REMINDER_INTERVAL_MS = 10000,
 };
 
@@ -50,6 +52,7 @@ static void disconnect(UpstreamState next) {
         status.down_since_ms = clockNow();
     }
     status.state = next;
+    status.is_backing_off = false;
     aeTimerStop(&timer);
     dialAbandon(dial);
     dial = NULL;
@@ -67,16 +70,28 @@ static void complain(void) {
             "CRITICAL: replication from %s:%d has STOPPED, and the data here is going stale: %s. Remove the "
             "cause, then send REPLICAOF again for a full sync.",
             primary->host, primary->port, bufferText(&status.last_failure));
+    } else if (status.is_backing_off) {
+        serverLog(
+            LEVEL_WARNING,
+            "CRITICAL: cannot follow %s:%d: %s. Each try makes the primary fork, so they are now %" PRId64
+            " seconds apart. Remove the cause, then send REPLICAOF again to try at once.",
+            primary->host, primary->port, bufferText(&status.last_failure), retry_ms / 1000);
     } else {
         serverLog(LEVEL_WARNING, "No link to the primary %s:%d: %s. Retrying.", primary->host, primary->port,
                   bufferText(&status.last_failure));
     }
 }
 
-static void goDown(UpstreamState next, const char *cause) {
+/* Returns whether the cause is news. */
+static bool noteFailure(const char *cause) {
     bool is_news = !sliceEquals(bufferSlice(&status.last_failure), sliceOf(cause));
     status.last_failure.length = 0;
     bufferAppendText(&status.last_failure, cause);
+    return is_news;
+}
+
+static void goDown(UpstreamState next, const char *cause) {
+    bool is_news = noteFailure(cause);
     disconnect(next);
     if (is_news) {
         complain();
@@ -104,6 +119,17 @@ static void retryWithin(int64_t longest, const char *cause) {
 
 static void retryLater(const char *cause) {
     retryWithin(status.state == UPSTREAM_SYNCING ? LONGEST_RETRY_OF_SYNC_MS : LONGEST_RETRY_MS, cause);
+}
+
+/* Only an operator can remove the cause, but that may happen on the primary, so the tries never end. */
+static void backOff(const char *cause) {
+    retry_ms = retry_ms < FIRST_BACK_OFF_MS ? FIRST_BACK_OFF_MS : retry_ms * 2;
+    retry_ms = retry_ms < LONGEST_BACK_OFF_MS ? retry_ms : LONGEST_BACK_OFF_MS;
+    noteFailure(cause);
+    disconnect(UPSTREAM_WAITING);
+    status.is_backing_off = true;
+    complain();
+    aeTimerStart(&timer, retry_ms * 1000, connectNow, NULL);
 }
 
 static void retryIfFailed(void) {
@@ -158,6 +184,9 @@ static void loadSnapshot(void *context) {
         fullSyncEnd(&full_sync);
         serverLog(LEVEL_NOTICE, "MASTER <-> REPLICA sync: Finished with success");
         beginStream();
+    } else if (full_sync.is_unsupported) {
+        backOff(channel.failure);
+        return;
     }
     retryIfFailed();
 }
@@ -218,6 +247,7 @@ static void connectNow(void *context) {
     (void)context;
     /* Not at REPLICAOF: the writes of its transaction must move our offset, or a resync would keep them. */
     replStreamSetOriginating(false);
+    status.is_backing_off = false;
     status.state = UPSTREAM_CONNECTING;
     const PrimaryAddress *primary = &repl_settings.replicaof;
     dial = dialBegin(primary->host, primary->port, net_settings.bind_source_addr, onDialed);

@@ -4,8 +4,9 @@
  *                                    |                        ^
  *                                    +---- partial resync ----+
  *
- * Any failure leads back to WAITING, for longer each time. Only a command that this server cannot run leads
- * to STOPPED: it would fail again, and going on without it would leave wrong data that looks right. */
+ * Any failure leads back to WAITING, for longer each time, and for minutes after a snapshot that holds what
+ * we lack. Only a command that this server cannot run leads to STOPPED: it would fail again, and going on
+ * without it would leave wrong data that looks right. */
 #pragma once
 
 #include "repl/replica/payload.h"
@@ -24,6 +25,7 @@ typedef struct UpstreamStatus {
     UpstreamState state;
     int64_t down_since_ms; /* 0 if the link has never been up */
     Buffer last_failure;   /* empty once it is up */
+    bool is_backing_off;   /* it is in that long wait, which REPLICAOF ends */
     const Payload *payload;
     const Channel *channel;
 } UpstreamStatus;
