@@ -136,11 +136,13 @@ oo::class create Client {
 
     method Ready {direction milliseconds} {
         set flag [my varname event]
-        chan event $channel $direction [list set $flag 1]
+        chan event $channel $direction "[list set $flag 1]; [list chan event $channel $direction {}]"
         set timer [after $milliseconds [list append $flag ""]]
         set event 0
         vwait $flag
         after cancel $timer
+        # The timer may fire before Tcl has looked at the socket at all.
+        if {!$event} update
         chan event $channel $direction {}
         return $event
     }
