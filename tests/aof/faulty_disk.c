@@ -2,7 +2,8 @@
  * a fault is on while the file of its name exists there:
  *
  *   slow                 every sync takes as many milliseconds longer as the file says
- *   full                 a write to a file stores 5 bytes, and the next one fails with ENOSPC
+ *   full                 a write to a file stores 5 bytes, and the next one fails with ENOSPC; if the
+ *                        file says a word, only in files whose path holds it
  *   unreadable           a read of a log fails with EIO if it touches the offset that the file says
  *   dead                 writes and syncs fail with EIO in the folder that the file names
  *   no-links             link fails with EPERM
@@ -12,9 +13,9 @@
  *   child-stops          a child stops itself with SIGSTOP as it starts
  *   child-dies           a child kills itself as it starts
  *
- * The steps are write (to the log), sync, folder-sync, rename, truncate and fork. The library also notes in
- * `durable` what each sync has saved, and keeps a link to each synced file, from which a test can build what
- * a power cut leaves.
+ * The steps are read and write (of the log), sync, folder-sync, rename, truncate and fork. The library also
+ * notes in `durable` what each sync has saved, and keeps a link to each synced file, from which a test can
+ * build what a power cut leaves.
  */
 #include <dirent.h>
 #include <dlfcn.h>
@@ -157,12 +158,13 @@ int fdatasync(int fildes) {
 
 ssize_t write(int fd, const void *buf, size_t n) {
     static atomic_bool was_short;
+    char word[PATH_MAX];
     struct stat file;
     const bool is_file = fd > STDERR_FILENO && fstat(fd, &file) == 0 && S_ISREG(file.st_mode);
     if (is_file && (isDead(fd) || (pathHolds(fd, "/appendonly.aof") && !mayProceed("write")))) {
         return -1;
     }
-    if (is_file && isOn("full", "")) {
+    if (is_file && isOn("full", "") && (!readValue("full", word) || pathHolds(fd, word))) {
         if (atomic_exchange(&was_short, false) || n <= SHORT_WRITE) {
             errno = ENOSPC;
             return -1;
@@ -178,6 +180,9 @@ ssize_t pread(int fd, void *buf, size_t nbytes, off_t offset) {
     const off_t bad = readValue("unreadable", text) && pathHolds(fd, ".aof") ? strtol(text, NULL, 10) : -1;
     if (bad >= offset && bad - offset < (off_t)nbytes) {
         errno = EIO;
+        return -1;
+    }
+    if (pathHolds(fd, "/appendonly.aof") && !mayProceed("read")) {
         return -1;
     }
     return syscall(SYS_pread64, fd, buf, nbytes, offset);
