@@ -1,18 +1,18 @@
-# The one client of a recorded server. It follows each write with DEBUG DIGEST and says through ECHO what it has been
-# promised, so that the replies in the recording tell the checker what is owed: see simulator/promise.h.
+# The client that leads a scenario. It also tells the simulator what has been promised: see simulator/witness.h.
 #
-# While a file call is made to fail, any command may be refused, and then promises nothing.
+# While a call is made to fail, any command may be refused, and then promises nothing.
 
 set expects_errors 0
-set digest ""
 set serial 0
 
-# Sends the commands at once, notes the data's digest after them, and returns whether all were accepted.
+proc encode_all {commands} {
+    join [lmap command $commands {encode_command {*}$command}] ""
+}
+
+# Sends the commands at once, and returns whether all were accepted.
 proc accepts {args} {
-    lappend args {DEBUG DIGEST}
-    r write [join [lmap command $args {encode_command {*}$command}] ""]
+    r write [encode_all $args]
     set replies [lmap command $args {r read_typed}]
-    set ::digest [lindex $replies end 1]
     set errors [lsearch -all -inline -index 0 $replies error]
     assert {$::expects_errors || $errors eq ""} $errors
     expr {$errors eq ""}
@@ -22,12 +22,49 @@ proc insist {args} {
     wait_for {[accepts {*}$args]}
 }
 
-proc promise {name} {
-    r ECHO promise:$name
+proc tell {args} {
+    r ECHO "simulator: [join $args]"
 }
 
-proc claim_durable {digest} {
-    r ECHO durable:$digest
+proc promise {name} {
+    set ::promise $name
+    tell promise $name
+}
+
+# The data, as it is now, is on the disk.
+proc claim_durable {} {
+    tell mark
+    tell durable
+}
+
+# Each fault is KIND CALL N (simulator/faults.h), and counts calls from the one before it.
+proc plan_faults {args} {
+    set ::expects_errors 1
+    incr ::planned_faults [llength $args]
+    tell fault {*}$args
+}
+
+# Those that have happened, as KIND CALL.
+proc faults_met {} {
+    lmap {- fault} [regexp -all -inline -line {^simulator: fault (.*)$} [[server] whole_log]] {set fault}
+}
+
+proc has_met_all_faults {} {
+    expr {[llength [faults_met]] >= $::planned_faults}
+}
+
+# Repeats the script until the server has taken each of the paths (simulator/paths.c). One that is missed fails the
+# scenario, but only after its recording has been checked, which may tell why.
+proc until_reached {paths script} {
+    for {set left [expr {$::is_swept ? 1 : 40}]} {$left > 0 && $paths ne ""} {incr left -1} {
+        uplevel 1 $script
+        set log [[server] whole_log]
+        set paths [lmap path $paths {
+            if {[string first "simulator: reached $path\n" $log] >= 0} continue
+            set path
+        }]
+    }
+    lappend ::missed {*}$paths
 }
 
 proc persistence {field} {
@@ -66,7 +103,7 @@ proc random_write {} {
 proc random_pipeline {} {
     set commands [random_write]
     for {set more [random_choice {0 0 1 2}]} {$more > 0} {incr more -1} {
-        lappend commands {DEBUG DIGEST} {*}[random_write]
+        lappend commands {*}[random_write]
     }
     return $commands
 }
@@ -75,6 +112,26 @@ proc writes {pipelines} {
     while {[incr pipelines -1] >= 0} {
         wait_for {[accepts {*}[random_pipeline]]}
     }
+}
+
+# From tests/random, which knows every data command. Large ones would only slow the recoveries.
+proc generated_commands {count} {
+    for {set commands {}} {[llength $commands] < $count} {} {
+        set step [random_step]
+        if {[string length $step] < 700 && ![regexp { 70000|TODENSE} $step]} {
+            lappend commands {*}$step
+        }
+    }
+    return $commands
+}
+
+# Many get an error, and they change the database, so they have a connection of their own.
+proc generated_writes {pipelines} {
+    set client [connect]
+    while {[incr pipelines -1] >= 0} {
+        $client pipeline [generated_commands 10]
+    }
+    $client close
 }
 
 # The pauses let a rewrite's child hear silence, so that some writes fall after its end.
@@ -93,64 +150,66 @@ proc rewrite_is_over {} {
 }
 
 # Runs a command that forks, with writes right behind it. What the child saw is durable once it has succeeded.
-proc fork_beside_writes {command is_over status_field} {
-    set at_fork $::digest
+proc fork_beside_writes {command is_over status_field until} {
+    tell mark
     set has_begun [accepts $command {*}[random_pipeline]]
-    write_until $is_over
+    $until $is_over
     if {$has_begun && [persistence $status_field] eq "ok"} {
-        claim_durable $at_fork
+        tell durable
     } else {
         assert {$::expects_errors} "$command failed"
     }
 }
 
-proc rewrite {} {
-    fork_beside_writes BGREWRITEAOF {[rewrite_is_over]} aof_last_bgrewrite_status
+proc rewrite {{until write_until}} {
+    fork_beside_writes BGREWRITEAOF {[rewrite_is_over]} aof_last_bgrewrite_status $until
 }
 
 proc background_save {} {
-    fork_beside_writes BGSAVE {[persistence rdb_bgsave_in_progress] == 0} rdb_last_bgsave_status
+    fork_beside_writes BGSAVE {[persistence rdb_bgsave_in_progress] == 0} rdb_last_bgsave_status write_until
 }
 
 proc save {} {
     insist SAVE
-    claim_durable $::digest
+    claim_durable
 }
 
 proc wait_for_local_sync {} {
+    insist {INCR counter} {ECHO "simulator: mark"}
     assert_equal {1 0} [r WAITAOF 1 0 0]
-    claim_durable $::digest
+    tell durable
 }
 
-proc turn_log_on {policy} {
+proc turn_log_on {policy {until write_until}} {
     insist [list CONFIG SET appendfsync $policy appendonly yes]
     promise nothing
-    write_until {[persistence aof_state] eq "on"}
-    promise $policy
+    tell once-on $policy
+    $until {[persistence aof_state] eq "on"}
     writes 1
 }
 
 # The log outranks the snapshot until the configuration says otherwise, which a careful user does after a SAVE.
 proc turn_log_off {} {
     promise nothing
+    tell mark
     insist {CONFIG SET appendonly no}
     if {!$::expects_errors} {
-        claim_durable $::digest
+        tell durable
     }
     writes 2
-    insist SAVE
+    tell mark
+    wait_for {[lindex [r typed SAVE] 0] ne "error"}
     promise snapshots
-    claim_durable $::digest
+    tell durable
 }
 
 # --- Starting and stopping ---
 
-proc start_on_same_data {} {
-    if {[catch {[server] start} problem]} {
-        assert {$::expects_errors && [[server] wait_exit] eq "1"} $problem
-        [server] start
+# Each fault may cost one start. The checker holds the data of a restart to what was promised.
+proc start_despite_faults {} {
+    for {set refusals 1} {[catch {[server] start} problem]} {incr refusals} {
+        assert {$refusals <= [llength [faults_met]] && [[server] wait_exit] in {1 SIGKILL}} $problem
     }
-    assert_equal $::digest [r DEBUG DIGEST] "the data after a start"
 }
 
 proc shut_down {} {
@@ -158,8 +217,12 @@ proc shut_down {} {
     assert_equal 0 [[server] wait_exit] [[server] log_tail]
 }
 
+proc start_after_kill {} {
+    assert_equal SIGKILL [[server] wait_exit] [[server] log_tail]
+    start_despite_faults
+}
+
 proc kill_and_start {} {
-    r send ECHO kill:now
-    assert_equal SIGKILL [[server] wait_exit]
-    start_on_same_data
+    r send ECHO "simulator: kill"
+    start_after_kill
 }

@@ -2,18 +2,19 @@
 #
 #   make crash-test [SEED=1] [STATES=100000]
 #   make crash-test-bugs [BUGS="early_reply"]
+#   make check-planted-bugs
 
 SEED ?= 1
 STATES ?= 100000
-BUGS ?= $(patsubst tests/crash/bugs/%.sed,%,$(wildcard tests/crash/bugs/*.sed))
 
 CRASH_BUILD := $(BUILD)/tests/crash
 CRASH_SIMULATOR := $(CRASH_BUILD)/crash-simulator
 CRASH_OBJECTS := $(call objects_of,$(wildcard tests/crash/simulator/*.c)) $(BUILD)/objects/crash_server_main.o
 # Symbols are bound at the start, or each forked recovery would look them up again.
-CRASH_LINK = $(LINK) -Wl,-z,now,--wrap=send,--wrap=clock_gettime,--wrap=epoll_wait
+CRASH_LDFLAGS := -Wl,-z,now,--wrap=send,--wrap=clock_gettime,--wrap=epoll_wait \
+    -Wl,--wrap=pread,--wrap=fork,--wrap=pthread_create
 
-.PHONY: crash-test crash-test-bugs
+.PHONY: crash-test crash-test-bugs check-planted-bugs
 
 test-programs: $(CRASH_SIMULATOR)
 
@@ -23,26 +24,18 @@ $(BUILD)/objects/crash_server_main.o: src/server/main.c tests/crash/crash.mk $(G
 
 $(CRASH_SIMULATOR): $(CRASH_OBJECTS) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(CRASH_LINK)
+	$(LINK) $(CRASH_LDFLAGS)
 
 crash-test: all $(CRASH_SIMULATOR)
 	CRASH_STATES=$(STATES) $(TCLSH) tests/run.tcl --build $(BUILD) --seed $(SEED) --timeout 86400 \
 	    $(or $(TESTS),tests/crash)
 
-# A bug is a sed script whose first line names a source file. The edited copy is linked ahead of the library.
-define planted_bug_rules
-$(CRASH_BUILD)/$(1).c: tests/crash/bugs/$(1).sed $(shell sed -n '1s/^. //p' tests/crash/bugs/$(1).sed)
-	@mkdir -p $$(@D)
-	sed -f $$^ > $$@
-	@! cmp -s $$@ $$(word 2,$$^) || { echo "$$< no longer changes $$(word 2,$$^)"; exit 1; }
+# An edited copy of one source file is compiled, and linked ahead of the library.
+crash-test-bugs: test-programs
+	BUG_COMPILE='$(CC) $(LANGUAGE_FLAGS) -w -pthread $(SANITIZE_FLAGS) $(CPPFLAGS)' \
+	BUG_LINK='$(CC) $(ALL_LDFLAGS) $(QUICK_LINK)' BUG_LIBRARIES='$(LIBRARY) $(LDLIBS)' \
+	BUG_SIMULATOR='$(CRASH_LDFLAGS) $(CRASH_OBJECTS)' \
+	$(TCLSH) tests/run.tcl --build $(BUILD) --seed $(SEED) --verbose $(BUGS:%=--only %) tests/crash/bugs
 
-$(CRASH_SIMULATOR)-$(1): $(call objects_of,$(CRASH_BUILD)/$(1).c) $(CRASH_OBJECTS) $(LIBRARY)
-	$$(CRASH_LINK)
-endef
-
-ifneq ($(filter crash-test-bugs,$(MAKECMDGOALS)),)
-$(foreach bug,$(BUGS),$(eval $(call planted_bug_rules,$(bug))))
-endif
-
-crash-test-bugs: all $(BUGS:%=$(CRASH_SIMULATOR)-%)
-	CRASH_BUGS="$(BUGS)" $(TCLSH) tests/run.tcl --build $(BUILD) --seed $(SEED) tests/crash/bugs/planted.tcl
+check-planted-bugs:
+	$(TCLSH) tests/run.tcl --only "still applies" tests/crash/bugs

@@ -5,9 +5,9 @@ source tests/crash/helpers.tcl
 if {[is_long_run]} {
     lassign {1000 1} states_per_recording sparseness
 } elseif {[is_sanitized]} {
-    lassign {40 3} states_per_recording sparseness
+    lassign {30 4} states_per_recording sparseness
 } else {
-    lassign {280 1} states_per_recording sparseness
+    lassign {120 2} states_per_recording sparseness
 }
 
 set round 0

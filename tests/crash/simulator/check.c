@@ -14,13 +14,15 @@ enum {
     /* One recovery in so many is recorded, and crashes in its turn. */
     SECOND_CRASH_ODDS = 32,
     SECOND_CRASH_STATES = 10,
+    /* It also meets a fault at one of so many calls, if its start makes that many. */
+    RECOVERY_CALLS = 16,
     FRUITLESS_PASS_LIMIT = 20,
     SHOWN_STEPS = 14,
 };
 
 typedef struct Outcome {
     uint64_t fingerprint;
-    DataDigest digest;
+    uint64_t recovered; /* the fingerprint of the data */
 } Outcome;
 
 typedef struct Checker {
@@ -90,16 +92,17 @@ static bool failedToStart(const Checker *checker, const Crash *crash) {
 
 /* --- One crash --- */
 
-static bool judge(const Checker *checker, const Crash *crash, const DataDigest *recovered) {
+static bool judge(const Checker *checker, const Crash *crash, uint64_t recovered) {
     const bool is_like_kill = crash->cut.data == DATA_KEPT && crash->cut.names == NAMES_KEPT;
-    const size_t owed = is_like_kill ? crash->debt.after_kill : crash->debt.after_power_cut;
-    size_t version = 0;
-    if (!ledgerFindVersion(&checker->ledger, recovered, &version)) {
+    const uint64_t owed = is_like_kill ? crash->debt.after_kill : crash->debt.after_power_cut;
+    uint64_t version = 0;
+    if (!ledgerFindVersion(&checker->ledger, recovered, crash->last_event->step, &version)) {
         return violation(checker, crash, "the data is no prefix of what was executed");
     }
     return version >= owed ||
-           violation(checker, crash, "the data is as after write %zu, but write %zu was promised", version,
-                     owed);
+           violation(checker, crash,
+                     "the data is that of step %" PRIu64 ", but that of step %" PRIu64 " was promised",
+                     version, owed);
 }
 
 static bool crashAgain(Checker *checker, const Crash *crash, const Recording *recovery) {
@@ -116,15 +119,17 @@ static bool usesLog(const Crash *crash) {
     return crash->debt.promise != PROMISE_SNAPSHOTS;
 }
 
-static bool recoverOnce(const Checker *checker, const Crash *crash, DataDigest *recovered) {
-    return recoveryLoad(&crash->image, usesLog(crash), recovered) ? judge(checker, crash, recovered)
+static bool recoverOnce(const Checker *checker, const Crash *crash, uint64_t *recovered) {
+    return recoveryLoad(&crash->image, usesLog(crash), recovered) ? judge(checker, crash, *recovered)
                                                                   : failedToStart(checker, crash);
 }
 
-static bool recoverAndCrashAgain(Checker *checker, const Crash *crash, DataDigest *recovered) {
+static bool recoverAndCrashAgain(Checker *checker, const Crash *crash, uint64_t *recovered) {
     Recording *recovery = recordingOpen(NULL);
+    const FaultKind fault = (FaultKind)(FAULT_ERROR + randomBelow(FAULT_KIND_COUNT - FAULT_ERROR));
+    faultPlanAdd(&recovery->faults, (Fault){fault, CALL_ANY, 1 + randomBelow(RECOVERY_CALLS)});
     const bool holds = recoveryRecord(&crash->image, usesLog(crash), recovery, recovered)
-                           ? judge(checker, crash, recovered) && crashAgain(checker, crash, recovery)
+                           ? judge(checker, crash, *recovered) && crashAgain(checker, crash, recovery)
                            : failedToStart(checker, crash);
     recordingClose(recovery);
     return holds;
@@ -135,15 +140,15 @@ static bool checkCrash(Checker *checker, const Crash *crash) {
     for (size_t i = ARRAY_COUNT(Outcome, &checker->outcomes); i-- > 0;) {
         const Outcome *known = &ARRAY_ITEMS(Outcome, &checker->outcomes)[i];
         if (known->fingerprint == outcome.fingerprint) {
-            return judge(checker, crash, &known->digest);
+            return judge(checker, crash, known->recovered);
         }
     }
     /* Unbuffered, or each forked server would print the buffer again as it exits. */
     dprintf(STDOUT_FILENO, "state %016" PRIx64 " %d\n", outcome.fingerprint, checker->crashes);
     checker->states++;
     const bool holds = checker->crashes == 1 && randomBelow(SECOND_CRASH_ODDS) == 0
-                           ? recoverAndCrashAgain(checker, crash, &outcome.digest)
-                           : recoverOnce(checker, crash, &outcome.digest);
+                           ? recoverAndCrashAgain(checker, crash, &outcome.recovered)
+                           : recoverOnce(checker, crash, &outcome.recovered);
     bufferAppend(&checker->outcomes, &outcome, sizeof outcome);
     return holds;
 }
@@ -153,6 +158,16 @@ static bool tryCut(Checker *checker, const Disk *disk, const Event *last_event, 
         .last_event = last_event, .cut = cut, .debt = ledgerDebtAfter(&checker->ledger, last_event)};
     powerCutApply(cut, disk, &crash.image);
     const bool holds = checkCrash(checker, &crash);
+    imageFree(&crash.image);
+    return holds;
+}
+
+/* A restart in the recording is itself a recovery, from a kill or a clean stop. */
+static bool judgeRestart(const Checker *checker, const Disk *disk, const Event *previous,
+                         const Event *start) {
+    Crash crash = {.last_event = previous, .debt = ledgerDebtAfter(&checker->ledger, previous)};
+    powerCutApply(crash.cut, disk, &crash.image);
+    const bool holds = judge(checker, &crash, start->value);
     imageFree(&crash.image);
     return holds;
 }
@@ -186,10 +201,14 @@ static bool tryRandomCut(Checker *checker, const Disk *disk, const Event *last_e
 static bool runPass(Checker *checker, StepCheck *check, uint64_t sparseness) {
     Disk disk = {0};
     bool holds = true;
-    for (const Event *event = NULL; holds && (event = recordingNext(checker->recording, event)) != NULL;) {
+    for (const Event *event, *previous = NULL;
+         holds && (event = recordingNext(checker->recording, previous)) != NULL; previous = event) {
         diskApply(&disk, event);
-        if (event->step == checker->first_step ||
-            (event->step > checker->first_step && randomBelow(sparseness) == 0)) {
+        if (event->kind == EVENT_START && previous != NULL) {
+            holds = judgeRestart(checker, &disk, previous, event);
+        } else if (event->step == checker->first_step ||
+                   (event->step > checker->first_step && event->kind != EVENT_VERSION &&
+                    randomBelow(sparseness) == 0)) {
             holds = check(checker, &disk, event);
         }
     }
@@ -197,12 +216,14 @@ static bool runPass(Checker *checker, StepCheck *check, uint64_t sparseness) {
     return holds;
 }
 
-/* The step that completes the folder as it was found, or the failed call if the check starts there. */
+/* The step that completes the folder as it was found, or the first fault if the check starts there. */
 static uint64_t findFirstStep(const Checker *checker) {
-    const EventKind kind = checker->options->starts_at_fault ? EVENT_FAULT : EVENT_FOUND;
-    uint64_t step = checker->options->starts_at_fault ? UINT64_MAX : 0;
+    uint64_t step = 0;
     for (const Event *event = NULL; (event = recordingNext(checker->recording, event)) != NULL;) {
-        step = event->kind == kind ? event->step : step;
+        if (event->kind == EVENT_FAULT && checker->options->starts_at_fault) {
+            return event->step;
+        }
+        step = event->kind == EVENT_FOUND ? event->step : step;
     }
     return step;
 }

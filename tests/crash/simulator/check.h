@@ -9,7 +9,7 @@ typedef struct CheckOptions {
     uint64_t states;
     uint64_t sparseness;       /* only one step in this many, at random, gets the extremes */
     bool keeps_sector_order;   /* for a log without checksums, which promises nothing else */
-    bool starts_at_fault;      /* leaves out the steps before the failed call */
+    bool starts_at_fault;      /* leaves out the steps before the first fault */
     const char *evidence_path; /* a folder to create for the disk of a violation */
 } CheckOptions;
 

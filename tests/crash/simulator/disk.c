@@ -88,9 +88,7 @@ void diskApply(Disk *disk, const Event *event) {
     case EVENT_UNLINK:
         ARRAY_APPEND(Change, &disk->name_changes, .event = event);
         break;
-    case EVENT_SEND:
-    case EVENT_SHUTDOWN:
-    case EVENT_FAULT:
+    default:
         break;
     }
 }

@@ -4,6 +4,7 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
+#include "fingerprint.h"
 #include "os/file.h"
 #include "require.h"
 
@@ -17,20 +18,12 @@ static bool isReadAtStart(const char *name) {
     return strstr(name, "temp-") != name && strstr(name, ".torn-") == NULL;
 }
 
-/* FNV-1a. A CRC would not do: a snapshot ends in its own, so all those of one length would look the same. */
-static uint64_t addToHash(uint64_t hash, Slice bytes) {
-    for (size_t i = 0; i < bytes.length; i++) {
-        hash = (hash ^ (unsigned char)bytes.data[i]) * 0x100000001b3U;
-    }
-    return hash;
-}
-
 uint64_t imageFingerprint(const Image *image) {
     uint64_t sum = 0;
     for (size_t i = 0; i < image->count; i++) {
         const ImageFile *file = &image->files[i];
         const Slice bytes = isReadAtStart(file->name) ? bufferSlice(&file->bytes) : SLICE("");
-        sum += addToHash(addToHash(bytes.length, sliceOf(file->name)), bytes);
+        sum += fingerprintAdd(fingerprintAdd(bytes.length, sliceOf(file->name)), bytes);
     }
     return sum;
 }

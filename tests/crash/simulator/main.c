@@ -1,28 +1,35 @@
 /* The server under a recorder, and the checker of its recordings: see docs/crash-simulator.md. */
 #include <stdlib.h>
 
+#include "aof/limits.h"
 #include "base/random.h"
 #include "check.h"
 #include "os/file.h"
 #include "recorder.h"
 #include "recovery.h"
 #include "require.h"
+#include "virtual_clock.h"
 
 static const char usage[] =
-    "Usage: crash-simulator record RECORDING [--longest-sync-us N] [--no-space N | --io-error N |\n"
-    "                              --short-write N] -- redoubt-server [ARGUMENT ...]\n"
+    "Usage: crash-simulator record RECORDING [--longest-sync-us N] [--short-turns 1] [--small-limits 1]\n"
+    "                              [--faults 'KIND CALL N ...'] -- redoubt-server [ARGUMENT ...]\n"
     "       crash-simulator check RECORDING [--seed N] [--states N] [--sparseness N] [--in-order 1]\n"
     "                              [--from-fault 1] [-- --DIRECTIVE VALUE ...]\n"
     "       crash-simulator show RECORDING\n";
 
-/* The number after `flag`, among the words up to "--" or NULL. */
-static uint64_t option(char **words, const char *flag, uint64_t fallback) {
+/* The word after `flag`, among those up to "--" or NULL. */
+static const char *textOption(char **words, const char *flag) {
     for (; words[0] != NULL && words[1] != NULL && strcmp(words[0], "--") != 0; words += 2) {
         if (strcmp(words[0], flag) == 0) {
-            return strtoull(words[1], NULL, 10);
+            return words[1];
         }
     }
-    return fallback;
+    return "";
+}
+
+static uint64_t option(char **words, const char *flag, uint64_t fallback) {
+    const char *text = textOption(words, flag);
+    return *text != '\0' ? strtoull(text, NULL, 10) : fallback;
 }
 
 /* The words after "--". */
@@ -33,21 +40,39 @@ static char **serverWords(char **words) {
     return *words != NULL ? words + 1 : words;
 }
 
+/* The handshake takes real time, so it keeps its limit. A pipe holds at least a page. */
+static void useSmallLimits(void) {
+    aof_limits.gathered_bytes = 100;
+    aof_limits.congested_bytes = 1500;
+    aof_limits.diff_block_bytes = 200;
+    aof_limits.diff_pipe_bytes = 4096;
+    aof_limits.diff_send_bytes = 300;
+    aof_limits.diff_child_bytes = 8192;
+    aof_limits.handover_loop_bytes = 150;
+    aof_limits.handover_sync_bytes = 600;
+    aof_limits.handover_step_bytes = 400;
+    aof_limits.draft_write_back_bytes = 300;
+    aof_limits.draft_sync_bytes = 3000;
+    aof_limits.early_sync_bytes = 200;
+}
+
 static _Noreturn void record(const char *path, char **words) {
-    static const char *const fault_flags[] = {[FAULT_NO_SPACE] = "--no-space",
-                                              [FAULT_IO_ERROR] = "--io-error",
-                                              [FAULT_SHORT_WRITE] = "--short-write"};
-    RecorderOptions options = {.longest_sync_us = option(words, "--longest-sync-us", 0)};
-    for (FaultKind fault = 0; options.failing_call == 0 && fault <= FAULT_SHORT_WRITE; fault++) {
-        options.fault = fault;
-        options.failing_call = option(words, fault_flags[fault], 0);
+    Recording *recording = recordingOpen(path);
+    if (!recording->has_started) {
+        faultPlanAddText(&recording->faults, textOption(words, "--faults"));
+    }
+    if (option(words, "--short-turns", 0)) {
+        virtualClockUseShortTurns();
+    }
+    if (option(words, "--small-limits", 0)) {
+        useSmallLimits();
     }
     char **command = serverWords(words);
     int count = 0;
     while (command[count] != NULL) {
         count++;
     }
-    recorderStart(recordingOpen(path), options);
+    recorderStart(recording, option(words, "--longest-sync-us", 0));
     _exit(serverMain(count, command));
 }
 
@@ -79,6 +104,7 @@ static int show(const char *path) {
 }
 
 int main(int argc, char **argv) {
+    require(setenv("REDOUBT_CHECK_INVARIANTS", "1", 1) == 0, "turn on the check of invariants");
     const char *action = argc >= 3 ? argv[1] : "";
     if (strcmp(action, "record") == 0) {
         record(argv[2], argv + 3);

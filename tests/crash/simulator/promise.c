@@ -6,14 +6,20 @@
 static const int64_t EVERYSEC_BOUND_NS = 2000000000;
 
 typedef struct Version {
-    DataDigest digest;
-    int64_t acknowledged_ns;
+    uint64_t step;
+    uint64_t fingerprint;
+    Promise promise;
+    int64_t acknowledged_ns; /* when it or a later one was, or 0 */
 } Version;
 
 typedef struct LedgerReader {
     Ledger ledger;
     Debt debt;
     bool has_promise;
+    bool has_had_fault;
+    uint64_t newest;
+    uint64_t newest_known; /* to any client */
+    uint64_t marked;
 } LedgerReader;
 
 const char *promiseName(Promise promise) {
@@ -21,56 +27,48 @@ const char *promiseName(Promise promise) {
     return names[promise];
 }
 
-bool ledgerFindVersion(const Ledger *ledger, const DataDigest *digest, size_t *version) {
-    for (*version = ARRAY_COUNT(Version, &ledger->versions); (*version)-- > 0;) {
-        if (strcmp(ARRAY_ITEMS(Version, &ledger->versions)[*version].digest.hex, digest->hex) == 0) {
+bool ledgerFindVersion(const Ledger *ledger, uint64_t fingerprint, uint64_t last_step, uint64_t *version) {
+    for (size_t i = ARRAY_COUNT(Version, &ledger->versions); i-- > 0;) {
+        const Version *each = &ARRAY_ITEMS(Version, &ledger->versions)[i];
+        if (each->fingerprint == fingerprint && (each->step <= last_step || i == 0)) {
+            *version = each->step;
             return true;
         }
     }
     return false;
 }
 
-static void oweAtLeast(size_t *owed, size_t version) {
-    *owed = version > *owed ? version : *owed;
-}
-
-/* What is lost under everysec may span 2 seconds, back from the newest acknowledgement. */
-static size_t newestBeyondBound(const Version *versions, size_t newest) {
-    size_t version = newest;
-    while (version > 0 &&
-           versions[newest].acknowledged_ns - versions[version].acknowledged_ns <= EVERYSEC_BOUND_NS) {
-        version--;
+static Version *versionAt(const LedgerReader *reader, uint64_t step) {
+    Version *version = ARRAY_ITEMS(Version, &reader->ledger.versions);
+    while (version->step != step) {
+        version++;
     }
     return version;
 }
 
-static void acknowledge(LedgerReader *reader, const DataDigest *digest, int64_t now_ns) {
-    Buffer *versions = &reader->ledger.versions;
-    const size_t newest = ARRAY_COUNT(Version, versions);
-    size_t known = 0;
-    if (ledgerFindVersion(&reader->ledger, digest, &known) && known + 1 == newest) {
-        return; /* the write was refused */
-    }
-    ARRAY_APPEND(Version, versions, *digest, now_ns);
+static void disclose(LedgerReader *reader, uint64_t version) {
     Debt *debt = &reader->debt;
-    if (debt->promise == PROMISE_ALWAYS) {
-        debt->after_power_cut = newest;
-    } else if (debt->promise == PROMISE_EVERYSEC) {
-        oweAtLeast(&debt->after_power_cut, newestBeyondBound(ARRAY_ITEMS(Version, versions), newest));
-    }
-    if (debt->promise != PROMISE_NOTHING && debt->promise != PROMISE_SNAPSHOTS) {
-        debt->after_kill = newest;
+    const Promise made_under = versionAt(reader, version)->promise;
+    const Promise weaker = made_under > debt->promise ? made_under : debt->promise;
+    raiseTo(&reader->newest_known, version);
+    raiseTo(&debt->after_kill, weaker < PROMISE_NOTHING ? version : 0);
+    raiseTo(&debt->after_power_cut, weaker == PROMISE_ALWAYS ? version : 0);
+}
+
+/* What is lost under everysec may span 2 seconds, back from the newest acknowledgement. */
+static void acknowledge(LedgerReader *reader, uint64_t version, int64_t now_ns) {
+    disclose(reader, version);
+    const Version *last = versionAt(reader, version);
+    for (Version *each = ARRAY_ITEMS(Version, &reader->ledger.versions); each <= last; each++) {
+        each->acknowledged_ns = each->acknowledged_ns != 0 ? each->acknowledged_ns : now_ns;
+        if (reader->debt.promise == PROMISE_EVERYSEC && each->promise <= PROMISE_EVERYSEC &&
+            now_ns - each->acknowledged_ns > EVERYSEC_BOUND_NS) {
+            raiseTo(&reader->debt.after_power_cut, each->step);
+        }
     }
 }
 
-static void noteDurable(LedgerReader *reader, const DataDigest *digest) {
-    size_t version = 0;
-    require(ledgerFindVersion(&reader->ledger, digest, &version), "find the version that is called durable");
-    oweAtLeast(&reader->debt.after_power_cut, version);
-    oweAtLeast(&reader->debt.after_kill, version);
-}
-
-static void notePromise(LedgerReader *reader, Slice name) {
+static void notePromise(LedgerReader *reader, Slice name, bool covers_the_past) {
     Promise promise = 0;
     while (promise < PROMISE_COUNT && !sliceIs(name, promiseName(promise))) {
         promise++;
@@ -80,55 +78,71 @@ static void notePromise(LedgerReader *reader, Slice name) {
     for (size_t i = 0; !reader->has_promise && i < ARRAY_COUNT(Debt, &reader->ledger.debts); i++) {
         ARRAY_ITEMS(Debt, &reader->ledger.debts)[i].promise = promise;
     }
+    for (size_t i = 0; covers_the_past && i < ARRAY_COUNT(Version, &reader->ledger.versions); i++) {
+        ARRAY_ITEMS(Version, &reader->ledger.versions)[i].promise = promise;
+    }
+    if (covers_the_past && reader->newest_known > 0) {
+        disclose(reader, reader->newest_known);
+    }
     reader->has_promise = true;
 }
 
-static bool takePrefix(Slice *text, Slice prefix) {
-    if (!sliceEquals(slicePrefix(*text, prefix.length), prefix)) {
-        return false;
-    }
-    *text = (Slice){text->data + prefix.length, text->length - prefix.length};
-    return true;
-}
-
-static bool parseDigest(Slice text, DataDigest *digest) {
-    (void)snprintf(digest->hex, sizeof digest->hex, "%.*s", SLICE_FORMAT(text));
-    return text.length == SHA1_HEX_LENGTH && strspn(digest->hex, "0123456789abcdef") == SHA1_HEX_LENGTH;
-}
-
-static void readLine(LedgerReader *reader, Slice line, int64_t now_ns) {
-    DataDigest digest;
-    if (takePrefix(&line, SLICE("promise:"))) {
-        notePromise(reader, line);
-    } else if (takePrefix(&line, SLICE("durable:")) && parseDigest(line, &digest)) {
-        noteDurable(reader, &digest);
-    } else if (takePrefix(&line, SLICE("+")) && parseDigest(line, &digest)) {
-        acknowledge(reader, &digest, now_ns);
+static void readWords(LedgerReader *reader, Slice words, int64_t now_ns) {
+    if (takePrefix(&words, SLICE("promise "))) {
+        notePromise(reader, words, !reader->has_promise);
+    } else if (takePrefix(&words, SLICE("promise-all "))) {
+        notePromise(reader, words, true);
+    } else if (sliceIs(words, "acknowledged")) {
+        acknowledge(reader, reader->newest, now_ns);
+    } else if (sliceIs(words, "mark")) {
+        reader->marked = reader->newest;
+    } else {
+        require(sliceIs(words, "durable"), "understand a scenario's words");
+        raiseTo(&reader->debt.after_power_cut, reader->marked);
+        raiseTo(&reader->debt.after_kill, reader->marked);
     }
 }
 
-static void readReplies(LedgerReader *reader, const Event *send) {
-    const char *line = eventBytes(send).data;
-    const char *end = line + send->length;
-    for (const char *stop; (stop = memmem(line, (size_t)(end - line), "\r\n", 2)) != NULL; line = stop + 2) {
-        readLine(reader, (Slice){line, (size_t)(stop - line)}, send->virtual_ns);
+static void readEvent(LedgerReader *reader, const Event *event) {
+    switch (event->kind) {
+    case EVENT_START:
+    case EVENT_VERSION:
+        ARRAY_APPEND(Version, &reader->ledger.versions, event->step, event->value, reader->debt.promise, 0);
+        reader->newest = event->step;
+        break;
+    case EVENT_ACKNOWLEDGED:
+        acknowledge(reader, event->value, event->virtual_ns);
+        break;
+    case EVENT_SHOWN:
+        /* During a fault, only `always` keeps unlogged writes from readers. */
+        if (!reader->has_had_fault || reader->debt.promise == PROMISE_ALWAYS) {
+            disclose(reader, event->value);
+        }
+        break;
+    case EVENT_WORDS:
+        readWords(reader, eventBytes(event), event->virtual_ns);
+        break;
+    case EVENT_SHUTDOWN:
+        raiseTo(&reader->debt.after_power_cut, reader->debt.after_kill);
+        break;
+    case EVENT_FAULT:
+        reader->has_had_fault = true;
+        break;
+    default:
+        break;
     }
 }
 
 Ledger ledgerRead(const Recording *recording) {
     LedgerReader reader = {0};
     for (const Event *event = NULL; (event = recordingNext(recording, event)) != NULL;) {
-        if (event->kind == EVENT_SEND) {
-            readReplies(&reader, event);
-        } else if (event->kind == EVENT_SHUTDOWN) {
-            reader.debt.after_power_cut = reader.debt.after_kill;
-        }
+        readEvent(&reader, event);
         /* A process that was killed as it recorded leaves a gap in the steps. */
         while (ARRAY_COUNT(Debt, &reader.ledger.debts) <= event->step) {
             bufferAppend(&reader.ledger.debts, &reader.debt, sizeof reader.debt);
         }
     }
-    require(reader.has_promise && reader.ledger.versions.length > 0, "find a promise and a digest");
+    require(reader.has_promise, "find a promise");
     return reader.ledger;
 }
 

@@ -1,16 +1,17 @@
-/* What the server owes at each step, read from the replies that it sent.
+/* What the server owes at each step of a recording.
  *
- * One client makes every write, and follows each with DEBUG DIGEST. Those replies are the versions that the
- * data went through, and a version is acknowledged when its digest is sent. The first is the data that the
- * server started on. The client states its terms through ECHO:
+ * That follows from the versions that its clients have learnt of (witness.h), and from the scenario's words:
  *
- *   promise:NAME     The promise from here on. The first one also covers the start.
- *   durable:DIGEST   That version is on the disk, as after SAVE or WAITAOF. */
+ *   promise NAME       The promise for the versions from here on. The first one also covers the start.
+ *   promise-all NAME   The same, and for all that has been acknowledged or shown so far.
+ *   acknowledged       The newest version has been acknowledged, as by a replica to its primary.
+ *   mark               Remembers the newest version.
+ *   durable            That version is on the disk, as after SAVE or WAITAOF. */
 #pragma once
 
 #include "recording.h"
-#include "sha/sha.h"
 
+/* The strongest comes first. */
 typedef enum Promise {
     PROMISE_ALWAYS,
     PROMISE_EVERYSEC,
@@ -20,15 +21,11 @@ typedef enum Promise {
     PROMISE_COUNT,
 } Promise;
 
-typedef struct DataDigest {
-    char hex[SHA1_HEX_LENGTH + 1];
-} DataDigest;
-
 /* The oldest versions that may come back. */
 typedef struct Debt {
     Promise promise;
-    size_t after_kill;
-    size_t after_power_cut;
+    uint64_t after_kill;
+    uint64_t after_power_cut;
 } Debt;
 
 typedef struct Ledger {
@@ -41,7 +38,8 @@ void ledgerFree(Ledger *ledger);
 
 Debt ledgerDebtAfter(const Ledger *ledger, const Event *event);
 
-/* Returns false if the data never was like that. */
-bool ledgerFindVersion(const Ledger *ledger, const DataDigest *digest, size_t *version);
+/* Finds the newest version with that data, up to a step. The first counts from the beginning. Returns false
+ * if the data never was like that. */
+bool ledgerFindVersion(const Ledger *ledger, uint64_t fingerprint, uint64_t last_step, uint64_t *version);
 
 const char *promiseName(Promise promise);

@@ -1,22 +1,13 @@
-/* Sits under the server's file calls (os/file_calls.h) and its sends, records them, and can fail one. Syncs
- * are only recorded: what they make durable is for the simulated disk to say.
- *
- * ECHO kill:now kills the server. A signal from outside could fall between a call and its record. */
+/* Sits under the server's file calls (os/file_calls.h), reads, forks, thread starts and sends. It records
+ * them, and fails those that the recording's plan names. Syncs are only recorded: what they make durable is
+ * for the simulated disk to say. */
 #pragma once
 
 #include "recording.h"
 
-typedef enum FaultKind {
-    FAULT_NO_SPACE,
-    FAULT_IO_ERROR,
-    FAULT_SHORT_WRITE, /* half is written, and the next write finds no space */
-} FaultKind;
+/* Call in the data folder, before the server starts. Each sync takes a random real time, up to the given one.
+ * A call of exit() is recorded as a clean shutdown. */
+void recorderStart(Recording *recording, uint64_t longest_sync_us);
 
-typedef struct RecorderOptions {
-    uint64_t longest_sync_us; /* each sync takes a random real time up to this */
-    uint64_t failing_call; /* counted from 1 over the whole recording; for a short write, only writes count */
-    FaultKind fault;
-} RecorderOptions;
-
-/* Call in the data folder, before the server starts. A call of exit() is recorded as a clean shutdown. */
-void recorderStart(Recording *recording, RecorderOptions options);
+/* Call just before the loop's first turn. */
+void recorderNoteReady(void);

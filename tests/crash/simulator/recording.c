@@ -7,8 +7,7 @@
 #include "require.h"
 
 enum {
-    RECORDING_SIZE = 64 << 20,
-    SHOWN_REPLY_BYTES = 60,
+    RECORDING_SIZE = 64 << 20
 };
 
 static void initLock(pthread_mutex_t *lock) {
@@ -65,6 +64,14 @@ void recordingAppend(Recording *recording, Event event, Slice bytes) {
     __atomic_store_n(&recording->length, recording->length + storedSize(&event), __ATOMIC_RELEASE);
 }
 
+uint64_t recordingAdd(Recording *recording, Event event, Slice bytes) {
+    recordingLock(recording);
+    const uint64_t step = recording->steps;
+    recordingAppend(recording, event, bytes);
+    recordingUnlock(recording);
+    return step;
+}
+
 const Event *recordingNext(const Recording *recording, const Event *previous) {
     const char *next = previous != NULL ? (const char *)previous + storedSize(previous) : recording->events;
     return next < recording->events + recording->length ? (const Event *)next : NULL;
@@ -86,9 +93,13 @@ void eventDescribe(const Event *event, Buffer *out) {
         [EVENT_RENAME] = "rename",
         [EVENT_LINK] = "link",
         [EVENT_UNLINK] = "unlink",
-        [EVENT_SEND] = "send",
+        [EVENT_START] = "start",
+        [EVENT_VERSION] = "new version of the data",
+        [EVENT_ACKNOWLEDGED] = "acknowledge",
+        [EVENT_SHOWN] = "show",
+        [EVENT_WORDS] = "the scenario says",
         [EVENT_SHUTDOWN] = "clean shutdown",
-        [EVENT_FAULT] = "fault in",
+        [EVENT_FAULT] = "fault:",
     };
     bufferPrintf(out, "%" PRIu64 " (%.3f s): %s", event->step, (double)event->virtual_ns / 1e9,
                  kinds[event->kind]);
@@ -102,8 +113,16 @@ void eventDescribe(const Event *event, Buffer *out) {
         bufferPrintf(out, " %zu bytes at %" PRIu64, event->length, event->offset);
     } else if (event->began_step != 0) {
         bufferPrintf(out, " of the steps before %" PRIu64, event->began_step);
-    } else if (event->kind == EVENT_SEND) {
-        bufferAppendByte(out, ' ');
-        bufferAppendQuoted(out, slicePrefix(eventBytes(event), SHOWN_REPLY_BYTES));
+    } else if (event->kind == EVENT_ACKNOWLEDGED || event->kind == EVENT_SHOWN) {
+        bufferPrintf(out, " the version of step %" PRIu64 " in ", event->value);
+        bufferAppendQuoted(out, eventBytes(event));
+    } else if (event->kind == EVENT_WORDS) {
+        bufferPrintf(out, " %.*s", SLICE_FORMAT(eventBytes(event)));
     }
+}
+
+bool takePrefix(Slice *text, Slice prefix) {
+    const bool has_prefix = sliceStartsWith(*text, prefix);
+    *text = sliceFrom(*text, has_prefix ? prefix.length : 0);
+    return has_prefix;
 }

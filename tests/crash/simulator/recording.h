@@ -1,4 +1,4 @@
-/* A recording: what a server did to its data folder and sent to its clients, in the order in which it
+/* A recording: what a server did to its data, its folder and its clients, in the order in which it
  * happened.
  *
  * It is a shared mapping, so that threads, forked children and a restarted server all add to the same one. */
@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "base/buffer.h"
+#include "faults.h"
 
 typedef enum EventKind {
     EVENT_FOUND, /* `name` held `bytes` before the server first started */
@@ -20,9 +21,13 @@ typedef enum EventKind {
     EVENT_RENAME,
     EVENT_LINK,
     EVENT_UNLINK,
-    EVENT_SEND,
+    EVENT_START,        /* the server is ready, with data whose fingerprint is `value` */
+    EVENT_VERSION,      /* the data has changed, to that */
+    EVENT_ACKNOWLEDGED, /* `bytes` told its writer of the version that was recorded at step `value` */
+    EVENT_SHOWN,        /* or told anybody else */
+    EVENT_WORDS,        /* of the scenario: see promise.h */
     EVENT_SHUTDOWN,
-    EVENT_FAULT, /* the call `name` was made to fail */
+    EVENT_FAULT, /* `name` says which */
 } EventKind;
 
 enum {
@@ -35,6 +40,7 @@ typedef struct Event {
     uint64_t began_step; /* a sync is recorded when it ends, and covers the steps before this one */
     uint64_t inode;
     uint64_t offset; /* of a write, or the length that a truncation leaves */
+    uint64_t value;
     int64_t virtual_ns;
     int64_t modified_ns; /* the file's time of change */
     char name[EVENT_NAME_SIZE];
@@ -46,7 +52,7 @@ typedef struct Recording {
     pthread_mutex_t lock;
     _Atomic int64_t virtual_ns;
     _Atomic uint64_t steps;
-    uint64_t counted_calls; /* towards the one that is to fail */
+    FaultPlan faults;
     bool has_started;
     size_t length;
     _Alignas(Event) char events[];
@@ -63,8 +69,18 @@ void recordingUnlock(Recording *recording);
 /* Fills in the step, the virtual time and the length. */
 void recordingAppend(Recording *recording, Event event, Slice bytes);
 
+/* The same, for a caller without the lock. Returns the step. */
+uint64_t recordingAdd(Recording *recording, Event event, Slice bytes);
+
 /* The event after `previous`, the first after NULL, and NULL after the last. */
 const Event *recordingNext(const Recording *recording, const Event *previous);
 
 Slice eventBytes(const Event *event);
 void eventDescribe(const Event *event, Buffer *out);
+
+static inline void raiseTo(uint64_t *step, uint64_t least) {
+    *step = least > *step ? least : *step;
+}
+
+/* For reading the scenario's words. */
+bool takePrefix(Slice *text, Slice prefix);

@@ -5,18 +5,20 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include "aof/switch.h"
 #include "config/settings/aof.h"
 #include "net/client.h"
 #include "os/file.h"
+#include "promise.h"
 #include "recorder.h"
 #include "require.h"
 #include "server/load_data.h"
 #include "server/loop.h"
 #include "store/db.h"
-#include "store/digest.h"
+#include "versions.h"
 
 enum {
     TIME_LIMIT_S = 60,
@@ -31,8 +33,9 @@ static struct {
     char scratch[SCRATCH_PATH_SIZE];
     char data_folder[FILE_PATH_SIZE];
     int log_fd;
-    DataDigest *report; /* shared with the forks */
-    int loader;         /* a socket to the fork that serves recoveryLoad */
+    Recording *recording;
+    uint64_t *report; /* shared with the forks */
+    int loader;       /* a socket to the fork that serves recoveryLoad */
 } recovery = {.loader = -1};
 
 /* --- Hosting --- */
@@ -55,15 +58,17 @@ void recoveryHost(char **flags, int (*work)(char **words), char **words) {
     recovery.work = work;
     recovery.log_fd = memfd_create("server log", 0);
     recovery.report =
-        mmap(NULL, sizeof(DataDigest), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+        mmap(NULL, sizeof *recovery.report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     require(recovery.log_fd >= 0 && recovery.report != MAP_FAILED, "share memory");
     require(makeScratchIn("/dev/shm") || makeScratchIn("/tmp"), "create a scratch folder");
     (void)snprintf(recovery.data_folder, sizeof recovery.data_folder, "%s/data", recovery.scratch);
+    require(mkdir(recovery.data_folder, 0755) == 0, "create a data folder");
     char socket_path[FILE_PATH_SIZE];
     (void)snprintf(socket_path, sizeof socket_path, "%s/socket", recovery.scratch);
     /* clang-format off */
     char *const usual[] = {
         "redoubt-server",
+        "--dir", recovery.data_folder,
         "--port", "0",
         "--unixsocket", socket_path,
         "--loglevel", "warning",
@@ -102,13 +107,6 @@ static void enterDataFolder(bool appendonly) {
     aof_settings.appendonly = appendonly;
 }
 
-static void reportData(void) {
-    const Digest digest = digestOfAllData();
-    for (size_t i = 0; i < SHA1_SIZE; i++) {
-        (void)snprintf(recovery.report->hex + 2 * i, 3, "%02x", digest.bytes[i]);
-    }
-}
-
 static int connectClient(void) {
     int ends[2];
     require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0 && clientCreate(ends[0]) != NULL,
@@ -118,16 +116,20 @@ static int connectClient(void) {
 
 /* A shutdown sends no more replies to the client that asks for it, so that is another. */
 static void queueWriteAndShutdown(void) {
-    dprintf(connectClient(), "ECHO promise:%s\r\nDEBUG DIGEST\r\nINCR recoveries\r\nDEBUG DIGEST\r\n",
+    dprintf(connectClient(), "ECHO 'simulator: promise %s'\r\nEXISTS counter\r\nINCR recoveries\r\n",
             promiseName(aof_settings.appendonly ? PROMISE_ALWAYS : PROMISE_SNAPSHOTS));
     dprintf(connectClient(), "SHUTDOWN\r\n");
 }
 
 void recoveryOnReady(void) {
     if (recovery.work != NULL) {
-        reportData();
+        *recovery.report = dataFingerprint();
+        recordingLock(recovery.recording);
+        recovery.recording->faults = (FaultPlan){0};
+        recordingUnlock(recovery.recording);
         queueWriteAndShutdown();
     }
+    recorderNoteReady();
     loopRun();
 }
 
@@ -138,7 +140,7 @@ static _Noreturn void loadOnRequest(int host) {
         if (!loadDataFromDisk()) {
             break;
         }
-        reportData();
+        *recovery.report = dataFingerprint();
         aofTurnOff();
         dbFlush(NULL, false);
         require(write(host, "!", 1) == 1, "answer the checker");
@@ -170,11 +172,11 @@ static void startLoader(void) {
 
 static void setStage(const Image *image) {
     imageWrite(image, recovery.data_folder);
-    *recovery.report = (DataDigest){0};
+    *recovery.report = 0;
     require(ftruncate(recovery.log_fd, 0) == 0 && lseek(recovery.log_fd, 0, SEEK_SET) == 0, "empty the log");
 }
 
-bool recoveryLoad(const Image *image, bool appendonly, DataDigest *digest) {
+bool recoveryLoad(const Image *image, bool appendonly, uint64_t *fingerprint) {
     if (recovery.loader < 0) {
         startLoader();
     }
@@ -182,27 +184,40 @@ bool recoveryLoad(const Image *image, bool appendonly, DataDigest *digest) {
     char answer = 0;
     const bool started =
         write(recovery.loader, &appendonly, 1) == 1 && read(recovery.loader, &answer, 1) == 1;
-    *digest = *recovery.report;
+    *fingerprint = *recovery.report;
     return started;
 }
 
-bool recoveryRecord(const Image *image, bool appendonly, Recording *recording, DataDigest *digest) {
-    setStage(image);
+/* Returns its status, as waitpid gives it. */
+static int runRecordedServer(bool appendonly) {
     const pid_t pid = forkServer();
     if (pid == 0) {
         enterDataFolder(appendonly);
-        recorderStart(recording, (RecorderOptions){0});
+        recorderStart(recovery.recording, 0);
         longjmp(recovery.before_load, 1);
     }
     int status = 0;
     require(waitpid(pid, &status, 0) == pid, "wait for a recovery");
-    *digest = *recovery.report;
+    return status;
+}
+
+static bool isRefusalOrKill(int status) {
+    return WIFEXITED(status) ? WEXITSTATUS(status) == EXIT_FAILURE : WTERMSIG(status) == SIGKILL;
+}
+
+bool recoveryRecord(const Image *image, bool appendonly, Recording *recording, uint64_t *fingerprint) {
+    setStage(image);
+    recovery.recording = recording;
+    int status = runRecordedServer(appendonly);
+    if (recording->faults.next > 0 && isRefusalOrKill(status)) {
+        status = runRecordedServer(appendonly);
+    }
+    *fingerprint = *recovery.report;
     return status == 0;
 }
 
 void recoveryAppendLog(Buffer *out) {
-    FileMap map;
-    require(fileMap(recovery.log_fd, &map), "read the log");
-    bufferAppend(out, map.bytes, map.size);
-    fileUnmap(&map);
+    char path[FILE_PATH_SIZE];
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", recovery.log_fd);
+    require(fileReadWhole(path, SIZE_MAX, out), "read the log");
 }

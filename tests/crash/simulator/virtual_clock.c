@@ -1,7 +1,6 @@
 #include "virtual_clock.h"
 
 #include <stdatomic.h>
-#include <sys/epoll.h>
 #include <time.h>
 
 enum {
@@ -9,17 +8,21 @@ enum {
     MILLISECOND_NS = 1000000,
     /* The server measures its cycle counter by spinning until the clock moves. */
     READING_NS = 2000,
-    BUSY_TURN_MS = 30,
-    IDLE_TURN_MS = 100,
+    BUSY_TURN_NS = 30 * MILLISECOND_NS,
+    IDLE_TURN_NS = 100 * MILLISECOND_NS,
+    SHORT_BUSY_TURN_NS = 1500000,
+    /* With short turns, a client that is late by so many idle ones still seems to have come straight back. */
+    SHORT_IDLE_TURN_NS = 200000,
+    SHORT_IDLE_TURNS = 25,
     REAL_WAIT_MS = 2,
     UPTIME_AT_START_S = 1000,
 };
 
 int __real_clock_gettime(clockid_t clock, struct timespec *time);
-int __real_epoll_wait(int fd, struct epoll_event *events, int capacity, int timeout_ms);
 
 static _Atomic int64_t private_elapsed_ns;
 static _Atomic int64_t *elapsed = &private_elapsed_ns;
+static bool has_short_turns;
 
 void virtualClockShare(_Atomic int64_t *elapsed_ns) {
     elapsed = elapsed_ns;
@@ -39,13 +42,21 @@ __attribute__((used)) int __wrap_clock_gettime(clockid_t clock, struct timespec 
     return 0;
 }
 
-static int atMost(int timeout_ms, int limit_ms) {
-    return timeout_ms < 0 || timeout_ms > limit_ms ? limit_ms : timeout_ms;
+void virtualClockUseShortTurns(void) {
+    has_short_turns = true;
 }
 
-__attribute__((used)) int __wrap_epoll_wait(int fd, struct epoll_event *events, int capacity,
-                                            int timeout_ms) {
-    const int count = __real_epoll_wait(fd, events, capacity, atMost(timeout_ms, REAL_WAIT_MS));
-    *elapsed += (int64_t)atMost(timeout_ms, count > 0 ? BUSY_TURN_MS : IDLE_TURN_MS) * MILLISECOND_NS;
-    return count;
+int virtualClockRealWait(int timeout_ms) {
+    return timeout_ms < 0 || timeout_ms > REAL_WAIT_MS ? REAL_WAIT_MS : timeout_ms;
+}
+
+void virtualClockPassTurn(int timeout_ms, bool is_busy) {
+    static unsigned idle_turns;
+    idle_turns = is_busy ? 0 : idle_turns + 1;
+    int64_t turn_ns = is_busy ? BUSY_TURN_NS : IDLE_TURN_NS;
+    if (has_short_turns && idle_turns <= SHORT_IDLE_TURNS) {
+        turn_ns = is_busy ? SHORT_BUSY_TURN_NS : SHORT_IDLE_TURN_NS;
+    }
+    const int64_t timeout_ns = (int64_t)timeout_ms * MILLISECOND_NS;
+    *elapsed += timeout_ms >= 0 && timeout_ns < turn_ns ? timeout_ns : turn_ns;
 }
