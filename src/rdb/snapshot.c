@@ -172,6 +172,12 @@ void snapshotSchedule(void) {
     is_scheduled = true;
 }
 
+bool snapshotUnschedule(void) {
+    bool was_scheduled = is_scheduled;
+    is_scheduled = false;
+    return was_scheduled;
+}
+
 void snapshotCancel(void) {
     if (background.is_running) {
         childCancel();

@@ -30,6 +30,8 @@ bool snapshotSaveInBackground(const RdbSaveOptions *options, void (*ended)(bool 
 
 /* Asks for a background save as soon as no child is running. */
 void snapshotSchedule(void);
+/* Takes that back, and returns whether it had been asked for. */
+bool snapshotUnschedule(void);
 
 /* Ends a background save, if one is running. That does not count as a failure. */
 void snapshotCancel(void);

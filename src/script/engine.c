@@ -1,5 +1,7 @@
 #include "script/engine.h"
 
+#include <time.h>
+
 #include "base/random.h"
 #include "config/settings/script.h"
 #include "lua/libraries.h"
@@ -41,7 +43,7 @@ void engineRelease(const ScriptEngine *engine, LuaValue value) {
 
 /* ---- Starting ---- */
 
-static int refuseMissingField(Lua *lua) {
+int engineRefuseField(Lua *lua) {
     const LuaString *name = luaToString(lua, luaArgument(lua, 2));
     luaError(lua, "Script attempted to access nonexistent global variable '%s'",
              name != NULL ? name->bytes : luaTypeName(luaArgument(lua, 2)));
@@ -50,7 +52,7 @@ static int refuseMissingField(Lua *lua) {
 void engineRefuseMissingFields(const ScriptEngine *engine, LuaTable *table) {
     table->metatable = luaNewTable(engine->lua, 0, 1);
     luaTableSetField(engine->lua, table->metatable, "__index",
-                     luaNativeValue(engine->lua, refuseMissingField));
+                     luaNativeValue(engine->lua, engineRefuseField));
 }
 
 /* redis.call throws a table. Scripts from before Redis 7 expect pcall to give them a string. */
@@ -62,6 +64,10 @@ static int pcallGivingText(Lua *lua) {
         results[1] = luaIsString(message) ? message : results[1];
     }
     return count;
+}
+
+static int osClock(Lua *lua) {
+    return luaReturn(lua, luaNumber((double)clock() / CLOCKS_PER_SEC));
 }
 
 static void furnish(Lua *lua, void *context) {
@@ -80,7 +86,10 @@ static void furnish(Lua *lua, void *context) {
         luaTableSetField(lua, engine->globals, "setfenv", LUA_NIL);
     }
     luaExportBound(lua, engine->globals, (LuaExport){"pcall", pcallGivingText}, engine->words[WORD_ERR]);
-    luaTableSetField(lua, engine->globals, "redis", luaTableValue(apiNewForScripts(engine)));
+    luaExportLibrary(lua, "os", (const LuaExport[]){{"clock", osClock}, {NULL, NULL}});
+    LuaValue api = luaTableValue(apiNewForScripts(engine));
+    luaTableSetField(lua, engine->globals, "redis", api);
+    luaTableSetField(lua, engine->globals, "server", api);
     engineRefuseMissingFields(engine, engine->globals);
     luaTableFreeze(engine->globals);
     luaFreezeStringMetatable(lua);

@@ -49,6 +49,8 @@ void engineRelease(const ScriptEngine *engine, LuaValue value);
 
 /* Makes reading a missing field of the table an error, as for the globals. */
 void engineRefuseMissingFields(const ScriptEngine *engine, LuaTable *table);
+/* The __index function that does so. */
+int engineRefuseField(Lua *lua);
 
 /* Frees everything. The next use starts it again. */
 void engineStop(ScriptEngine *engine);

@@ -157,6 +157,15 @@ HashtableIterator functionsIterateLibraries(void) {
     return hashtableIterate(&installed.libraries);
 }
 
+bool functionsNeedServerName(void) {
+    HashtableIterator iterator = functionsIterateLibraries();
+    const Library *library = hashtableNext(&iterator);
+    while (library != NULL && !library->needs_server_name) {
+        library = hashtableNext(&iterator);
+    }
+    return library != NULL;
+}
+
 FunctionStats functionsStats(void) {
     return (FunctionStats){
         .libraries = hashtableSize(&installed.libraries),

@@ -26,6 +26,9 @@ const Script *functionsFind(Slice name);
 /* hashtableNext gives each Library. */
 HashtableIterator functionsIterateLibraries(void);
 
+/* Whether some library would not load on a server that lacks the global `server`. */
+bool functionsNeedServerName(void);
+
 typedef struct FunctionStats {
     size_t libraries;
     size_t functions;

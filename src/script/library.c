@@ -232,8 +232,19 @@ static void compile(Lua *lua, void *context) {
     engineHold(library->engine, job->chunk);
 }
 
+static int findServerName(Lua *lua) {
+    LuaValue name = luaArgument(lua, 2);
+    if (loading == NULL || !luaIsString(name) ||
+        !sliceEquals(sliceOfLuaString(luaAsString(name)), SLICE("server"))) {
+        return engineRefuseField(lua);
+    }
+    loading->library->needs_server_name = true;
+    return luaReturn(lua, luaBoundValues(lua)[0]);
+}
+
 /* While it loads, a library sees only a `redis` table that cannot reach the data. Its functions will use the
- * same table of globals later, so the others are taken out of it for the time. */
+ * same table of globals later, so the others are taken out of it for the time. Its other
+ * name, `server`, is looked up by a function, which notes the use. */
 static void hideGlobals(Lua *lua, Loading *job) {
     const ScriptEngine *engine = job->library->engine;
     LuaTable *api = apiNewForLoading(engine);
@@ -243,6 +254,7 @@ static void hideGlobals(Lua *lua, Loading *job) {
 
     LuaTable *hidden = luaNewTable(lua, 0, engine->globals->entry_count);
     engineHold(engine, luaTableValue(hidden));
+    hidden->metatable = engine->globals->metatable;
     job->hidden_globals = hidden;
     LuaEntry global;
     for (size_t cursor = 0; luaTableNext(engine->globals, &cursor, &global);) {
@@ -250,6 +262,9 @@ static void hideGlobals(Lua *lua, Loading *job) {
         luaTableSet(lua, engine->globals, global.key, LUA_NIL);
     }
     luaTableSetField(lua, engine->globals, "redis", luaTableValue(api));
+    LuaTable *finder = luaNewTable(lua, 0, 1);
+    luaExportBound(lua, finder, (LuaExport){"__index", findServerName}, luaTableValue(api));
+    engine->globals->metatable = finder;
 }
 
 /* Every key still has its entry, so this cannot fail. */
@@ -262,6 +277,7 @@ static void restoreGlobals(const Loading *job) {
     for (size_t cursor = 0; luaTableNext(job->hidden_globals, &cursor, &global);) {
         luaTableSet(engine->lua, engine->globals, global.key, global.value);
     }
+    engine->globals->metatable = job->hidden_globals->metatable;
     engineRelease(engine, luaTableValue(job->hidden_globals));
 }
 

@@ -29,7 +29,7 @@ static bool replaceLibraries(const RdbTexts *sources, Buffer *error) {
 
 static bool loadScript(Slice source, Buffer *error) {
     Buffer reply = {0};
-    bool succeeded = scriptCacheAdd(source, &reply) != NULL;
+    bool succeeded = scriptCacheAdd(source, true, &reply) != NULL;
     passOnCause(&reply, error);
     return succeeded;
 }

@@ -132,6 +132,19 @@ test "BGSAVE inside a transaction saves all of it" {
     assert_equal 2 [r GET n]
 }
 
+test "BGSAVE CANCEL ends a running or scheduled save, and the old snapshot stays" {
+    start_faulty {appendonly no}
+    r pipeline {{SET k old} SAVE {SET k new}}
+    assert_error "ERR Background saving is currently not*" {r BGSAVE CANCEL}
+    assert_equal {{Background saving scheduled} {Scheduled background saving cancelled}} \
+        [lindex [r pipeline {MULTI BGSAVE {BGSAVE CANCEL} EXEC}] end]
+    hold_background_save
+    assert_equal "Background saving cancelled" [r BGSAVE CANCEL]
+    assert_equal {0 ok} [list [info_field rdb_bgsave_in_progress] [info_field rdb_last_bgsave_status]]
+    crash_and_start
+    assert_equal old [r GET k]
+}
+
 test "FLUSHALL ends a background save and empties the snapshot" {
     start_faulty {appendonly no save {900 1}}
     r SET k v

@@ -14,7 +14,7 @@ with_server {script-max-memory 8mb busy-reply-threshold 0} {
     }
 
     test "there are no files, processes or bytecode" {
-        foreach name {io os require dofile loadfile debug package print} {
+        foreach name {io require dofile loadfile debug package print} {
             assert_error "*nonexistent global variable '$name'*" {lua "return $name"}
         }
         assert_error "*unable to dump*" {lua {return string.dump(function() end)}}

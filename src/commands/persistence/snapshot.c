@@ -32,7 +32,22 @@ static void saveCommand(Client *client) {
     }
 }
 
+static void cancelSave(Client *client) {
+    if (childKind() == CHILD_SNAPSHOT) {
+        childCancel();
+        replyStatus(client, "Background saving cancelled");
+    } else if (snapshotUnschedule()) {
+        replyStatus(client, "Scheduled background saving cancelled");
+    } else {
+        replyError(client, "ERR Background saving is currently not in progress or scheduled");
+    }
+}
+
 static void bgsaveCommand(Client *client) {
+    if (client->argc == 2 && sliceIs(client->argv[1], "cancel")) {
+        cancelSave(client);
+        return;
+    }
     bool may_wait = client->argc == 2 && sliceIs(client->argv[1], "schedule");
     if (client->argc > 1 && !may_wait) {
         replySyntaxError(client);
@@ -121,7 +136,7 @@ enum {
 static const Command commands[] = {
     {"save", saveCommand, 1, SAVE_FLAGS | CMD_NO_MULTI, .since = "1.0.0",
      .summary = "Writes a snapshot while all clients wait."},
-    {"bgsave", bgsaveCommand, -1, SAVE_FLAGS, .since = "1.0.0", .syntax = "[SCHEDULE]",
+    {"bgsave", bgsaveCommand, -1, SAVE_FLAGS, .since = "1.0.0", .syntax = "[SCHEDULE|CANCEL]",
      .summary = "Has a child process write a snapshot."},
     {"lastsave", lastsaveCommand, 1, CMD_LOADING | CMD_STALE | CMD_FAST, ACL_ADMIN | ACL_DANGEROUS,
      .since = "1.0.0", .tips = "nondeterministic_output",

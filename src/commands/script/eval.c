@@ -6,19 +6,21 @@
 #include "sha/sha.h"
 
 /* Replies with the error if it does not compile. */
-static const Script *compiled(Client *client, Slice source) {
+static const Script *compiled(Client *client, Slice source, bool pins) {
     Buffer error = {0};
-    const Script *script = scriptCacheAdd(source, &error);
+    const Script *script = scriptCacheAdd(source, pins, &error);
     if (script == NULL) {
         replyScriptError(client, &error);
     }
     return script;
 }
 
+/* An old log or primary may go on with EVALSHA at any later time, so its scripts must stay. */
 static void evalCommand(Client *client) {
     size_t key_count = 0;
-    const Script *script =
-        scriptKeyCount(client, NULL, &key_count) ? compiled(client, client->argv[1]) : NULL;
+    const Script *script = scriptKeyCount(client, NULL, &key_count)
+                               ? compiled(client, client->argv[1], scriptIsTrusted(client))
+                               : NULL;
     if (script != NULL) {
         scriptRun(client, script, key_count);
     }
@@ -51,9 +53,18 @@ static unsigned evalshaFlags(Client *client) {
 }
 
 static void scriptLoadCommand(Client *client) {
-    const Script *script = compiled(client, client->argv[2]);
+    const Script *script = compiled(client, client->argv[2], true);
     if (script != NULL) {
         replyBulkText(client, script->name);
+    }
+}
+
+static void scriptShowCommand(Client *client) {
+    const Script *script = scriptCacheFindSha(client->argv[2]);
+    if (script != NULL) {
+        replyBulk(client, scriptCacheSource(script));
+    } else {
+        replyError(client, "NOSCRIPT No matching script.");
     }
 }
 
@@ -109,6 +120,8 @@ static const Command commands[] = {
     {"script|exists", scriptExistsCommand, -3, CMD_NOSCRIPT, ACL_SCRIPTING, .since = "2.6.0",
      .syntax = "sha1...", .summary = "Tells which of these scripts are compiled.",
      .tips = "request_policy:all_shards response_policy:agg_logical_and"},
+    {"script|show", scriptShowCommand, 3, CMD_NOSCRIPT | CMD_STALE, ACL_SCRIPTING, .since = "8.0.0",
+     .syntax = "sha1", .summary = "Gives the source of a compiled script."},
     {"script|flush", scriptFlushCommand, -2, CMD_NOSCRIPT, ACL_SCRIPTING, .since = "2.6.0",
      .syntax = "[ASYNC|SYNC]", .summary = "Forgets every compiled script.",
      .complexity = "O(N) for N scripts", .tips = "request_policy:all_nodes response_policy:all_succeeded"},

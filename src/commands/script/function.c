@@ -1,6 +1,7 @@
 /* FCALL and FUNCTION. */
 #include "commands/arguments.h"
 #include "commands/script/common.h"
+#include "dispatch/propagate.h"
 #include "glob/glob.h"
 #include "net/reply.h"
 #include "rdb/scripts.h"
@@ -47,6 +48,9 @@ static bool install(Client *client, const Slice *sources, size_t count, InstallP
     if (!functionsInstall(sources, count, policy, scriptIsTrusted(client), &error)) {
         replyScriptError(client, &error);
         return false;
+    }
+    if (functionsNeedServerName()) {
+        propagateNewWords(NEW_WORDS_OF_VALKEY);
     }
     noteLibrariesChanged();
     return true;

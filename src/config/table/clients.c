@@ -94,6 +94,9 @@ static const Directive script_rows[] = {
      .summary = "Give scripts `getfenv` and `setfenv`."},
     {"script-max-memory", "512mb", BYTES(script_settings.script_max_memory, 0),
      .summary = "The memory that one call of a script may take. 0 means no limit."},
+    {"eval-cache-max-memory", "64mb", BYTES(script_settings.eval_cache_max_memory, 0),
+     .summary = "The memory of the scripts that only EVAL has cached, past which the least recently used go. "
+                "0 means no limit."},
     {0},
 };
 

@@ -49,6 +49,7 @@ static size_t writePieces(Replica *replica, struct iovec *pieces, size_t count) 
         return 0;
     }
     repl_stats.output_bytes += (size_t)written;
+    replica->client->bytes_sent += (size_t)written;
     return (size_t)written;
 }
 
