@@ -5,6 +5,7 @@
 #include "number/number.h"
 #include "repl/backlog.h"
 #include "repl/history.h"
+#include "repl/place/expected.h"
 #include "repl/place/kinds.h"
 #include "repl/place/trail.h"
 #include "repl/replica/local_changes.h"
@@ -168,6 +169,7 @@ Place replStreamPlace(void) {
                    .history = *historyInForce(),
                    .offset = backlog_end,
                    .last_write_offset = stream.last_write_offset,
+                   .replica_count = expectedReplicaCount(),
                    .db_id = stream.selected_db,
                    .has_own_data = localChangesExist(),
                    .is_spoiled = stream.is_spoiled};

@@ -46,6 +46,11 @@ proc assert_converges {primary args} {
     }
 }
 
+proc rewrite_on {server} {
+    $server BGREWRITEAOF
+    wait_for {[regexp {aof_rewrite_in_progress:0\s+aof_rewrite_scheduled:0} [$server INFO persistence]]}
+}
+
 # The full and the partial syncs that the server has given.
 proc sync_counts {server} {
     list [$server field sync_full] [$server field sync_partial_ok]

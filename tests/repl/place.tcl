@@ -8,11 +8,6 @@ proc log_of {server} {
     return [$server dir]/appendonly.aof
 }
 
-proc rewrite {server} {
-    $server BGREWRITEAOF
-    wait_for {[string match *aof_rewrite_in_progress:0*aof_rewrite_scheduled:0* [$server INFO persistence]]}
-}
-
 proc wait_until_logged {primary count} {
     $primary INCR confirmed
     assert_equal $count [$primary WAIT $count 20000]
@@ -44,7 +39,7 @@ foreach preamble {yes no} {
     test "a killed replica reports its true offset while the primary is down, with preamble $preamble" {
         set primary [start_node]
         set replica [start_replica $primary [list {*}$::logged aof-use-rdb-preamble $preamble]]
-        foreach step {{} {$primary pipeline {{SELECT 5} {SET a 1}}} {rewrite $replica} {$primary PUBLISH news hello}} {
+        foreach step {{} {$primary pipeline {{SELECT 5} {SET a 1}}} {rewrite_on $replica} {$primary PUBLISH news hello}} {
             eval $step
             wait_for_catch_up $primary $replica
             $replica PING
@@ -68,7 +63,7 @@ foreach preamble {yes no} {
         foreach round {1 2} {
             write_randomly $primary 200
             $primary SETRANGE large-$round 0 [string repeat y 150000]
-            rewrite $primary
+            rewrite_on $primary
             write_randomly $primary 200
             $primary kill
             $primary start
@@ -93,6 +88,18 @@ proc stream_from {server place} {
     }
     $link close
     return $commands
+}
+
+test "a primary's own restart costs its replicas no full sync, however small the backlog" {
+    set primary [start_node [list {*}$::logged repl-backlog-size 16kb]]
+    set link [attach_to $primary]
+    set place [place_of $primary]
+    $primary SET in-flight [string repeat x 100000]
+    $primary kill
+    $primary start
+    $primary SET before-its-return [string repeat y 100000]
+    assert_match {*in-flight*before-its-return*} [stream_from $primary $place]
+    wait_for {[$primary field repl_backlog_histlen] <= 16384}
 }
 
 test "a restored backlog has the same writes at the same offsets, and no messages, on a primary and a replica" {
@@ -231,11 +238,11 @@ test "a primary on another server's log gets a place once it has a replica" {
 test "a server that never had a replica records no place, and a rewrite keeps no value that all replicas have" {
     set primary [start_node $::logged]
     $primary SET a 1
-    rewrite $primary
+    rewrite_on $primary
     $primary restart
     assert_no_match *#N1:* [read_file [log_of $primary]]
     set replica [start_replica $primary]
     $primary pipeline {{SET a secret} {DEL a} {WAIT 1 20000}}
-    rewrite $primary
+    rewrite_on $primary
     assert_no_match *[binary encode hex secret]* [read_file [log_of $primary]]
 }

@@ -10,6 +10,7 @@ enum {
     WORD_ANCESTOR = 'A',
     WORD_LAST_WRITE = 'W',
     WORD_DATABASE = 'D',
+    WORD_REPLICAS = 'R',
     WORD_OFFSET = '@',
     WORD_OWN_DATA = 'O',
     WORD_SPOILED = 'S',
@@ -64,18 +65,25 @@ static void writeHistory(Buffer *out, const Place *place) {
     wordWrite(out, WORD_LAST_WRITE, place->last_write_offset);
 }
 
+static void writeKnown(Buffer *out, const Place *place) {
+    if (place->db_id != 0) {
+        wordWrite(out, WORD_DATABASE, (uint64_t)place->db_id);
+    }
+    if (place->replica_count > 0) {
+        wordWrite(out, WORD_REPLICAS, place->replica_count);
+    }
+    if (place->has_own_data) {
+        bufferPrintf(out, "%c ", WORD_OWN_DATA);
+    }
+    wordWrite(out, WORD_OFFSET, place->offset);
+}
+
 void placeWrite(Buffer *out, const Place *place, bool with_history) {
     if (place->is_known && with_history) {
         writeHistory(out, place);
     }
-    if (place->is_known && place->db_id != 0) {
-        wordWrite(out, WORD_DATABASE, (uint64_t)place->db_id);
-    }
     if (place->is_known) {
-        wordWrite(out, WORD_OFFSET, place->offset);
-    }
-    if (place->is_known && place->has_own_data) {
-        bufferPrintf(out, "%c ", WORD_OWN_DATA);
+        writeKnown(out, place);
     }
     if (place->is_spoiled) {
         bufferPrintf(out, "%c ", WORD_SPOILED);
@@ -114,6 +122,8 @@ static bool readWord(Place *place, Word word) {
         return wordTakeNumber(&word.value, &place->last_write_offset);
     case WORD_DATABASE:
         return readDatabase(place, word.value);
+    case WORD_REPLICAS:
+        return wordTakeNumber(&word.value, &place->replica_count);
     case WORD_OFFSET:
         place->is_known = true;
         return wordTakeNumber(&word.value, &place->offset);
@@ -127,6 +137,7 @@ static bool readWord(Place *place, Word word) {
 void placeRead(Place *place, Slice text) {
     place->is_known = false;
     place->db_id = 0;
+    place->replica_count = 0;
     place->has_own_data = false;
     place->is_spoiled = false;
     bool is_sound = true;

@@ -12,9 +12,10 @@ typedef struct Place {
     History history;
     uint64_t offset;
     uint64_t last_write_offset; /* no data has changed since */
-    int db_id;                  /* that the stream has selected */
-    bool has_own_data;          /* replica/local_changes.h */
-    bool is_spoiled;            /* stream.h */
+    uint64_t replica_count;
+    int db_id;         /* that the stream has selected */
+    bool has_own_data; /* replica/local_changes.h */
+    bool is_spoiled;   /* stream.h */
 } Place;
 
 /* A text without the history only moves on from the place that the text before it gave. */

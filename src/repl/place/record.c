@@ -3,10 +3,9 @@
 #include "aof/append/feed.h"
 #include "aof/append/flush.h"
 #include "aof/rewrite/schedule.h"
-#include "config/settings/repl.h"
-#include "os/clock.h"
 #include "os/log.h"
 #include "repl/backlog.h"
+#include "repl/place/expected.h"
 #include "repl/place/trail.h"
 #include "repl/primary/replicas.h"
 #include "repl/stream.h"
@@ -19,15 +18,9 @@ enum {
 static struct {
     uint64_t history_version;
     uint64_t offset;
+    size_t replica_count;
     bool is_spoiled;
 } recorded;
-
-/* The furthest behind of the replicas that have gone. */
-static struct {
-    bool exists;
-    uint64_t offset;
-    int64_t since_ms;
-} absent;
 
 static bool log_is_unchecked;
 
@@ -37,8 +30,12 @@ static bool hasNewHistory(void) {
     return replStreamIsOpen() && recorded.history_version != historyVersion();
 }
 
+static bool hasMovedOn(void) {
+    return recorded.offset != backlog_end || recorded.replica_count != expectedReplicaCount();
+}
+
 static bool hasNews(void) {
-    return (replStreamIsOpen() && recorded.offset != backlog_end) || hasNewHistory() ||
+    return (replStreamIsOpen() && hasMovedOn()) || hasNewHistory() ||
            recorded.is_spoiled != replStreamIsSpoiled();
 }
 
@@ -51,7 +48,8 @@ static void describeBatch(Buffer *note) {
     trailTake(note);
     placeWrite(note, &place, hasNewHistory());
     recorded.history_version = historyVersion();
-    recorded.offset = backlog_end;
+    recorded.offset = place.offset;
+    recorded.replica_count = place.replica_count;
 }
 
 static void restart(void) {
@@ -72,52 +70,12 @@ uint64_t recordHistoryTicket(void) {
 
 /* --- Bases --- */
 
-static bool expectsAbsentReplica(void) {
-    int64_t patience_ms = (int64_t)repl_settings.repl_backlog_ttl * 1000;
-    return absent.exists && absent.offset >= backlogStart() && absent.offset <= backlog_end &&
-           (patience_ms == 0 || clockMonotonicMilliseconds() - absent.since_ms <= patience_ms);
-}
-
-void recordExpectReplicaAt(uint64_t offset) {
-    if (!expectsAbsentReplica() || offset < absent.offset) {
-        absent.offset = offset;
-    }
-    absent.exists = true;
-    absent.since_ms = clockMonotonicMilliseconds();
-}
-
-/* One that has yet to acknowledge anything may have all that it was sent, or none. */
-static uint64_t offsetHeldBy(const Replica *replica) {
-    if (replica->state < REPLICA_SAVING || replica->traits.wants_snapshot_only) {
-        return backlog_end;
-    }
-    uint64_t held = replica->received.is_given ? replica->received.offset : 0;
-    return held < backlogStart() ? backlogStart() : held;
-}
-
-static void onClientClosing(Client *client) {
-    if (client->replica != NULL && replicaIsOnline(client->replica)) {
-        recordExpectReplicaAt(offsetHeldBy(client->replica));
-    }
-}
-
-/* A rewrite is to leave no old values behind, so it carries only what a replica may still lack. */
-static uint64_t firstWantedOffset(void) {
-    uint64_t first = expectsAbsentReplica() ? absent.offset : backlog_end;
-    for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        first = offsetHeldBy(replica) < first ? offsetHeldBy(replica) : first;
-    }
-    return backlog_end - first > repl_settings.repl_backlog_size
-               ? backlog_end - repl_settings.repl_backlog_size
-               : first;
-}
-
 /* The place comes last, in a note of its own: a log that ends sooner has none. */
 static bool describeBase(AofNoteWriter write, void *context) {
     Place place = replStreamPlace();
     Buffer note = {0};
     bool ok = true;
-    for (uint64_t from = place.is_known ? firstWantedOffset() : backlog_end; ok && from < backlog_end;
+    for (uint64_t from = place.is_known ? expectedFirstOffset() : backlog_end; ok && from < backlog_end;
          from += CARRIED_PER_NOTE) {
         trailSpellOut(&note, from,
                       backlog_end - from > CARRIED_PER_NOTE ? from + CARRIED_PER_NOTE : backlog_end);
@@ -151,5 +109,5 @@ void recordInit(void) {
                                          .restart = restart,
                                          .describe_base = describeBase};
     aofSetNoteSource(&source);
-    clientAddListener((ClientListener){.closing = onClientClosing});
+    expectedInit();
 }

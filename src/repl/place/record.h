@@ -6,16 +6,12 @@
 
 #include <stdint.h>
 
-/* After replicasInit, so as to see a replica that goes before its record is freed. */
+/* After replicasInit. */
 void recordInit(void);
 
 /* The gate ticket after which a restart will know the present replication ID. Nobody may hear of it sooner.
  */
 uint64_t recordHistoryTicket(void);
-
-/* Some replica that is not attached may want the backlog from this offset, so rewrites carry it for a while.
- */
-void recordExpectReplicaAt(uint64_t offset);
 
 /* The loaded log has a part that no check covers. It is rewritten once there is a replica to resume. */
 void recordNoteUncheckedLog(void);

@@ -2,11 +2,11 @@
 
 #include <inttypes.h>
 
-#include "config/settings/repl.h"
 #include "os/clock.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
 #include "repl/backlog.h"
+#include "repl/place/expected.h"
 #include "repl/place/record.h"
 #include "repl/place/trail.h"
 #include "repl/replica/local_changes.h"
@@ -38,8 +38,9 @@ void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left) {
         place->last_write_offset = UINT64_MAX;
     }
     placeRead(place, note);
-    if (bytes_left / LOG_BYTES_PER_STREAM_BYTE <= repl_settings.repl_backlog_size) {
-        trailFollow(note, commands);
+    uint64_t kept = expectedRestoredSize(place->replica_count);
+    if (bytes_left / LOG_BYTES_PER_STREAM_BYTE <= kept) {
+        trailFollow(note, commands, kept);
     }
     if (place->is_known && backlog_end != place->offset) {
         backlogReset(place->offset);
@@ -90,7 +91,7 @@ static void resumeAsPrimary(const Place *place) {
         takeUp(place);
         /* The last run may have sent more than the file holds, and no offset may be used twice. */
         replStreamBranch();
-        recordExpectReplicaAt(backlogStart());
+        expectedAfterStart(place->replica_count);
     }
     /* The loader has left them for now, when their removal reaches the replicas. */
     if (snapshotLastLoad()->keys_expired > 0 && snapshotLastLoad()->replication.present) {

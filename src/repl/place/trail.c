@@ -213,9 +213,8 @@ static bool followStep(Word step, Slice batch) {
 }
 
 /* A step that cannot be taken leaves the backlog short of the note's offset, which tells the caller. */
-void trailFollow(Slice note, Slice batch) {
-    size_t size = repl_settings.repl_backlog_size;
+void trailFollow(Slice note, Slice batch, uint64_t kept) {
     for (Word step; wordTake(&note, &step) && followStep(step, batch);) {
-        backlogTrim(backlog_end > size ? backlog_end - size : 0);
+        backlogTrim(backlog_end > kept ? backlog_end - kept : 0);
     }
 }

@@ -24,5 +24,5 @@ void trailTake(Buffer *note);
 /* Writes the steps for a stretch of the backlog that no batch holds. */
 void trailSpellOut(Buffer *note, uint64_t from, uint64_t to);
 
-/* Takes the steps of a note, and so adds to the backlog. */
-void trailFollow(Slice note, Slice batch);
+/* Takes the steps of a note, and so adds to the backlog, of which it keeps the last `kept` bytes. */
+void trailFollow(Slice note, Slice batch, uint64_t kept);

@@ -12,6 +12,7 @@
 #include "os/file.h"
 #include "os/log.h"
 #include "repl/backlog.h"
+#include "repl/place/expected.h"
 #include "repl/primary/replicas.h"
 #include "repl/primary/roll_call.h"
 #include "repl/stats.h"
@@ -122,7 +123,7 @@ static void serve(Replica *replica) {
 /* --- Limits --- */
 
 void senderSendAll(void) {
-    uint64_t kept = repl_settings.repl_backlog_size;
+    uint64_t kept = expectedBacklogSize();
     for (Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
         serve(replica);
         /* What the backlog holds anyway costs nothing, and a partial resync may begin with all of it. */

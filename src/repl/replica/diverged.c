@@ -49,8 +49,9 @@ static bool keepLog(char path[static FILE_PATH_SIZE]) {
 bool divergedKeepIfNeeded(DivergedLog *kept, const Place *theirs) {
     Place ours = replStreamPlace();
     bool is_new = !ours.is_known && dbKeyCount() == 0;
-    return aofState() == AOF_OFF || aof_settings.aof_keep_diverged == 0 || is_new ||
-           placeLeadsTo(&ours, theirs) || keepLog(kept->path);
+    bool has_log = aofState() == AOF_ON || aofState() == AOF_RESTORING;
+    return !has_log || aof_settings.aof_keep_diverged == 0 || is_new || placeLeadsTo(&ours, theirs) ||
+           keepLog(kept->path);
 }
 
 void divergedSettle(DivergedLog *kept, bool is_replaced) {
