@@ -4,28 +4,31 @@
 #include "os/log.h"
 
 static Replay *replay;
-static ReplayResult replayed;
 
 static void beginReplay(void) {
     replay = replayCreate();
 }
 
-static bool replayCommands(Slice commands, size_t *bad_offset, const char **cause) {
-    replayed = replayRun(replay, commands);
-    const ReplayStop stop = replayed.stop;
-    *bad_offset = replayed.consumed;
-    *cause = stop == REPLAY_NOT_A_COMMAND || stop == REPLAY_INCOMPLETE ? "it is not a whole command"
-                                                                       : replayed.detail;
-    return stop == REPLAY_END;
+static AofOutcome replayCommands(Slice commands, size_t offset, size_t *bad_offset, const char **cause) {
+    const ReplayResult *result = replayRun(replay, commands, offset);
+    const bool is_refused = result->refused.cause[0] != '\0';
+    const ReplayFault *fault = is_refused ? &result->refused : &result->misunderstood;
+    *bad_offset = fault->offset;
+    *cause = fault->cause;
+    if (is_refused) {
+        return AOF_REFUSED;
+    }
+    return fault->cause[0] != '\0' ? AOF_MISUNDERSTOOD : AOF_EXECUTED;
 }
 
-static bool endReplay(void) {
-    const unsigned long long failures = replayFailures(replay);
-    if (failures > 0) {
+static bool endReplay(const char *path, bool is_loaded) {
+    ReplayFault first;
+    const unsigned long long failures = replayFailures(replay, &first);
+    if (failures > 0 && is_loaded) {
         serverLog(LEVEL_WARNING,
-                  "%llu command(s) in the log failed when they were replayed, so the data may differ from "
-                  "what was logged. INFO errorstats has the kinds of error.",
-                  failures);
+                  "%llu command(s) in %s failed when they were replayed, so the data may differ from "
+                  "what was logged. The first is at offset %zu: %s. INFO errorstats has the kinds of error.",
+                  failures, path, first.offset, first.cause);
     }
     replayFree(replay);
     replay = NULL;

@@ -75,7 +75,10 @@ static void handOnPending(void) {
         at += effect.length;
     }
     handOn(PROPAGATE_ANY_DB, SLICE("*1\r\n$4\r\nEXEC\r\n"), wrapped);
-    logs_new_words = false;
+    if (logs_new_words) {
+        aofFeedNoteNewWords();
+        logs_new_words = false;
+    }
     pending.length = 0;
     pending_for_log = 0;
     pending_for_replicas = 0;

@@ -5,10 +5,14 @@
 #include "alloc/alloc.h"
 #include "config/settings/rdb.h"
 #include "dispatch/call.h"
+#include "dispatch/failure.h"
 #include "dispatch/loading.h"
 #include "dispatch/lookahead.h"
 #include "dispatch/table.h"
+#include "dispatch/transaction.h"
+#include "net/reply.h"
 #include "number/number.h"
+#include "os/assert.h"
 #include "store/db.h"
 
 enum {
@@ -18,26 +22,81 @@ enum {
 struct Replay {
     Client *client;
     Lookahead lookahead;
+    size_t offset;         /* of the request that runs */
+    Buffer queued_offsets; /* a size_t for each command of the open transaction */
+    bool is_executing_queue;
+    uint64_t failures;
+    ReplayFault first_failure;
+    ReplayResult result;
 };
 
+static Replay *running;
+
+/* Only servers before Redis 7 logged scripts, and did so if they had written, even if they then failed. */
+static bool isExplainedByData(const Command *command, Slice error) {
+    if (command->categories & ACL_SCRIPTING && command->container == NULL) {
+        return !sliceStartsWith(error, SLICE("ERR Error compiling"));
+    }
+    /* An unknown option gets the same error where a number is expected. */
+    if (sliceStartsWith(error, SLICE("ERR value is not "))) {
+        return strstr(command->name, "incr") != NULL || strstr(command->name, "decr") != NULL;
+    }
+    return failureKindOf(error) == FAILURE_OF_DATA;
+}
+
+static void describeFailure(const Replay *replay, Slice error, ReplayFault *fault) {
+    const Client *client = replay->client;
+    fault->offset = replay->offset;
+    if (replay->is_executing_queue && !(client->command->flags & CMD_NOT_QUEUED)) {
+        memcpy(&fault->offset, replay->queued_offsets.data + transactionReplayedPosition() * sizeof(size_t),
+               sizeof(size_t));
+    }
+    Buffer text = {0};
+    for (size_t i = 0; i < client->argc && i < 2; i++) {
+        bufferAppendQuoted(&text, slicePrefix(client->argv[i], NAME_LIMIT));
+        bufferAppendByte(&text, ' ');
+    }
+    bufferAppendText(&text, client->argc > 2 ? "... fails with " : "fails with ");
+    bufferAppendQuoted(&text, slicePrefix(error, REPLAY_DETAIL_SIZE));
+    (void)snprintf(fault->cause, sizeof fault->cause, "%s", bufferText(&text));
+    bufferFree(&text);
+}
+
+static void onError(const Client *client, Slice error) {
+    if (running->failures++ == 0) {
+        describeFailure(running, error, &running->first_failure);
+    }
+    if (running->result.misunderstood.cause[0] == '\0' && !isExplainedByData(client->command, error)) {
+        describeFailure(running, error, &running->result.misunderstood);
+    }
+}
+
 Replay *replayCreate(void) {
-    Replay *replay = memAllocZeroed(sizeof *replay);
-    replay->client = clientCreateSocketless(CLIENT_REPLAY);
-    return replay;
+    ASSERT(running == NULL);
+    running = memAllocZeroed(sizeof *running);
+    running->client = clientCreateSocketless(CLIENT_REPLAY);
+    replyOnErrorInReplay(onError);
+    return running;
 }
 
 void replayFree(Replay *replay) {
     clientFree(replay->client);
     respArgumentsFree(&replay->lookahead.arguments);
+    bufferFree(&replay->queued_offsets);
     memFree(replay);
+    running = NULL;
 }
 
-uint64_t replayFailures(const Replay *replay) {
-    return replay->client->error_count;
+uint64_t replayFailures(const Replay *replay, ReplayFault *first) {
+    *first = replay->first_failure;
+    return replay->failures;
 }
 
 /* No server logs these, and in a damaged or edited file they could stop the server or write elsewhere. */
 static bool belongsInLog(const Command *command) {
+    if (command->find_keys != NULL && strcmp(command->name, "migrate") == 0) {
+        return false;
+    }
     return !(command->flags & CMD_ADMIN) || (command->flags & (CMD_WRITE | CMD_MAY_REPLICATE));
 }
 
@@ -85,44 +144,57 @@ bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
     return missing == NULL || refuse("'databases' is too low for database", *missing, detail);
 }
 
-static bool runLookahead(Replay *replay, ReplayResult *result) {
+/* So that a queued command's failure can be given with its own offset, and not with EXEC's. */
+static void dispatchInTransaction(Replay *replay, const ParsedRequest *request) {
+    replay->is_executing_queue = request->command->flags & CMD_NOT_QUEUED;
+    if (!replay->is_executing_queue) {
+        bufferAppend(&replay->queued_offsets, &replay->offset, sizeof replay->offset);
+    }
+    lookaheadDispatch(&replay->lookahead, request);
+    replay->is_executing_queue = false;
+    if (!(replay->client->flags & CLIENT_IN_MULTI)) {
+        replay->queued_offsets.length = 0;
+    }
+}
+
+static bool runLookahead(Replay *replay) {
     const Lookahead *lookahead = &replay->lookahead;
     lookaheadPrefetch(lookahead);
     for (size_t i = 0; i < lookahead->count; i++) {
         const ParsedRequest *request = &lookahead->requests[i];
         const Slice *argv = lookahead->arguments.items + request->first_argument;
-        if (!replayAccepts(request->command, argv, request->argc, result->detail)) {
-            result->stop = REPLAY_REFUSED;
+        if (!replayAccepts(request->command, argv, request->argc, replay->result.refused.cause)) {
             return false;
         }
-        lookaheadDispatch(lookahead, request);
-        result->consumed += request->bytes.length;
-        if (rdb_settings.key_load_delay != 0) {
-            loadingDelay();
+        if (replay->client->flags & CLIENT_IN_MULTI) {
+            dispatchInTransaction(replay, request);
+        } else {
+            lookaheadDispatch(lookahead, request);
         }
+        replay->offset += request->bytes.length;
     }
     return true;
 }
 
-ReplayResult replayRun(Replay *replay, Slice bytes) {
+const ReplayResult *replayRun(Replay *replay, Slice bytes, size_t offset) {
     static const RespLimits no_limits = {.bulk_length = INT64_MAX, .argument_count = SIZE_MAX};
-    ReplayResult result = {0};
-    RespStatus status = RESP_COMPLETE;
+    ReplayFault *refused = &replay->result.refused;
+    refused->cause[0] = '\0';
+    replay->result.misunderstood.cause[0] = '\0';
+    replay->offset = offset;
     replay->client->input.progress = (RespProgress){0};
     dispatchStartTiming();
-    while (status == RESP_COMPLETE) {
+    RespStatus status = RESP_COMPLETE;
+    bool has_run = true;
+    while (has_run && status == RESP_COMPLETE) {
         status = lookaheadFill(&replay->lookahead, replay->client, &bytes, &no_limits, true);
-        bool has_run = runLookahead(replay, &result);
+        has_run = runLookahead(replay);
         lookaheadClear(&replay->lookahead);
-        if (!has_run) {
-            return result;
-        }
     }
-    if (status == RESP_INVALID) {
-        result.stop = REPLAY_MALFORMED;
-        (void)snprintf(result.detail, sizeof result.detail, "%s", replay->lookahead.error);
-    } else if (bytes.length > 0) {
-        result.stop = bytes.data[0] == '*' ? REPLAY_INCOMPLETE : REPLAY_NOT_A_COMMAND;
+    if (has_run && (status == RESP_INVALID || bytes.length > 0)) {
+        (void)snprintf(refused->cause, sizeof refused->cause, "%s",
+                       status == RESP_INVALID ? replay->lookahead.error : "it is not a whole command");
     }
-    return result;
+    refused->offset = replay->offset;
+    return &replay->result;
 }

@@ -5,35 +5,36 @@
 #include "dispatch/command.h"
 
 enum {
-    REPLAY_DETAIL_SIZE = 128
+    REPLAY_DETAIL_SIZE = 192
 };
 
 typedef struct Replay Replay;
 
-typedef enum ReplayStop {
-    REPLAY_END,           /* all bytes were run */
-    REPLAY_NOT_A_COMMAND, /* the next byte is not '*' */
-    REPLAY_INCOMPLETE,    /* the next command is cut short */
-    REPLAY_MALFORMED,     /* the next command is not valid RESP */
-    REPLAY_REFUSED,       /* see replayAccepts */
-} ReplayStop;
+typedef struct ReplayFault {
+    size_t offset;                  /* of the command, in the file */
+    char cause[REPLAY_DETAIL_SIZE]; /* empty if there is no fault */
+} ReplayFault;
 
 typedef struct ReplayResult {
-    ReplayStop stop;
-    size_t consumed;                 /* where the command that stopped the run begins */
-    char detail[REPLAY_DETAIL_SIZE]; /* for the last two stops: what is wrong */
+    /* What ended the run early: bytes that are no whole command, or one that replayAccepts refuses. */
+    ReplayFault refused;
+    /* The first command whose error the data does not explain. Some word or payload in it is unknown here, so
+     * where it first ran it may well have written. The run goes on after it. */
+    ReplayFault misunderstood;
 } ReplayResult;
 
+/* There is one at a time. */
 Replay *replayCreate(void);
 
 /* Drops an open transaction. */
 void replayFree(Replay *replay);
 
-/* The selected database and an open transaction carry over from one run to the next. */
-ReplayResult replayRun(Replay *replay, Slice bytes);
+/* The selected database and an open transaction carry over from one run to the next. `offset` is where the
+ * bytes lie in the file. */
+const ReplayResult *replayRun(Replay *replay, Slice bytes, size_t offset);
 
-/* How many commands, outside transactions, have answered with an error. */
-uint64_t replayFailures(const Replay *replay);
+/* How many commands have answered with an error, and the first of them. */
+uint64_t replayFailures(const Replay *replay, ReplayFault *first);
 
 /* Whether a replay runs this request, whose command, or NULL, has been looked up. If not, says why. */
 bool replayAccepts(const Command *command, const Slice *argv, size_t argc,

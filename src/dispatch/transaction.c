@@ -26,6 +26,8 @@ typedef struct Transaction {
     WatchList watches;
 } Transaction;
 
+static size_t replayed_position;
+
 static Transaction *transactionOf(Client *client) {
     if (client->transaction == NULL) {
         client->transaction = memAllocZeroed(sizeof(Transaction));
@@ -148,7 +150,10 @@ static void runQueue(Client *client, Slice queue) {
     size_t own_argc = client->argc;
     Command *own_command = client->command;
     RespArguments arguments = {0};
-    for (size_t at = 0; at < queue.length;) {
+    for (size_t at = 0, position = 0; at < queue.length; position++) {
+        if (client->kind == CLIENT_REPLAY) {
+            replayed_position = position;
+        }
         memcpy(&client->command, queue.data + at, sizeof(Command *));
         at += sizeof(Command *);
         RespRequest request;
@@ -187,6 +192,10 @@ void transactionExecute(Client *client) {
 
 size_t transactionLength(const Client *client) {
     return client->transaction != NULL ? client->transaction->length : 0;
+}
+
+size_t transactionReplayedPosition(void) {
+    return replayed_position;
 }
 
 size_t transactionBytes(const Client *client) {

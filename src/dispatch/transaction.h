@@ -24,6 +24,8 @@ void transactionDiscard(Client *client);
 unsigned transactionCallFlags(Client *client);
 
 size_t transactionLength(const Client *client);
+/* While a replay runs an EXEC: which of the queued commands is running, from 0. */
+size_t transactionReplayedPosition(void);
 size_t transactionBytes(const Client *client);
 size_t transactionWatchCount(const Client *client);
 bool transactionWatchIsSpoilt(const Client *client);

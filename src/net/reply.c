@@ -5,6 +5,7 @@
 #include "resp/encode.h"
 
 static void (*error_listener)(Slice message);
+static void (*replay_listener)(const Client *client, Slice message);
 
 void replyRaw(Client *client, Slice bytes) {
     char *at = outputReserve(client, bytes.length);
@@ -189,7 +190,14 @@ void replyOnError(void (*listener)(Slice message)) {
 
 void replyCountedError(Client *client, Slice message) {
     client->error_count++;
+    if (client->kind == CLIENT_REPLAY) {
+        replay_listener(client, message);
+    }
     replyLine(client, '-', message);
+}
+
+void replyOnErrorInReplay(void (*listener)(const Client *client, Slice message)) {
+    replay_listener = listener;
 }
 
 void replyErrorSlice(Client *client, Slice message) {

@@ -48,6 +48,8 @@ void replyWrongType(Client *client);
 
 /* Gets each error message, for the statistics. */
 void replyOnError(void (*listener)(Slice message));
+/* Gets those of the client that replays a log, whose replies nobody reads. */
+void replyOnErrorInReplay(void (*listener)(const Client *client, Slice message));
 /* For an error that the listener has had already: one that a script passes on from its command. */
 void replyCountedError(Client *client, Slice message);
 

@@ -71,11 +71,20 @@ static void logFindings(const Survey *survey) {
     bufferFree(&key);
 }
 
-int rdbSurveyData(RdbDialect dialect) {
+static Survey surveyAll(RdbDialect dialect) {
     Survey survey = {.dialect = dialect, .version = RDB_VERSION_CLASSIC};
     for (int id = 0; id < dbCount(); id++) {
         surveyDatabase(&survey, dbAt(id));
     }
+    return survey;
+}
+
+int rdbSurveyData(RdbDialect dialect) {
+    Survey survey = surveyAll(dialect);
     logFindings(&survey);
     return survey.version;
+}
+
+bool rdbDataIsClassic(void) {
+    return surveyAll(RDB_DIALECT_REDIS).version == RDB_VERSION_CLASSIC;
 }

@@ -120,11 +120,11 @@ test "a damaged preamble and a later format are refused, and not cut" {
     assert_equal [list appendonly.aof $bytes] [folder_contents [[server] dir]]
 }
 
-foreach header {REDIS0014 VALKEY080} {
+foreach header {REDIS0015 VALKEY081} {
     test "a preamble that begins $header is called too new, not damaged, and is never cut" {
         set folder [temp_dir]
         write_file $folder/appendonly.aof $header\xff
-        set advice "*Redoubt reads*1 to 12*rewrite the log with aof-use-rdb-preamble no*"
+        set advice "*Redoubt reads *rewrite the log with aof-use-rdb-preamble no*"
         assert_match $advice [[new_server {appendonly yes} -dir $folder] start_fails]
         assert_match $advice [check_file 1 $folder/appendonly.aof {--fix --yes}]
         assert_equal [list appendonly.aof $header\xff] [folder_contents $folder]

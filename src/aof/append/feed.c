@@ -20,6 +20,7 @@ static struct {
     bool is_on;
     bool checksummed;
     AofFormat format;
+    bool has_new_words; /* in the open batch */
     int selected_db;
     int64_t stamped_second;
     size_t recent_peak; /* the largest batch since the last aofFeedShrink */
@@ -44,6 +45,10 @@ void feedAppendOnlyFile(int db_id, const char *bytes, size_t length) {
         feedSelect(db_id);
     }
     bufferAppend(&aof_buf, bytes, length);
+}
+
+void aofFeedNoteNewWords(void) {
+    feed.has_new_words = true;
 }
 
 bool aofIsFeeding(void) {
@@ -82,6 +87,7 @@ static void openBatch(void) {
 void aofFeedStart(AofFormat format, bool checksummed) {
     feed.is_on = true;
     feed.format = format;
+    feed.has_new_words = false;
     aofFeedSetChecksummed(checksummed);
     aofFeedForgetContext();
     openBatch();
@@ -138,6 +144,10 @@ Slice aofFeedSeal(uint64_t lag) {
         const size_t length = aofWriteBatchHeader(line, feed.format.salt, sequence, synced, body);
         start = prepend(start, line, length);
         start = notes.text.length > 0 ? prependNote(start, length) : start;
+    }
+    if (feed.has_new_words) {
+        start = prepend(start, AOF_NEW_WORDS_LINE, strlen(AOF_NEW_WORDS_LINE));
+        feed.has_new_words = false;
     }
     if (body.length > 0 && (feed.checksummed || aof_settings.aof_timestamp_enabled)) {
         const int64_t second = clockUnixMilliseconds() / 1000;

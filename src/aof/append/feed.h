@@ -8,6 +8,9 @@
  * that mean the same in any database. */
 void feedAppendOnlyFile(int db_id, const char *bytes, size_t length);
 
+/* The open batch needs version 2 of the log (aof/format/lines.h). */
+void aofFeedNoteNewWords(void);
+
 /* While this is false, what is fed is dropped, so callers can skip encoding it. */
 bool aofIsFeeding(void);
 

@@ -121,6 +121,15 @@ uint64_t aofClaimedVersion(Slice text) {
     return takeText(&text, SLICE(AOF_FORMAT_PREFIX)) && takeField(&text, &version) ? version : 0;
 }
 
+bool aofLineIsTooNew(Slice text) {
+    uint64_t version = 0;
+    if (!takeText(&text, SLICE(AOF_FORMAT_PREFIX)) || !takeField(&text, &version)) {
+        return false;
+    }
+    return version > AOF_NEWEST_VERSION ||
+           (version == AOF_NEWEST_VERSION && text.length > 0 && text.data[0] > ' ');
+}
+
 size_t aofParseFormatLine(Slice text, AofFormat *format) {
     const char *line = text.data;
     uint64_t version = 0;

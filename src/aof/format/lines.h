@@ -1,6 +1,7 @@
 /* The lines that the log adds to plain RESP. docs/file-formats.md is the reference.
  *
  *     #REDOUBT-AOF:1:SALT:FIRST:CHECK             the format line
+ *     #REDOUBT-AOF:2:                             what follows has words that version 1 lacks
  *     #TS:SECONDS                                 the time of what follows, in decimal
  *     #B:SEQUENCE:LAG:LENGTH:BODYCHECKHEADCHECK   heads LENGTH bytes of commands
  *
@@ -19,12 +20,16 @@
 #include <stdint.h>
 
 #define AOF_FORMAT_PREFIX "#REDOUBT-AOF:"
+/* Version 2 changes no line. Its readers know more words, and those of version 1 would pass over a command
+ * with one. The line stands before each batch that has any, so it holds however the log is cut or copied. */
+#define AOF_NEW_WORDS_LINE AOF_FORMAT_PREFIX "2:\r\n"
 #define AOF_TIME_PREFIX "#TS:"
 #define AOF_BATCH_PREFIX "#B:"
 #define AOF_BASE_PREFIX AOF_BATCH_PREFIX "0:"
 
 enum {
-    AOF_FORMAT_VERSION = 1,
+    AOF_FORMAT_VERSION = 1, /* of the format line */
+    AOF_NEWEST_VERSION = 2,
     AOF_BASE_SEQUENCE = 0,
     AOF_BATCH_HEADER_MAX = 48,
     AOF_LINE_SIZE = 64, /* holds any of the lines */
@@ -60,5 +65,8 @@ size_t aofParseBatchHeader(Slice text, uint32_t salt, AofBatchHeader *header);
 
 /* The version that a format line claims, sound or not, or 0. */
 uint64_t aofClaimedVersion(Slice text);
+
+/* Whether the line is of a version, or has fields, that only a later release can have written. */
+bool aofLineIsTooNew(Slice text);
 
 uint32_t aofBodyCheck(uint32_t salt, Slice body);

@@ -202,11 +202,16 @@ static bool readBatch(AofReader *reader, AofItem *item, Slice line) {
 
 static bool readFormatLine(AofReader *reader, AofItem *item, Slice line) {
     const size_t length = aofParseFormatLine(line, &reader->format);
-    if (length == 0 && aofClaimedVersion(line) > AOF_FORMAT_VERSION) {
+    if (sliceStartsWith(line, SLICE(AOF_NEW_WORDS_LINE))) {
+        return yield(reader, item, AOF_ITEM_COMMENT, strlen(AOF_NEW_WORDS_LINE), 0);
+    }
+    if (length == 0 && aofLineIsTooNew(line)) {
         return stop(reader, AOF_TOO_NEW, reader->offset, "it is in a later version of the log format");
     }
     if (length == 0) {
-        return stopAtBadPlainBytes(reader, reader->offset);
+        /* The line of version 2 is written with its batch, and can be torn like it. */
+        return aofClaimedVersion(line) == AOF_FORMAT_VERSION ? stopAtBadPlainBytes(reader, reader->offset)
+                                                             : stopAtBadBytes(reader);
     }
     reader->has_format = true;
     reader->has_live_batch = false;
@@ -292,4 +297,18 @@ bool aofReadItem(AofReader *reader, AofItem *item) {
         return readFormatLine(reader, item, line);
     }
     return readRemark(reader, item);
+}
+
+bool aofItemIsForeign(AofReader *reader, const AofItem *item) {
+    if (item->kind != AOF_ITEM_PLAIN || item->offset < reader->adopted_end) {
+        return false;
+    }
+    AofReader ahead = *reader;
+    for (AofItem later; aofReadItem(&ahead, &later);) {
+        if (later.kind == AOF_ITEM_FORMAT) {
+            reader->adopted_end = later.offset;
+            return false;
+        }
+    }
+    return true;
 }

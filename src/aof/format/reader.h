@@ -46,6 +46,7 @@ typedef struct AofReader {
     bool has_live_batch;    /* the base is over */
     bool is_in_base;        /* a base has begun, and its empty last batch has not come */
     size_t base_end;        /* of the preamble or the base, or else 0 */
+    size_t adopted_end;     /* the last format line that aofItemIsForeign has found */
     size_t transaction_end; /* of the latest plain transaction */
 
     /* Set when aofReadItem returns false. */
@@ -58,3 +59,7 @@ typedef struct AofReader {
 AofReader aofReaderAt(FileWindow *file, size_t start);
 
 bool aofReadItem(AofReader *reader, AofItem *item);
+
+/* Whether another server may have written the item, and we have not gone on from it: it is plain, and no
+ * format line follows it. This moves the window. */
+bool aofItemIsForeign(AofReader *reader, const AofItem *item);

@@ -58,15 +58,18 @@ static bool refuse(const char *path, const char *problem, const char *to_fix, co
     return false;
 }
 
-static bool executeItem(const char *path, const AofItem *item) {
+static bool executeItem(const char *path, AofReader *reader, const AofItem *item) {
     size_t bad_offset = 0;
     const char *cause = "";
-    if (item->commands.length == 0 || load_hooks.execute(item->commands, &bad_offset, &cause)) {
+    const AofOutcome outcome =
+        item->commands.length > 0
+            ? load_hooks.execute(item->commands, item->commands_offset, &bad_offset, &cause)
+            : AOF_EXECUTED;
+    if (outcome == AOF_EXECUTED || (outcome == AOF_MISUNDERSTOOD && !aofItemIsForeign(reader, item))) {
         return true;
     }
     char problem[PROBLEM_SIZE];
-    (void)snprintf(problem, sizeof problem, "the command at offset %zu is refused: %s",
-                   item->commands_offset + bad_offset, cause);
+    (void)snprintf(problem, sizeof problem, "the command at offset %zu is refused: %s", bad_offset, cause);
     return refuse(path, problem, NULL,
                   "Load it with the server and the settings that wrote it, or remove the command and run");
 }
@@ -78,7 +81,7 @@ static bool executeItems(const char *path, AofReader *reader, const AofLoadOptio
     bool ok = true;
     load_hooks.begin();
     for (AofItem item; ok && aofReadItem(reader, &item);) {
-        ok = executeItem(path, &item);
+        ok = executeItem(path, reader, &item);
         const Slice note = aofFollowNotes(&notes, reader, &item);
         if (item.kind == AOF_ITEM_BATCH && options->follow_batch) {
             options->follow_batch(note, item.commands, reader->file->size - reader->offset);
@@ -90,7 +93,7 @@ static bool executeItems(const char *path, AofReader *reader, const AofLoadOptio
             }
         }
     }
-    result->is_unchecked = !load_hooks.end() || notes.is_unchecked;
+    result->is_unchecked = !load_hooks.end(path, ok) || notes.is_unchecked;
     result->was_tampered_with = aofEndWasTamperedWith(&notes, reader);
     bufferFree(&notes.text);
     return ok;

@@ -3,14 +3,20 @@
 
 #include "aof/format/lines.h"
 
+typedef enum AofOutcome {
+    AOF_EXECUTED,
+    AOF_MISUNDERSTOOD, /* all ran, but one failed in a way that the data does not explain */
+    AOF_REFUSED,       /* one could not run, nor did those after it */
+} AofOutcome;
+
 typedef struct AofLoadHooks {
-    /* Executes whole RESP commands. A transaction may continue in the next call. On failure it gives the
-     * offset of the bad command within `commands`, and a cause that stays valid until the next call. */
-    bool (*execute)(Slice commands, size_t *bad_offset, const char **cause);
+    /* Executes whole RESP commands, which lie at `offset` in the file. A transaction may continue in the next
+     * call. For a bad command it gives its offset, and a cause that stays valid until the next call. */
+    AofOutcome (*execute)(Slice commands, size_t offset, size_t *bad_offset, const char **cause);
     /* Before and after the commands of each file, which start in database 0. The second returns whether
      * they all succeeded. */
     void (*begin)(void);
-    bool (*end)(void);
+    bool (*end)(const char *path, bool is_loaded);
 } AofLoadHooks;
 
 void aofSetLoadHooks(AofLoadHooks hooks);

@@ -6,6 +6,7 @@
 #include "config/settings/aof.h"
 #include "os/clock.h"
 #include "rdb/save.h"
+#include "rdb/survey.h"
 
 typedef struct BaseWriter {
     AofDraft *draft;
@@ -69,6 +70,7 @@ bool aofWriteBase(AofDraft *draft, const AofBaseOptions *options) {
                writeLeadInAt(draft, options, second) && writeNotes(&writer);
     }
     /* The empty batch at the end shows that a fault before it is no torn tail. */
-    return writeLeadInAt(draft, options, second) && aofRebuildDatabases(writeBatch, &writer) &&
-           writeBatch(&writer, SLICE("")) && writeNotes(&writer);
+    return writeLeadInAt(draft, options, second) &&
+           (rdbDataIsClassic() || aofDraftWrite(draft, SLICE(AOF_NEW_WORDS_LINE))) &&
+           aofRebuildDatabases(writeBatch, &writer) && writeBatch(&writer, SLICE("")) && writeNotes(&writer);
 }

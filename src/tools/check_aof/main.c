@@ -4,6 +4,8 @@
 
 #include "aof/format/manifest.h"
 #include "config/config.h"
+#include "config/settings/net.h"
+#include "dispatch/transaction.h"
 #include "os/folder.h"
 #include "os/inheritance.h"
 #include "server/commands.h"
@@ -110,6 +112,8 @@ int main(int argc, char **argv) {
     }
     checkerStart();
     commandsRegisterAll();
+    transactionInit();
+    net_settings.proto_max_bulk_len = INT64_MAX; /* the server's own limit is not known here */
     const ExitStatus status =
         isManifest(options.path) ? runOnManifest(&options) : runOnFile(options.path, &options);
     if (fflush(stdout) != 0 || ferror(stdout)) {

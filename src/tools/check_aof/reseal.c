@@ -88,7 +88,7 @@ static size_t refuse(Resealer *resealer, const char *problem) {
 }
 
 static size_t takeRemark(Resealer *resealer, Slice line) {
-    if (aofClaimedVersion(line) > AOF_FORMAT_VERSION) {
+    if (aofLineIsTooNew(line)) {
         return refuse(resealer, "it is in a later version of the log format");
     }
     if (memchr(line.data, '\0', line.length) != NULL) {
@@ -98,7 +98,9 @@ static size_t takeRemark(Resealer *resealer, Slice line) {
         return line.length;
     }
     endBatch(resealer);
-    if (sliceStartsWith(line, SLICE(AOF_FORMAT_PREFIX))) {
+    if (aofClaimedVersion(line) == AOF_NEWEST_VERSION) {
+        emit(resealer, SLICE(AOF_NEW_WORDS_LINE));
+    } else if (sliceStartsWith(line, SLICE(AOF_FORMAT_PREFIX))) {
         beginSealing(resealer);
     } else if (sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX))) {
         enterBatch(resealer, sliceStartsWith(line, SLICE(AOF_BASE_PREFIX)));
@@ -198,6 +200,11 @@ ExitStatus resealLog(LogFile *file) {
     if (walkStatus(&walk) == STATUS_SOUND) {
         printf("%s: it loads as it is, so there is nothing to reseal\n", file->path);
         return STATUS_SOUND;
+    }
+    if (walk.misunderstood.cause[0] != '\0') {
+        const ExitStatus status = walkReportFault(&walk, stdout);
+        puts("Remove or change that command first. The log is untouched.");
+        return status;
     }
     char temporary[FILE_PATH_SIZE];
     folderTemporaryPath(temporary, "reseal", file->path);

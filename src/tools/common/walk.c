@@ -36,12 +36,27 @@ static void noteCutPoint(Walk *walk, size_t offset) {
     }
 }
 
+/* Within a transaction that has begun in an earlier item, the walk is already past the fault. */
+static void tryItem(Walk *walk) {
+    AofItem *item = &walk->item;
+    const ReplayFault *fault = &replayRun(walk->trial, item->commands, item->commands_offset)->misunderstood;
+    if (fault->cause[0] != '\0' && aofItemIsForeign(&walk->reader, item)) {
+        walk->misunderstood = *fault;
+    }
+    item->commands =
+        slicePrefix(fileWindowAt(&walk->file->window, item->commands_offset, item->commands.length),
+                    item->commands.length);
+}
+
 static bool readUntilCommands(Walk *walk) {
     while (walk->unread.length == 0) {
         noteCutPoint(walk, walk->reader.offset);
         if (!aofReadItem(&walk->reader, &walk->item)) {
             walk->offset = walk->reader.problem_offset;
             return false;
+        }
+        if (walk->trial != NULL && walk->item.kind == AOF_ITEM_PLAIN) {
+            tryItem(walk);
         }
         walk->unread = walk->item.commands;
         walk->batches += walk->item.kind == AOF_ITEM_BATCH;
@@ -54,6 +69,11 @@ static bool takeCommand(Walk *walk) {
     walk->offset = walk->item.commands_offset + (walk->item.commands.length - walk->unread.length);
     if (walk->item.kind == AOF_ITEM_PLAIN) {
         noteCutPoint(walk, walk->offset);
+    }
+    if (walk->misunderstood.cause[0] != '\0' && walk->offset >= walk->misunderstood.offset) {
+        walk->offset = walk->misunderstood.offset;
+        memcpy(walk->refusal, walk->misunderstood.cause, sizeof walk->refusal);
+        return false;
     }
     const size_t length = readLoggedCommand(walk->unread, &walk->arguments, walk->refusal);
     walk->unread = (Slice){walk->unread.data + length, walk->unread.length - length};
@@ -90,8 +110,11 @@ bool walkNext(Walk *walk) {
 }
 
 void walkToEnd(Walk *walk) {
+    walk->trial = replayCreate();
     while (walkNext(walk)) {
     }
+    replayFree(walk->trial);
+    walk->trial = NULL;
 }
 
 ExitStatus walkStatus(const Walk *walk) {

@@ -28,6 +28,8 @@ typedef struct Walk {
     Slice unread; /* of the item's commands */
     bool is_in_transaction;
     bool is_in_base;
+    Replay *trial;             /* or NULL */
+    ReplayFault misunderstood; /* what the trial has found, perhaps ahead of `offset` */
 
     /* The present command, or the place where the walk ended. */
     RespArguments arguments;
@@ -48,6 +50,9 @@ Walk walkBegin(LogFile *file);
 
 /* False at the end of the file, or at its first fault. */
 bool walkNext(Walk *walk);
+
+/* Also runs the commands outside batches, in memory, since only that shows an option or payload which the
+ * server would not understand. */
 void walkToEnd(Walk *walk);
 
 /* For a walk that has ended: what the server makes of the file, and the same with a line about its fault. */

@@ -1,9 +1,9 @@
-#include "repl/replica/failure.h"
+#include "dispatch/failure.h"
 
 #include "base/count_of.h"
 #include "number/number.h"
 
-/* An error that is not listed stops replication, which is the safe side. */
+/* An error that is not listed stops replication or an import, which is the safe side. */
 static const char *const errors_of_data[] = {
     "WRONGTYPE ",
     "BUSYKEY ",
@@ -30,7 +30,7 @@ static const char *const errors_of_data[] = {
     "ERR Function ",
 };
 
-static FailureKind kindOf(Slice error) {
+FailureKind failureKindOf(Slice error) {
     for (size_t i = 0; i < COUNT_OF(errors_of_data); i++) {
         Slice beginning = sliceOf(errors_of_data[i]);
         if (sliceEquals(slicePrefix(error, beginning.length), beginning)) {
@@ -46,7 +46,7 @@ Failure failureIn(Slice reply) {
         const char *line = reply.data + at;
         const char *end = memchr(line, '\r', reply.length - at);
         Slice text = {line + 1, (size_t)(end - line) - 1};
-        FailureKind kind = line[0] == '-' ? kindOf(text) : FAILURE_NONE;
+        FailureKind kind = line[0] == '-' ? failureKindOf(text) : FAILURE_NONE;
         if (kind > gravest.kind) {
             gravest = (Failure){kind, text};
         }
