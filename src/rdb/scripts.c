@@ -35,6 +35,10 @@ void rdbListLibraries(RdbTexts *libraries) {
     }
 }
 
+bool rdbLibrariesAreClassic(void) {
+    return script_hooks.needs_later_lua == NULL || !script_hooks.needs_later_lua();
+}
+
 bool rdbInstallCode(const RdbTexts *libraries, const RdbTexts *scripts, Buffer *error) {
     if (script_hooks.replace_libraries == NULL) {
         if (libraries->count + scripts->count == 0) {

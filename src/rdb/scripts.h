@@ -26,6 +26,8 @@ typedef struct RdbScriptHooks {
     /* Caches a script, as SCRIPT LOAD does, or appends the cause to `error`. Servers before 7.0 stored them.
      */
     bool (*load_script)(Slice body, Buffer *error);
+    /* Whether Redis 7.0 could not load some library. */
+    bool (*needs_later_lua)(void);
 } RdbScriptHooks;
 
 /* Must be called before any data is loaded. Without hooks, a snapshot that holds code is refused. */
@@ -40,4 +42,5 @@ const char *rdbParseLibraries(Slice payload, RdbTexts *libraries);
 
 /* For the snapshot writer and reader. */
 void rdbListLibraries(RdbTexts *libraries);
+bool rdbLibrariesAreClassic(void);
 bool rdbInstallCode(const RdbTexts *libraries, const RdbTexts *scripts, Buffer *error);

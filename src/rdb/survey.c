@@ -2,6 +2,7 @@
 
 #include "base/prefetch.h"
 #include "os/log.h"
+#include "rdb/scripts.h"
 #include "rdb/value.h"
 #include "rdb/version.h"
 #include "store/db.h"
@@ -86,5 +87,5 @@ int rdbSurveyData(RdbDialect dialect) {
 }
 
 bool rdbDataIsClassic(void) {
-    return surveyAll(RDB_DIALECT_REDIS).version == RDB_VERSION_CLASSIC;
+    return rdbLibrariesAreClassic() && surveyAll(RDB_DIALECT_REDIS).version == RDB_VERSION_CLASSIC;
 }

@@ -29,9 +29,38 @@ test "we have Redis's commands, but for the subcommands of CLUSTER" {
     assert_equal {} [lsearch -all -inline -not [names_only_in $redis_table $our_table] cluster|*]
 }
 
-test "our other commands are those of 7.2, and DEBUG's subcommands" {
-    assert_equal [expr {[is_redis_7_0] ? {client|no-touch client|setinfo waitaof} : {}}] \
-        [lsearch -all -inline -not [names_only_in $our_table $redis_table] debug|*]
+# Where both have a command, we follow Redis.
+set later_table [dict merge [read_table [start_peer valkey-9.1]] [read_table [start_peer redis-8.8]]]
+
+test "our other commands are those of later releases, and DEBUG's subcommands" {
+    assert_equal {} [lsearch -all -inline -not [names_only_in $our_table $later_table] debug|*]
+}
+
+test "the commands that came after 7.2 have their peer's arity, flags, keys and categories" {
+    set unexplained {}
+    foreach name [lsearch -all -inline -not [names_only_in $our_table [read_table [start_peer redis-7.2]]] debug|*] {
+        foreach field {arity flags range categories} {
+            lassign [lmap table [list $our_table $later_table] {dict get $table $name $field}] value expected
+            if {$value ne $expected} {
+                lappend unexplained "$name has $field {$value} for {$expected}"
+            }
+        }
+    }
+    assert_equal "" [join $unexplained \n]
+}
+
+test "we have every command of Redis 7.4, as redis_version says, but for the subcommands of CLUSTER" {
+    set missing {}
+    dict for {name docs} [[start_peer redis-8.8] COMMAND DOCS] {
+        set subcommands [expr {[dict exists $docs subcommands] ? [dict get $docs subcommands] : {}}]
+        foreach {name docs} [list $name $docs {*}$subcommands] {
+            if {[dict exists $docs since] && [package vcompare [dict get $docs since] 8] < 0 &&
+                ![dict exists $our_table $name] && ![string match cluster|* $name]} {
+                lappend missing $name
+            }
+        }
+    }
+    assert_equal {{} 7.4.0} [list $missing [$ours field redis_version]]
 }
 
 test "arities, flags, keys, categories and tips differ only where 7.2 changed them" {
@@ -61,6 +90,7 @@ test "arities, flags, keys, categories and tips differ only where 7.2 changed th
 }
 
 test "the keys of random commands, and their flags" {
+    speak_only_to installed
     set questions [lmap _ [lrepeat 5000 {}] {
         set command [generator::command]
         # Redis finds no keys in a PFMERGE without sources, and 7.0 refuses a command without arguments.

@@ -54,3 +54,14 @@ foreach {what snapshot cause} [list \
         $replica KEYS *
     } new
 }
+
+test "classic data that came in a later format is soon stored in the oldest" {
+    set mock [new_mock_primary]
+    set replica [start_node [list appendonly yes save {3600 1} {*}[following $mock]]]
+    $mock accept
+    $mock full_sync length [rdb_file 14 [rdb_key 0 new \x011]]
+    wait_for_link $replica
+    foreach name {appendonly.aof dump.rdb} {
+        wait_for {[string match REDIS0010*new* [read_file [$replica dir]/$name]]}
+    }
+}

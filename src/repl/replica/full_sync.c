@@ -6,6 +6,7 @@
 
 #include "aof/aof.h"
 #include "aof/rewrite/on_loop.h"
+#include "aof/rewrite/schedule.h"
 #include "config/settings/repl.h"
 #include "dispatch/loading.h"
 #include "net/gate.h"
@@ -15,6 +16,7 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/snapshot.h"
+#include "rdb/survey.h"
 #include "repl/primary/commit.h"
 #include "repl/replica/keep_alive.h"
 #include "repl/replica/local_changes.h"
@@ -158,6 +160,19 @@ static void replaceSnapshot(const FullSync *sync) {
     }
 }
 
+/* Other servers write their newest version whatever the data. Our files should open wherever the data can. */
+static void scheduleOlderFormat(const FullSync *sync, int version) {
+    if (sync->fd < 0 || version <= RDB_VERSION_CLASSIC || !rdbDataIsClassic()) {
+        return;
+    }
+    if (aofState() != AOF_OFF) {
+        aofRewriteSchedule();
+    }
+    if (rdb_settings.save.count > 0) {
+        snapshotSchedule();
+    }
+}
+
 /* The new log records the place, and the old one must not: nothing may be flushed from here to replaceLog. */
 static void takeNewPlace(const FullSync *sync, const RdbReplicationInfo *replication) {
     replicasDisconnectAll();
@@ -187,6 +202,7 @@ bool fullSyncLoad(FullSync *sync) {
         takeNewPlace(sync, &result.replication);
         replaceLog(sync, result.size);
         replaceSnapshot(sync);
+        scheduleOlderFormat(sync, result.version);
         skipToEnd(sync);
         dbFreeSpares(spares, repl_settings.replica_lazy_flush);
     } else {
