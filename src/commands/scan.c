@@ -49,12 +49,18 @@ static bool parseOption(Client *client, Slice name, Slice value, Scan *scan) {
 }
 
 bool scanParseOptions(Client *client, size_t first_option, Scan *scan) {
-    for (size_t i = first_option; i < client->argc; i += 2) {
-        if (i + 1 == client->argc) {
+    for (size_t i = first_option; i < client->argc; i++) {
+        Slice name = client->argv[i];
+        if (sliceIs(name, "novalues")) {
+            if (strcmp(client->command->name, "hscan") != 0) {
+                replyError(client, "ERR NOVALUES option can only be used in HSCAN");
+                return false;
+            }
+            scan->omits_values = true;
+        } else if (++i == client->argc) {
             replySyntaxError(client);
             return false;
-        }
-        if (!parseOption(client, client->argv[i], client->argv[i + 1], scan)) {
+        } else if (!parseOption(client, name, client->argv[i], scan)) {
             return false;
         }
     }
@@ -84,7 +90,7 @@ bool scanOffer(Scan *scan, Slice name) {
         return false;
     }
     scanAdd(scan, name);
-    return true;
+    return !scan->omits_values;
 }
 
 void scanReply(Client *client, Scan *scan) {

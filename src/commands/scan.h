@@ -18,6 +18,7 @@ typedef struct Scan {
     size_t visited;
     Slice pattern; /* data is NULL without MATCH */
     Slice type;    /* the same for TYPE, which only SCAN accepts */
+    bool omits_values;
     Buffer elements;
     size_t element_count;
 } Scan;
@@ -28,7 +29,7 @@ bool scanParseOptions(Client *client, size_t first_option, Scan *scan);
 /* `visit` gets each entry, with the Scan as its context, and calls scanOffer. */
 void scanTable(Scan *scan, const Hashtable *table, HashtableVisitor visit);
 
-/* Adds the name if it matches, and returns whether it did. Its value or score then follows by scanAdd. */
+/* Adds the name if it matches. Returns whether its value or score should follow, by scanAdd. */
 bool scanOffer(Scan *scan, Slice name);
 void scanAdd(Scan *scan, Slice element);
 

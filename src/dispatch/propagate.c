@@ -145,9 +145,8 @@ void propagateOnRedisWords(void (*listener)(void)) {
 }
 
 /* The removal is the store's doing: no reply waits for it, and no script can keep it from a target. */
-static void propagateRemoval(Db *db, Slice key, bool is_lazy) {
-    Slice argv[] = {is_lazy ? SLICE("UNLINK") : SLICE("DEL"), key};
-    addEffect(db->id, 2, argv, (Slice){0}, activeTargets() & unit_targets);
+static void propagateRemoval(Db *db, size_t argc, const Slice *argv) {
+    addEffect(db->id, argc, argv, (Slice){0}, activeTargets() & unit_targets);
 }
 
 void propagateInit(void) {

@@ -5,12 +5,14 @@
 #include "net/client_memory.h"
 #include "store/events.h"
 #include "store/expiry.h"
+#include "types/timed_hash.h"
 
 typedef struct Watch {
     KeyMember member;
     struct Watch *next;
     WatchList *list;
-    bool was_due; /* the client saw it as missing, so its removal changes nothing */
+    bool was_due;    /* the client saw it as missing, so its removal changes nothing */
+    int64_t horizon; /* likewise, it did not see the fields that were due by then */
 } Watch;
 
 static KeyQueues watched;
@@ -75,7 +77,8 @@ void watchAdd(WatchList *list, Client *client, Slice key) {
         return;
     }
     Watch *watch = memAlloc(sizeof *watch);
-    *watch = (Watch){.next = list->first, .list = list, .was_due = isDue(client->db, key)};
+    *watch = (Watch){
+        .next = list->first, .list = list, .was_due = isDue(client->db, key), .horizon = expiryHorizon()};
     list->first = watch;
     list->count++;
     keyQueueJoin(&watched, client->db, key, &watch->member, client);
@@ -98,11 +101,21 @@ void watchClear(WatchList *list) {
     }
 }
 
+/* Whether the key, or a field of it, has become due and has not been removed yet. */
+static bool hasRunOut(const Watch *watch) {
+    const KeyQueue *queue = watch->member.queue;
+    const Object *object = dbPeek(queue->db, keyQueueKey(queue));
+    if (object == NULL || watch->was_due) {
+        return false;
+    }
+    return expiryIsDue(object) ||
+           (objectIsTimedHash(object) && timedHashHasDeadlineWithin(object, watch->horizon, expiryHorizon()));
+}
+
 bool watchIsSpoilt(const WatchList *list) {
     bool is_spoilt = list->is_spoilt;
     for (const Watch *watch = list->first; watch != NULL && !is_spoilt; watch = watch->next) {
-        const KeyQueue *queue = watch->member.queue;
-        is_spoilt = !watch->was_due && isDue(queue->db, keyQueueKey(queue));
+        is_spoilt = hasRunOut(watch);
     }
     return is_spoilt;
 }

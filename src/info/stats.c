@@ -90,6 +90,9 @@ static void appendCompaction(Buffer *out) {
 
 static void appendStore(Buffer *out) {
     infoNumber(out, "expired_keys", expiry_stats.expired_keys);
+    infoNumber(out, "expired_subkeys", expiry_stats.expired_fields);
+    infoNumber(out, "expired_subkeys_active", expiry_stats.swept_fields);
+    infoNumber(out, "expired_fields", expiry_stats.expired_fields); /* Valkey's name */
     bufferPrintf(out, "expired_stale_perc:%.2f\r\n", expiry_stats.stale_fraction * 100);
     infoNumber(out, "expired_time_cap_reached_count", expiry_stats.time_cap_reached);
     infoNumber(out, "expire_cycle_cpu_milliseconds", expiry_stats.sweep_microseconds / 1000);

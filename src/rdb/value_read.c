@@ -3,12 +3,13 @@
 
 #include "rdb/old_encodings.h"
 #include "rdb/stream_format.h"
+#include "rdb/timed_hash_format.h"
 #include "rdb/value.h"
 #include "rdb/version.h"
-#include "types/hash.h"
 #include "types/list.h"
 #include "types/set.h"
 #include "types/string.h"
+#include "types/timed_hash.h"
 #include "types/zset.h"
 
 /* The least that an element takes in the input, but for the one empty string that a collection may hold. */
@@ -45,7 +46,9 @@ static Object *readPacked(RdbReader *reader, PackFormat format, Object *(*adopt)
     Listpack *pack = readPack(reader, format);
     Object *object = pack != NULL ? adopt(pack) : NULL;
     if (object == NULL) {
-        rdbFail(reader, "the elements of a compact value repeat, are out of order, or lack a value or score");
+        rdbFail(
+            reader,
+            "the elements of a compact value repeat, are out of order, or lack a value, score or deadline");
     }
     return object;
 }
@@ -131,6 +134,16 @@ static Object *readHash(RdbReader *reader) {
             rdbFail(reader, "a field of a hash repeats");
         }
     }
+    return hash;
+}
+
+static Object *readTimedHash(RdbReader *reader, RdbType type) {
+    if (type == RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES) {
+        rdbReadFixed(reader, sizeof(int64_t)); /* the earliest deadline, which Redis lets go stale */
+        return readPacked(reader, PACK_LISTPACK, timedHashAdoptListpack);
+    }
+    Object *hash = hashCreate();
+    rdbReadTimedFields(reader, type, hash);
     return hash;
 }
 
@@ -221,6 +234,10 @@ static Object *readAnyType(RdbReader *reader, unsigned type) {
         return readPacked(reader, PACK_ZIPLIST, hashAdoptListpack);
     case RDB_TYPE_HASH_LISTPACK:
         return readPacked(reader, PACK_LISTPACK, hashAdoptListpack);
+    case RDB_TYPE_HASH_WITH_DEADLINES:
+    case RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES:
+    case RDB_TYPE_VALKEY_HASH_WITH_DEADLINES:
+        return readTimedHash(reader, type);
     case RDB_TYPE_ZSET_TEXT_SCORES:
         return readZset(reader, readTextScore);
     case RDB_TYPE_ZSET:

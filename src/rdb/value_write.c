@@ -1,10 +1,21 @@
 #include "intset/intset.h"
 #include "rdb/stream_format.h"
+#include "rdb/timed_hash_format.h"
 #include "rdb/value.h"
 #include "types/list.h"
-#include "types/members.h"
 #include "types/string.h"
+#include "types/timed_hash.h"
 #include "types/zset.h"
+
+static RdbType typeOfHash(const Object *hash, RdbDialect dialect) {
+    if (!objectIsTimedHash(hash) || dialect == RDB_DIALECT_CLASSIC) {
+        return objectEncoding(hash) == ENCODING_LISTPACK ? RDB_TYPE_HASH_LISTPACK : RDB_TYPE_HASH;
+    }
+    if (dialect == RDB_DIALECT_VALKEY) {
+        return RDB_TYPE_VALKEY_HASH_WITH_DEADLINES;
+    }
+    return membersAreInTable(hash) ? RDB_TYPE_HASH_WITH_DEADLINES : RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES;
+}
 
 RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
     ObjectEncoding encoding = objectEncoding(object);
@@ -16,7 +27,7 @@ RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
     case OBJECT_ZSET:
         return encoding == ENCODING_LISTPACK ? RDB_TYPE_ZSET_LISTPACK : RDB_TYPE_ZSET;
     case OBJECT_HASH:
-        return encoding == ENCODING_LISTPACK ? RDB_TYPE_HASH_LISTPACK : RDB_TYPE_HASH;
+        return typeOfHash(object, dialect);
     case OBJECT_STREAM:
         return dialect == RDB_DIALECT_REDIS ? rdbTypeOfStream(objectPayload(object))
                                             : RDB_TYPE_STREAM_WITH_COUNTERS;
@@ -74,6 +85,14 @@ void rdbWriteValue(RdbWriter *writer, const Object *object, RdbType type) {
     case RDB_TYPE_ZSET_LISTPACK:
     case RDB_TYPE_HASH_LISTPACK:
         writeListpack(writer, objectPayload(object));
+        break;
+    case RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES:
+        rdbWriteFixed(writer, (uint64_t)timedHashEarliest(object), sizeof(int64_t));
+        writeListpack(writer, objectPayload(object));
+        break;
+    case RDB_TYPE_HASH_WITH_DEADLINES:
+    case RDB_TYPE_VALKEY_HASH_WITH_DEADLINES:
+        rdbWriteTimedFields(writer, type, object);
         break;
     case RDB_TYPE_ZSET:
         writeScoredMembers(writer, object);

@@ -2,7 +2,7 @@
 
 #include "alloc/alloc.h"
 #include "os/clock.h"
-#include "store/db.h"
+#include "store/timed_hashes.h"
 
 enum {
     KEYS_PER_STEP = 128,
@@ -38,7 +38,10 @@ static void compactObject(Db *db, Object *object) {
     if (shouldMove(object)) {
         HashtableSlot slot;
         hashtableLocate(&db->keys, objectKey(object), hashBytes(objectKey(object)), &slot);
-        hashtableReplaceAt(&slot, memMove(object));
+        timedHashesRemove(db, object);
+        object = memMove(object);
+        timedHashesAdd(db, object);
+        hashtableReplaceAt(&slot, object);
         has_moved = true;
     }
     compaction_stats.moved_keys += has_moved;

@@ -8,6 +8,7 @@
 #include "store/expiry.h"
 #include "store/lazyfree.h"
 #include "store/recency.h"
+#include "store/timed_hashes.h"
 #include "types/string.h"
 
 StoreStats store_stats;
@@ -28,6 +29,7 @@ Db *dbCreateSpares(void) {
     for (int id = 0; id < database_count; id++) {
         created[id].id = id;
         hashtableInit(&created[id].keys, keyOf);
+        timedHashesInit(&created[id]);
     }
     return created;
 }
@@ -108,6 +110,7 @@ static void insert(Db *db, Object *object, uint64_t hash) {
         hashtableMark(&db->keys, &slot, true);
         db->deadline_count++;
     }
+    timedHashesAdd(db, object);
 }
 
 static Object *insertNew(Db *db, Object *object, uint64_t hash) {
@@ -149,6 +152,8 @@ static Object *storeAt(Db *db, const HashtableSlot *slot, Object *old, Object *o
     }
     objectSetAccess(object, objectAccess(old));
     replaceAt(db, slot, old->has_deadline, object);
+    timedHashesRemove(db, old);
+    timedHashesAdd(db, object);
     release(old, memory_settings.lazyfree_lazy_server_del);
     return object;
 }
@@ -184,7 +189,9 @@ static HashtableSlot slotOf(const Db *db, const Object *object) {
 Object *dbSetDeadline(Db *db, Object *object, int64_t deadline) {
     HashtableSlot slot = slotOf(db, object);
     bool had_deadline = object->has_deadline;
+    timedHashesRemove(db, object);
     object = objectSetDeadline(object, deadline);
+    timedHashesAdd(db, object);
     replaceAt(db, &slot, had_deadline, object);
     return object;
 }
@@ -201,8 +208,9 @@ Object *dbResizeString(Db *db, Object *object, size_t length) {
 
 Object *dbTake(Db *db, Slice key) {
     Object *object = hashtableRemove(&db->keys, key);
-    if (object != NULL && object->has_deadline) {
-        db->deadline_count--;
+    if (object != NULL) {
+        db->deadline_count -= object->has_deadline;
+        timedHashesRemove(db, object);
     }
     return object;
 }
@@ -238,10 +246,13 @@ Object *dbRandomKey(Db *db) {
 static void empty(Db *db, bool is_lazy) {
     if (is_lazy) {
         lazyfreeTable(&db->keys);
+        lazyfreeTree(&db->timed_hashes);
     } else {
         hashtableClear(&db->keys, freeEntry);
+        btreeClear(&db->timed_hashes, NULL, NULL);
     }
     *db = (Db){.keys = db->keys, .id = db->id};
+    timedHashesInit(db);
 }
 
 void dbFlush(Db *db, bool is_lazy) {

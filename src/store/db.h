@@ -5,6 +5,7 @@
  * a key is new, was missed or has expired: the command announces its own change (store/events.h). */
 #pragma once
 
+#include "btree/btree.h"
 #include "hashtable/hashtable.h"
 #include "types/object.h"
 
@@ -15,6 +16,7 @@ typedef struct Db {
     size_t expiry_position; /* where the active expiry sweep goes on */
     size_t eviction_position;
     int64_t average_ttl;
+    Btree timed_hashes; /* store/timed_hashes.h */
 } Db;
 
 typedef struct StoreStats {
@@ -33,6 +35,11 @@ uint64_t dbKeyCount(void);
 
 static inline size_t dbSize(const Db *db) {
     return hashtableSize(&db->keys);
+}
+
+/* How many of the keys are hashes with deadlines on fields. */
+static inline size_t dbTimedHashCount(const Db *db) {
+    return db->timed_hashes.length;
 }
 
 /* Each returns NULL if the key is missing or has expired. Reads count a hit or a miss. */

@@ -39,6 +39,9 @@ static void addMembers(Digest *digest, const Object *object) {
         Digest part = {0};
         chain(&part, member.name);
         chain(&part, member.value.length > 0 ? member.value : SLICE(""));
+        if (iterator.deadline != NO_DEADLINE) {
+            CHAIN_BYTES_OF(&part, iterator.deadline);
+        }
         mix(digest, part);
     }
 }

@@ -9,15 +9,15 @@ uint64_t db_change_count;
 
 static const StoreListener *listeners[LISTENER_SLOT_COUNT];
 static unsigned occupied_slots;
-static void (*removal_logger)(Db *db, Slice key, bool is_lazy);
+static void (*removal_logger)(Db *db, size_t argc, const Slice *argv);
 
 void dbSetListener(StoreListenerSlot slot, const StoreListener *listener) {
     listeners[slot] = listener;
     occupied_slots = (occupied_slots & ~(1U << slot)) | (unsigned)(listener != NULL) << slot;
 }
 
-void dbOnRemoval(void (*log_deletion)(Db *db, Slice key, bool is_lazy)) {
-    removal_logger = log_deletion;
+void dbOnRemoval(void (*log_removal)(Db *db, size_t argc, const Slice *argv)) {
+    removal_logger = log_removal;
 }
 
 static void tellListeners(Db *db, Slice key, bool has_changed, NotifyClass class, const char *event) {
@@ -69,15 +69,19 @@ void dbDeleteEmptied(Db *db, Slice key) {
     objectFree(object);
 }
 
+void dbAnnounceRemoval(Db *db, size_t argc, const Slice *argv, NotifyClass class, const char *event) {
+    if (removal_logger != NULL && argc > 0) {
+        removal_logger(db, argc, argv);
+    }
+    if (occupied_slots != 0) {
+        tellListeners(db, argv[1], true, class, event);
+    }
+}
+
 void dbRemoveAndAnnounce(Db *db, Object *object, bool is_lazy, NotifyClass class, const char *event) {
     Slice key = objectKey(object);
     dbTake(db, key);
-    if (removal_logger != NULL) {
-        removal_logger(db, key, is_lazy);
-    }
-    if (occupied_slots != 0) {
-        tellListeners(db, key, true, class, event);
-    }
+    dbAnnounceRemoval(db, 2, (Slice[]){is_lazy ? SLICE("UNLINK") : SLICE("DEL"), key}, class, event);
     if (is_lazy) {
         lazyfreeObject(object);
     } else {

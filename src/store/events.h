@@ -47,10 +47,11 @@ typedef struct StoreListener {
 
 void dbSetListener(StoreListenerSlot slot, const StoreListener *listener);
 
-/* Called when the store itself removes a key, which must reach the log as a deletion. */
-void dbOnRemoval(void (*log_deletion)(Db *db, Slice key, bool is_lazy));
+/* Called when the store itself removes a key or fields, with the command that must reach the log for it. */
+void dbOnRemoval(void (*log_removal)(Db *db, size_t argc, const Slice *argv));
 
-/* For the store itself. */
+/* For the store itself. The key is argv[1], and a count of 0 says that the log knows already. */
+void dbAnnounceRemoval(Db *db, size_t argc, const Slice *argv, NotifyClass class, const char *event);
 void dbRemoveAndAnnounce(Db *db, Object *object, bool is_lazy, NotifyClass class, const char *event);
 void dbAnnounceReplacing(Db *db, const Db *replacement);
 void dbAnnounceFlushed(void);

@@ -4,6 +4,7 @@
 #include "os/clock.h"
 #include "os/latency.h"
 #include "store/events.h"
+#include "store/fields.h"
 
 enum {
     KEYS_PER_SAMPLE = 128,
@@ -41,6 +42,10 @@ void expiryEnableSweep(bool is_enabled) {
 
 bool expiryIsDue(const Object *object) {
     return object->has_deadline && objectDeadline(object) < clockNow() && !expiry_is_suspended;
+}
+
+int64_t expiryHorizon(void) {
+    return expiry_is_suspended ? NOTHING_DUE : clockNow();
 }
 
 bool expiryDeadlineHasPassed(int64_t deadline) {
@@ -85,9 +90,23 @@ static bool sweepSample(Db *db) {
     return due * 100 > count * tolerated_percent;
 }
 
+/* Keys and fields take turns, so that neither waits for the other. Returns whether the time ran out. */
+static bool sweepDatabase(Db *db, int64_t stop_us) {
+    for (bool has_keys = true, has_fields = true;;) {
+        has_keys = has_keys && db->deadline_count > 0 && sweepSample(db);
+        has_fields = has_fields && fieldsSweep(db);
+        if (!has_keys && !has_fields) {
+            return false;
+        }
+        if (clockMonotonicMicroseconds() > stop_us) {
+            return true;
+        }
+    }
+}
+
 static size_t costOfVisit(const Db *db) {
     if (db->deadline_count == 0) {
-        return 1;
+        return dbTimedHashCount(db) > 0 ? 2 : 1;
     }
     size_t cost = db->deadline_count + LEAST_SAMPLE_COST;
     return cost < KEYS_PER_SAMPLE ? cost : KEYS_PER_SAMPLE;
@@ -102,10 +121,8 @@ static bool sweepUntil(int64_t stop_us) {
         Db *db = dbAt(next_db);
         next_db = (next_db + 1) % dbCount();
         spent += costOfVisit(db);
-        while (db->deadline_count > 0 && sweepSample(db)) {
-            if (clockMonotonicMicroseconds() > stop_us) {
-                return true;
-            }
+        if (sweepDatabase(db, stop_us)) {
+            return true;
         }
         if (db->deadline_count == 0) {
             db->average_ttl = 0;

@@ -1,4 +1,5 @@
-/* Removing keys whose deadline has passed: when they are looked up, and by a sweep. */
+/* Removing keys whose deadline has passed: when they are looked up, and by a sweep. The sweep also
+ * removes the due fields of hashes (store/fields.h). */
 #pragma once
 
 #include "store/db.h"
@@ -19,6 +20,9 @@ extern bool expiry_is_suspended;
 
 bool expiryIsDue(const Object *object);
 
+/* The deadlines before this time are due. */
+int64_t expiryHorizon(void);
+
 /* Whether a key that is given this deadline should be deleted at once instead. */
 bool expiryDeadlineHasPassed(int64_t deadline);
 
@@ -33,6 +37,8 @@ void expiryEnableSweep(bool is_enabled);
 
 typedef struct ExpiryStats {
     uint64_t expired_keys;
+    uint64_t expired_fields;
+    uint64_t swept_fields; /* those of them that no command had named */
     uint64_t time_cap_reached;
     uint64_t sweep_microseconds;
     double stale_fraction;

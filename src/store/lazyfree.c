@@ -75,6 +75,20 @@ void lazyfreeTable(Hashtable *keys) {
     hashtableInit(keys, keys->key_of);
 }
 
+static void freeTree(void *tree) {
+    btreeClear(tree, NULL, NULL);
+    memFree(tree);
+}
+
+void lazyfreeTree(Btree *tree) {
+    if (tree->length > 0) {
+        Btree *copy = memAlloc(sizeof *copy);
+        *copy = *tree;
+        bioSubmit(BIO_LAZY_FREE, freeTree, NULL, copy);
+        btreeInit(tree, tree->compare);
+    }
+}
+
 size_t lazyfreePendingObjects(void) {
     return pending_objects;
 }

@@ -1,6 +1,7 @@
 /* Freeing large values and whole tables on a background thread. */
 #pragma once
 
+#include "btree/btree.h"
 #include "hashtable/hashtable.h"
 #include "types/object.h"
 
@@ -9,6 +10,8 @@ void lazyfreeObject(Object *object);
 
 /* Takes over the objects of a key table, and leaves it empty. */
 void lazyfreeTable(Hashtable *keys);
+/* Likewise for the nodes of a tree, without its items. */
+void lazyfreeTree(Btree *tree);
 
 size_t lazyfreePendingObjects(void);
 size_t lazyfreePendingBytes(void); /* estimated */

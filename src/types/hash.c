@@ -78,11 +78,15 @@ static bool setInListpack(Object *hash, Slice field, Slice value) {
     return true;
 }
 
+bool hashFieldFitsListpack(const Listpack *pack, Slice field, Slice value) {
+    size_t longest = encoding_settings.hash_max_listpack_value;
+    return field.length <= longest && value.length <= longest &&
+           listpackHasRoom(pack, field.length + value.length);
+}
+
 bool hashSet(Object *hash, Slice field, Slice value) {
     if (objectEncoding(hash) == ENCODING_LISTPACK) {
-        size_t longest = encoding_settings.hash_max_listpack_value;
-        if (field.length <= longest && value.length <= longest &&
-            listpackHasRoom(objectPayload(hash), field.length + value.length)) {
+        if (hashFieldFitsListpack(objectPayload(hash), field, value)) {
             return setInListpack(hash, field, value);
         }
         membersUseTable(hash, 0);

@@ -1,5 +1,6 @@
 /* Hash values: a listpack while small, else a hash table.
- * To count, iterate or sample one, see types/members.h. */
+ * To count, iterate or sample one, see types/members.h. The functions here are for hashes without deadlines
+ * on their fields; those of types/timed_hash.h take any. */
 #pragma once
 
 #include "types/members.h"
@@ -10,6 +11,9 @@ void hashReserve(Object *hash, size_t expected);
 /* Takes ownership of a valid listpack, and converts it if it is over the configured limits.
  * If a field repeats or lacks its value, the listpack is freed and the result is NULL. */
 Object *hashAdoptListpack(Listpack *pack);
+
+/* Whether the lengths of a field let it into a hash's listpack. */
+bool hashFieldFitsListpack(const Listpack *pack, Slice field, Slice value);
 
 /* The value lies in the hash or in `digits`. */
 bool hashGet(const Object *hash, Slice field, Slice *value, ListpackDigits *digits);

@@ -2,14 +2,17 @@
 
 #include "base/random.h"
 #include "intset/intset.h"
+#include "os/assert.h"
 #include "types/member_entry.h"
+#include "types/timed_pack.h"
+#include "types/timed_table.h"
 
 static inline bool hasValues(const Object *object) {
     return objectType(object) == OBJECT_HASH;
 }
 
 static inline size_t entriesPerMember(const Object *object) {
-    return hasValues(object) ? 2 : 1;
+    return objectIsTimedHash(object) ? TIMED_PACK_STRIDE : hasValues(object) ? 2 : 1;
 }
 
 size_t membersCount(const Object *object) {
@@ -17,7 +20,9 @@ size_t membersCount(const Object *object) {
     case ENCODING_INTSET:
         return intsetCount(objectPayload(object));
     case ENCODING_LISTPACK:
-        return listpackCount(objectPayload(object)) / entriesPerMember(object);
+        return listpackCount(objectPayload(object)) / (hasValues(object) ? 2 : 1);
+    case ENCODING_TIMED_LISTPACK:
+        return listpackCount(objectPayload(object)) / TIMED_PACK_STRIDE;
     default:
         return hashtableSize(objectPayload(object));
     }
@@ -37,18 +42,45 @@ static Member readPackMember(const Object *object, const Listpack *pack, Listpac
     return member;
 }
 
-static inline Member tableMember(const Object *object, const void *entry) {
+static inline Member plainTableMember(const Object *object, const void *entry) {
     return (Member){entryName(entry), hasValues(object) ? entryValue(entry) : SLICE("")};
 }
 
-MemberIterator membersIterate(const Object *object) {
-    MemberIterator iterator = {.object = object, .index = 0};
+static inline Member tableMember(const Object *object, const void *entry) {
+    return objectIsTimedHash(object) ? (Member){entryName(entry), timedEntryValue(entry)}
+                                     : plainTableMember(object, entry);
+}
+
+MemberIterator membersIterateLive(const Object *object, int64_t horizon) {
+    MemberIterator iterator = {.object = object, .index = 0, .horizon = horizon, .deadline = NO_DEADLINE};
     if (objectEncoding(object) == ENCODING_LISTPACK) {
         iterator.pos = listpackFirst(objectPayload(object));
-    } else if (objectEncoding(object) == ENCODING_HASHTABLE) {
+    } else if (objectEncoding(object) == ENCODING_TIMED_LISTPACK) {
+        iterator.pos = timedPackSeek(objectPayload(object), horizon);
+    } else if (membersAreInTable(object)) {
         iterator.entries = hashtableIterate(objectPayload(object));
     }
     return iterator;
+}
+
+static bool nextTimedField(MemberIterator *iterator, Member *member) {
+    const Object *hash = iterator->object;
+    if (membersAreInTable(hash)) {
+        for (const void *entry; (entry = hashtableNext(&iterator->entries)) != NULL;) {
+            iterator->deadline = timedEntryDeadline(entry);
+            if (!fieldIsDue(iterator->deadline, iterator->horizon)) {
+                *member = tableMember(hash, entry);
+                return true;
+            }
+        }
+        return false;
+    }
+    if (!iterator->pos) {
+        return false;
+    }
+    *member = readPackMember(hash, objectPayload(hash), &iterator->pos, &iterator->digits);
+    iterator->deadline = timedPackReadDeadline(objectPayload(hash), &iterator->pos);
+    return true;
 }
 
 bool membersNext(MemberIterator *iterator, Member *member) {
@@ -58,12 +90,14 @@ bool membersNext(MemberIterator *iterator, Member *member) {
         if (!entry) {
             return false;
         }
-        *member = tableMember(object, entry);
+        *member = plainTableMember(object, entry);
     } else if (objectEncoding(object) == ENCODING_LISTPACK) {
         if (!iterator->pos) {
             return false;
         }
         *member = readPackMember(object, objectPayload(object), &iterator->pos, &iterator->digits);
+    } else if (objectIsTimedHash(object)) {
+        return nextTimedField(iterator, member);
     } else {
         if (iterator->index == intsetCount(objectPayload(object))) {
             return false;
@@ -73,8 +107,20 @@ bool membersNext(MemberIterator *iterator, Member *member) {
     return true;
 }
 
+size_t membersCountLive(const Object *object, int64_t horizon) {
+    if (!timedHashMayHaveDue(object, horizon)) {
+        return membersCount(object);
+    }
+    size_t count = 0;
+    MemberIterator iterator = membersIterateLive(object, horizon);
+    for (Member member; membersNext(&iterator, &member);) {
+        count++;
+    }
+    return count;
+}
+
 Member membersRandom(const Object *object, MemberDigits *digits) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE) {
+    if (membersAreInTable(object)) {
         return tableMember(object, hashtableRandom(objectPayload(object)));
     }
     size_t index = randomBelow(membersCount(object));
@@ -101,11 +147,11 @@ void memberArrayFree(MemberArray *array) {
     listpackFree(array->pack_copy);
 }
 
-MemberArray membersAll(const Object *object) {
+MemberArray membersAll(const Object *object, int64_t horizon) {
     size_t count = membersCount(object);
     MemberArray array = arrayWithRoom(count);
-    if (objectEncoding(object) == ENCODING_HASHTABLE) {
-        MemberIterator iterator = membersIterate(object);
+    MemberIterator iterator = membersIterateLive(object, horizon);
+    if (membersAreInTable(object)) {
         for (Member member; membersNext(&iterator, &member);) {
             arrayAppend(&array, member);
         }
@@ -119,34 +165,56 @@ MemberArray membersAll(const Object *object) {
         return array;
     }
     array.pack_copy = listpackCopy(objectPayload(object));
-    for (ListpackPos pos = listpackFirst(array.pack_copy); pos;) {
+    for (ListpackPos pos = iterator.pos; pos;) {
         arrayAppend(&array, readPackMember(object, array.pack_copy, &pos, &array.digits[array.count]));
+        pos = objectIsTimedHash(object) ? listpackNext(array.pack_copy, pos) : pos;
     }
     return array;
 }
 
-static MemberArray pickFewFromTable(const Object *object, size_t count) {
-    MemberArray array = arrayWithRoom(count);
+/* `picked` collects the entries, and is NULL if they may repeat. */
+static bool drawFromTable(const Object *object, size_t count, int64_t horizon, Hashtable *picked,
+                          MemberArray *array) {
+    *array = arrayWithRoom(count);
+    for (size_t misses = 0; array->count < count;) {
+        void *entry = hashtableRandom(objectPayload(object));
+        bool is_due = objectIsTimedHash(object) && fieldIsDue(timedEntryDeadline(entry), horizon);
+        if (is_due || (picked && hashtableFind(picked, entryName(entry)))) {
+            if (++misses > membersCount(object) / 8) {
+                memberArrayFree(array);
+                return false;
+            }
+            continue;
+        }
+        if (picked) {
+            hashtableAdd(picked, entry);
+        }
+        arrayAppend(array, tableMember(object, entry));
+    }
+    return true;
+}
+
+bool membersDraw(const Object *object, size_t count, int64_t horizon, MemberArray *array) {
+    return drawFromTable(object, count, horizon, NULL, array);
+}
+
+static bool pickFewFromTable(const Object *object, size_t count, int64_t horizon, MemberArray *array) {
     Hashtable picked;
     hashtableInit(&picked, entryName);
     hashtableReserve(&picked, count);
-    while (array.count < count) {
-        void *entry = hashtableRandom(objectPayload(object));
-        if (!hashtableFind(&picked, entryName(entry))) {
-            hashtableAdd(&picked, entry);
-            arrayAppend(&array, tableMember(object, entry));
-        }
-    }
+    bool is_done = drawFromTable(object, count, horizon, &picked, array);
     hashtableClear(&picked, NULL);
-    return array;
+    return is_done;
 }
 
-MemberArray membersPick(const Object *object, size_t count) {
+MemberArray membersPick(const Object *object, size_t count, int64_t horizon) {
+    MemberArray array;
     /* Below a quarter of the members, most random picks are new ones. */
-    if (objectEncoding(object) == ENCODING_HASHTABLE && count < membersCount(object) / 4) {
-        return pickFewFromTable(object, count);
+    if (membersAreInTable(object) && count < membersCount(object) / 4 &&
+        pickFewFromTable(object, count, horizon, &array)) {
+        return array;
     }
-    MemberArray array = membersAll(object);
+    array = membersAll(object, horizon);
     if (count > array.count / 2) {
         /* Dropping the few others takes fewer steps, and keeps most picks in the order they lie in memory. */
         for (; array.count > count; array.count--) {
@@ -165,7 +233,7 @@ MemberArray membersPick(const Object *object, size_t count) {
 }
 
 bool membersPrefetch(const Object *object, Slice name, unsigned step) {
-    if (objectEncoding(object) != ENCODING_HASHTABLE) {
+    if (!membersAreInTable(object)) {
         return false;
     }
     return !hashtablePrefetch(objectPayload(object), hashBytes(name), step) &&
@@ -174,11 +242,16 @@ bool membersPrefetch(const Object *object, Slice name, unsigned step) {
 
 /* --- Changes that sets and hashes share --- */
 
-static Hashtable *copyIntoTable(const Object *object, size_t expected) {
+Hashtable *membersCreateTable(size_t expected) {
     Hashtable *table = memAlloc(sizeof *table);
     hashtableInit(table, entryName);
+    hashtableReserve(table, expected);
+    return table;
+}
+
+static Hashtable *copyIntoTable(const Object *object, size_t expected) {
     size_t count = membersCount(object);
-    hashtableReserve(table, expected > count ? expected : count);
+    Hashtable *table = membersCreateTable(expected > count ? expected : count);
     MemberIterator iterator = membersIterate(object);
     for (Member member; membersNext(&iterator, &member);) {
         hashtableAdd(table,
@@ -188,16 +261,20 @@ static Hashtable *copyIntoTable(const Object *object, size_t expected) {
 }
 
 static void freePayload(Object *object) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE) {
+    if (membersAreInTable(object)) {
         hashtableClear(objectPayload(object), memFree);
+    }
+    if (objectEncoding(object) == ENCODING_TIMED_TABLE) {
+        deadlineTreeFree(&((TimedTable *)objectPayload(object))->tree);
     }
     memFree(objectPayload(object));
 }
 
 void membersUseTable(Object *object, size_t expected) {
-    if (objectEncoding(object) == ENCODING_HASHTABLE) {
+    if (membersAreInTable(object)) {
         return;
     }
+    ASSERT(!objectIsTimedHash(object));
     Hashtable *table = copyIntoTable(object, expected);
     freePayload(object);
     objectSetPayload(object, ENCODING_HASHTABLE, table);
@@ -213,7 +290,7 @@ bool membersRemove(Object *object, Slice name) {
     Listpack *pack = objectPayload(object);
     ListpackPos pos = listpackFind(pack, listpackFirst(pack), name, entriesPerMember(object));
     if (pos) {
-        objectSetPayload(object, ENCODING_LISTPACK, listpackDelete(pack, pos, entriesPerMember(object)));
+        objectSetPayload(object, objectEncoding(object), listpackDelete(pack, pos, entriesPerMember(object)));
     }
     return pos != LISTPACK_END;
 }
@@ -241,7 +318,10 @@ static void *copyPayload(const Object *object) {
     case ENCODING_INTSET:
         return intsetCopy(objectPayload(object));
     case ENCODING_LISTPACK:
+    case ENCODING_TIMED_LISTPACK:
         return listpackCopy(objectPayload(object));
+    case ENCODING_TIMED_TABLE:
+        return timedHashCopyIntoTable(object);
     default:
         return copyIntoTable(object, 0);
     }
@@ -249,8 +329,11 @@ static void *copyPayload(const Object *object) {
 
 static size_t payloadMemory(const Object *object, size_t samples) {
     size_t bytes = memUsableSize(objectPayload(object));
-    if (objectEncoding(object) != ENCODING_HASHTABLE) {
+    if (!membersAreInTable(object)) {
         return bytes;
+    }
+    if (objectIsTimedHash(object)) {
+        bytes += memUsableSize(((const TimedTable *)objectPayload(object))->tree.nodes);
     }
     const Hashtable *table = objectPayload(object);
     HashtableIterator iterator = hashtableIterate(table);
@@ -266,7 +349,7 @@ static size_t payloadMemory(const Object *object, size_t samples) {
 }
 
 static size_t freeEffort(const Object *object) {
-    return objectEncoding(object) == ENCODING_HASHTABLE ? membersCount(object) : 1;
+    return membersAreInTable(object) ? membersCount(object) : 1;
 }
 
 const TypeOperations set_operations = {freePayload, copyPayload, payloadMemory, freeEffort};

@@ -93,7 +93,8 @@ size_t objectFreeEffort(const Object *object) {
 
 bool objectHasFlatPayload(const Object *object) {
     ObjectEncoding encoding = objectEncoding(object);
-    return encoding == ENCODING_RAW || encoding == ENCODING_LISTPACK || encoding == ENCODING_INTSET;
+    return encoding == ENCODING_RAW || encoding == ENCODING_LISTPACK || encoding == ENCODING_INTSET ||
+           encoding == ENCODING_TIMED_LISTPACK;
 }
 
 const char *objectTypeName(ObjectType type) {
@@ -113,6 +114,8 @@ const char *objectEncodingName(const Object *object) {
         [ENCODING_QUICKLIST] = "quicklist",
         [ENCODING_BTREE] = "skiplist",
         [ENCODING_STREAM] = "stream",
+        [ENCODING_TIMED_LISTPACK] = "listpackex",
+        [ENCODING_TIMED_TABLE] = "hashtable",
     };
     return hasPayload(object) ? names[objectEncoding(object)] : stringEncodingName(stringValue(object));
 }

@@ -28,6 +28,9 @@ typedef enum ObjectEncoding {
     ENCODING_QUICKLIST,
     ENCODING_BTREE,
     ENCODING_STREAM,
+    /* Hashes with deadlines on fields (types/timed_hash.h). These come last. */
+    ENCODING_TIMED_LISTPACK,
+    ENCODING_TIMED_TABLE,
 } ObjectEncoding;
 
 enum {
@@ -91,6 +94,10 @@ static inline ObjectType objectType(const Object *object) {
 
 static inline ObjectEncoding objectEncoding(const Object *object) {
     return (ObjectEncoding)object->encoding;
+}
+
+static inline bool objectIsTimedHash(const Object *object) {
+    return objectEncoding(object) >= ENCODING_TIMED_LISTPACK;
 }
 
 static inline Slice objectKey(const Object *object) {

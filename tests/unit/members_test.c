@@ -85,7 +85,7 @@ static void checkAgainstModel(const Object *object) {
     }
 
     size_t wanted = checkRandomBelow(count + 3);
-    CHECK_EQUAL(countNew(membersPick(object, wanted), (bool[NAME_COUNT]){false}),
+    CHECK_EQUAL(countNew(membersPick(object, wanted, NOTHING_DUE), (bool[NAME_COUNT]){false}),
                 wanted < count ? wanted : count);
 }
 

@@ -109,6 +109,19 @@ static void rebuildMembers(Rebuilder *rebuilder, const Object *object, Slice com
     }
 }
 
+static void rebuildFieldDeadlines(Rebuilder *rebuilder, const Object *hash) {
+    MemberIterator iterator = membersIterate(hash);
+    for (Member member; membersNext(&iterator, &member);) {
+        if (iterator.deadline != NO_DEADLINE) {
+            char digits[INT64_TEXT_SIZE];
+            const Slice deadline = {digits, formatInt64(digits, iterator.deadline)};
+            const Slice argv[] = {SLICE("HPEXPIREAT"), objectKey(hash), deadline,
+                                  SLICE("FIELDS"),     SLICE("1"),      member.name};
+            addCommand(rebuilder, COUNT_OF(argv), argv);
+        }
+    }
+}
+
 static void rebuildSortedSet(Rebuilder *rebuilder, const Object *object) {
     ItemWriter writer = itemWriter(rebuilder, SLICE("ZADD"), object, 2, zsetLength(object));
     ZsetIterator iterator = zsetIterate(object);
@@ -132,6 +145,9 @@ static void rebuildValue(Rebuilder *rebuilder, const Object *object) {
         break;
     case OBJECT_HASH:
         rebuildMembers(rebuilder, object, SLICE("HMSET"), 2);
+        if (objectIsTimedHash(object)) {
+            rebuildFieldDeadlines(rebuilder, object);
+        }
         break;
     case OBJECT_ZSET:
         rebuildSortedSet(rebuilder, object);
@@ -144,7 +160,7 @@ static void rebuildValue(Rebuilder *rebuilder, const Object *object) {
     }
 }
 
-/* A key whose deadline has passed is kept: a command in the diff may still refer to it. */
+/* A key or field whose deadline has passed is kept: a command in the diff may still refer to it. */
 static void rebuildKey(Rebuilder *rebuilder, const Object *object) {
     rebuildValue(rebuilder, object);
     if (objectDeadline(object) != NO_DEADLINE) {

@@ -4,6 +4,7 @@
 #include "commands/arguments.h"
 #include "commands/scan.h"
 #include "commands/work_limits.h"
+#include "dispatch/command.h"
 #include "net/reply.h"
 #include "store/events.h"
 #include "types/member_entry.h"
@@ -18,7 +19,7 @@ static inline void replyMember(Client *client, Member member, MemberParts parts)
 }
 
 void replyMembers(Client *client, const Object *object, MemberParts parts) {
-    MemberIterator iterator = membersIterate(object);
+    MemberIterator iterator = membersIterateLive(object, expiryHorizon());
     for (Member member; membersNext(&iterator, &member);) {
         replyMember(client, member, parts);
     }
@@ -31,7 +32,31 @@ void replyMemberCount(Client *client, ObjectType type) {
     }
 }
 
+/* --- Single fields --- */
+
+Object *expireNamedFields(Client *client, Object *hash, FieldNames names) {
+    return fieldsExpireNamed(client->db, hash, names, client->command->flags & CMD_WRITE);
+}
+
+void replyFieldValue(Client *client, const HashField *field) {
+    if (field) {
+        replyBulk(client, field->value);
+    } else {
+        replyNull(client);
+    }
+}
+
 /* --- Random members --- */
+
+static void replyRandomLiveField(Client *client, const Object *hash) {
+    MemberArray picks = membersPick(hash, 1, expiryHorizon());
+    if (picks.count > 0) {
+        replyBulk(client, picks.items[0].name);
+    } else {
+        replyNull(client);
+    }
+    memberArrayFree(&picks);
+}
 
 void replyRandomMember(Client *client, ObjectType type) {
     Object *object;
@@ -39,7 +64,9 @@ void replyRandomMember(Client *client, ObjectType type) {
         return;
     }
     MemberDigits digits;
-    if (object) {
+    if (object && timedHashMayHaveDue(object, expiryHorizon())) {
+        replyRandomLiveField(client, object);
+    } else if (object) {
         replyBulk(client, membersRandom(object, &digits).name);
     } else {
         replyNull(client);
@@ -58,8 +85,8 @@ static void replyPick(Client *client, Member member, MemberParts parts) {
     replyMember(client, member, parts);
 }
 
-static void replyDistinctPicks(Client *client, const Object *object, size_t count, MemberParts parts) {
-    MemberArray picks = membersPick(object, count);
+/* Frees the array. */
+static void replyPicks(Client *client, MemberArray picks, MemberParts parts) {
     replyPicksHeader(client, picks.count, parts);
     for (size_t i = 0; i < picks.count; i++) {
         replyPick(client, picks.items[i], parts);
@@ -80,12 +107,14 @@ static void replyManyPicks(Client *client, const Object *object, size_t count, M
     if (!checkRepeatedPicks(client, count, membersCount(object), 0)) {
         return;
     }
-    MemberArray all = membersAll(object);
+    MemberArray all = membersAll(object, expiryHorizon());
     size_t bytes = 0;
     for (size_t i = 0; i < all.count; i++) {
         bytes += all.items[i].name.length + (parts & PART_VALUE ? all.items[i].value.length : 0);
     }
-    if (checkRepeatedPicks(client, count, all.count, bytes)) {
+    if (all.count == 0) {
+        replyArray(client, 0);
+    } else if (checkRepeatedPicks(client, count, all.count, bytes)) {
         replyPicksHeader(client, count, parts);
         for (size_t i = 0; i < count; i++) {
             replyPick(client, all.items[randomBelow(all.count)], parts);
@@ -94,10 +123,24 @@ static void replyManyPicks(Client *client, const Object *object, size_t count, M
     memberArrayFree(&all);
 }
 
-void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberParts parts) {
+static void replyRepeatedPicks(Client *client, const Object *object, size_t count, MemberParts parts) {
     enum {
         FEW_LISTPACK_PICKS = 4 /* each of them walks the listpack */
     };
+    bool is_listpack =
+        objectEncoding(object) == ENCODING_LISTPACK || objectEncoding(object) == ENCODING_TIMED_LISTPACK;
+    bool are_few = count <= (is_listpack ? FEW_LISTPACK_PICKS : membersCount(object));
+    MemberArray picks;
+    if (are_few && !timedHashMayHaveDue(object, expiryHorizon())) {
+        replyFewPicks(client, object, count, parts);
+    } else if (are_few && !is_listpack && membersDraw(object, count, expiryHorizon(), &picks)) {
+        replyPicks(client, picks, parts);
+    } else {
+        replyManyPicks(client, object, count, parts);
+    }
+}
+
+void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberParts parts) {
     Object *object;
     if (!lookupForRead(client, client->argv[1], type, &object)) {
         return;
@@ -106,12 +149,9 @@ void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberPa
     if (!object || picks == 0) {
         replyArray(client, 0);
     } else if (count > 0) {
-        replyDistinctPicks(client, object, picks, parts);
-    } else if (picks <=
-               (objectEncoding(object) == ENCODING_LISTPACK ? FEW_LISTPACK_PICKS : membersCount(object))) {
-        replyFewPicks(client, object, picks, parts);
+        replyPicks(client, membersPick(object, picks, expiryHorizon()), parts);
     } else {
-        replyManyPicks(client, object, picks, parts);
+        replyRepeatedPicks(client, object, picks, parts);
     }
 }
 
@@ -127,8 +167,17 @@ static void offerPair(void *entry, void *scan) {
     }
 }
 
+static void offerTimedPair(void *entry, void *context) {
+    Scan *scan = context;
+    if (fieldIsDue(timedEntryDeadline(entry), expiryHorizon())) {
+        scan->visited++;
+    } else if (scanOffer(scan, entryName(entry))) {
+        scanAdd(scan, timedEntryValue(entry));
+    }
+}
+
 static void offerAll(Scan *scan, const Object *object) {
-    MemberIterator iterator = membersIterate(object);
+    MemberIterator iterator = membersIterateLive(object, expiryHorizon());
     for (Member member; membersNext(&iterator, &member);) {
         if (scanOffer(scan, member.name) && objectType(object) == OBJECT_HASH) {
             scanAdd(scan, member.value);
@@ -146,6 +195,8 @@ void scanMembers(Client *client, ObjectType type) {
     }
     if (object && objectEncoding(object) == ENCODING_HASHTABLE) {
         scanTable(&scan, objectPayload(object), type == OBJECT_HASH ? offerPair : offerName);
+    } else if (object && objectEncoding(object) == ENCODING_TIMED_TABLE) {
+        scanTable(&scan, objectPayload(object), offerTimedPair);
     } else if (object) {
         offerAll(&scan, object);
     }
@@ -167,9 +218,11 @@ void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Sli
     if (!lookupForWrite(client, client->argv[1], type, &object)) {
         return;
     }
+    object = withoutDueFields(client, object, (FieldNames){client->argv + 2, client->argc - 2, 1});
     int64_t removed = 0;
     for (size_t i = 2; object && i < client->argc; i++) {
-        removed += remove(object, client->argv[i]);
+        Slice name = client->argv[i];
+        removed += objectIsTimedHash(object) ? fieldRemove(client->db, object, name) : remove(object, name);
     }
     if (removed > 0) {
         membersShrank(client->db, client->argv[1], object, event);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "net/client.h"
-#include "types/members.h"
+#include "store/fields.h"
 
 typedef enum {
     PART_NAME = 1 << 0,
@@ -10,7 +10,7 @@ typedef enum {
     PART_BOTH = PART_NAME | PART_VALUE
 } MemberParts;
 
-/* Replies with those parts of every member, without a header. */
+/* Replies with those parts of every member that is not due, without a header. */
 void replyMembers(Client *client, const Object *object, MemberParts parts);
 
 /* SCARD and HLEN. */
@@ -22,6 +22,19 @@ void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberPa
 void scanMembers(Client *client, ObjectType type);
 /* SREM and HDEL. */
 void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Slice), const char *event);
+
+/* Before a command uses these fields of a hash, which may be NULL: see fieldsExpireNamed. */
+Object *expireNamedFields(Client *client, Object *hash, FieldNames names);
+static inline Object *withoutDueFields(Client *client, Object *hash, FieldNames names) {
+    return hash && objectIsTimedHash(hash) ? expireNamedFields(client, hash, names) : hash;
+}
+
+static inline Object *createHashIfMissing(Client *client, Object *hash) {
+    return hash ? hash : dbAdd(client->db, client->argv[1], hashCreate());
+}
+
+/* Null if `field` is. */
+void replyFieldValue(Client *client, const HashField *field);
 
 /* Announces that members were removed, and deletes the key if they were the last. */
 void membersShrank(Db *db, Slice key, const Object *object, const char *event);

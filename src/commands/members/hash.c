@@ -11,8 +11,15 @@
 #include "number/number.h"
 #include "store/events.h"
 
-static Object *createIfMissing(Client *client, Object *hash) {
-    return hash ? hash : dbAdd(client->db, client->argv[1], hashCreate());
+/* The fields lose their deadlines. Returns how many are new. */
+static size_t setPairsInTimedHash(Client *client, Object *hash) {
+    FieldNames names = {client->argv + 2, client->argc / 2 - 1, 2};
+    hash = createHashIfMissing(client, expireNamedFields(client, hash, names));
+    size_t added = 0;
+    for (size_t i = 2; i < client->argc; i += 2) {
+        added += fieldSet(client->db, hash, client->argv[i], client->argv[i + 1], NO_DEADLINE);
+    }
+    return added;
 }
 
 /* Returns false after an error reply. */
@@ -25,7 +32,9 @@ static bool setPairs(Client *client, size_t *added) {
     if (!lookupForWrite(client, client->argv[1], OBJECT_HASH, &hash)) {
         return false;
     }
-    *added = hashSetPairs(createIfMissing(client, hash), client->argv + 2, client->argc / 2 - 1);
+    *added = hash && objectIsTimedHash(hash)
+                 ? setPairsInTimedHash(client, hash)
+                 : hashSetPairs(createHashIfMissing(client, hash), client->argv + 2, client->argc / 2 - 1);
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, "hset");
     return true;
 }
@@ -48,21 +57,27 @@ static void hmsetCommand(Client *client) {
 typedef struct {
     Object *hash;
     bool exists;
-    Slice value;
-    ListpackDigits digits;
+    HashField found;
 } Field;
 
-static bool lookupField(Client *client, bool (*lookup)(Client *, Slice, ObjectType, Object **),
-                        Field *field) {
+static inline bool lookupField(Client *client, bool (*lookup)(Client *, Slice, ObjectType, Object **),
+                               Field *field) {
     if (!lookup(client, client->argv[1], OBJECT_HASH, &field->hash)) {
         return false;
     }
-    field->exists = field->hash && hashGet(field->hash, client->argv[2], &field->value, &field->digits);
+    field->hash = withoutDueFields(client, field->hash, (FieldNames){client->argv + 2, 1, 1});
+    field->exists = fieldGet(field->hash, client->argv[2], &field->found);
     return true;
 }
 
+/* The field keeps its deadline. */
 static void storeField(Client *client, const Field *field, Slice value, const char *event) {
-    hashSet(createIfMissing(client, field->hash), client->argv[2], value);
+    Object *hash = createHashIfMissing(client, field->hash);
+    if (objectIsTimedHash(hash)) {
+        fieldSet(client->db, hash, client->argv[2], value, field->found.deadline);
+    } else {
+        hashSet(hash, client->argv[2], value);
+    }
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, event);
 }
 
@@ -83,7 +98,8 @@ static void hincrbyCommand(Client *client) {
     Field field;
     if (!argumentInt64(client, client->argv[3], &increment, NULL) ||
         !lookupField(client, lookupForWrite, &field) ||
-        (field.exists && !argumentInt64(client, field.value, &value, "ERR hash value is not an integer"))) {
+        (field.exists &&
+         !argumentInt64(client, field.found.value, &value, "ERR hash value is not an integer"))) {
         return;
     }
     if (__builtin_add_overflow(value, increment, &value)) {
@@ -107,7 +123,8 @@ static void hincrbyfloatCommand(Client *client) {
     long double value = 0;
     Field field;
     if (!lookupField(client, lookupForWrite, &field) ||
-        (field.exists && !argumentLongDouble(client, field.value, &value, "ERR hash value is not a float"))) {
+        (field.exists &&
+         !argumentLongDouble(client, field.found.value, &value, "ERR hash value is not a float"))) {
         return;
     }
     value += increment;
@@ -119,7 +136,13 @@ static void hincrbyfloatCommand(Client *client) {
     Slice text = {digits, formatLongDouble(digits, value)};
     storeField(client, &field, text, "hincrbyfloat");
     /* Another machine may round the sum differently. */
-    PROPAGATE_AS(client, SLICE("HSET"), client->argv[1], client->argv[2], text);
+    if (field.found.deadline == NO_DEADLINE) {
+        PROPAGATE_AS(client, SLICE("HSET"), client->argv[1], client->argv[2], text);
+    } else {
+        propagateNewWords(NEW_WORDS_OF_VALKEY);
+        PROPAGATE_AS(client, SLICE("HSETEX"), client->argv[1], SLICE("KEEPTTL"), SLICE("FIELDS"), SLICE("1"),
+                     client->argv[2], text);
+    }
     replyBulk(client, text);
 }
 
@@ -127,20 +150,10 @@ static void hdelCommand(Client *client) {
     removeMembers(client, OBJECT_HASH, hashRemove, "hdel");
 }
 
-static void replyValue(Client *client, const Object *hash, Slice field) {
-    Slice value;
-    ListpackDigits digits;
-    if (hash && hashGet(hash, field, &value, &digits)) {
-        replyBulk(client, value);
-    } else {
-        replyNull(client);
-    }
-}
-
 static void hgetCommand(Client *client) {
-    Object *hash;
-    if (lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
-        replyValue(client, hash, client->argv[2]);
+    Field field;
+    if (lookupField(client, lookupForRead, &field)) {
+        replyFieldValue(client, field.exists ? &field.found : NULL);
     }
 }
 
@@ -149,9 +162,11 @@ static void hmgetCommand(Client *client) {
     if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
         return;
     }
+    hash = withoutDueFields(client, hash, (FieldNames){client->argv + 2, client->argc - 2, 1});
     replyArray(client, client->argc - 2);
     for (size_t i = 2; i < client->argc; i++) {
-        replyValue(client, hash, client->argv[i]);
+        HashField field;
+        replyFieldValue(client, fieldGet(hash, client->argv[i], &field) ? &field : NULL);
     }
 }
 
@@ -165,7 +180,7 @@ static void hexistsCommand(Client *client) {
 static void hstrlenCommand(Client *client) {
     Field field;
     if (lookupField(client, lookupForRead, &field)) {
-        replyInteger(client, field.exists ? (int64_t)field.value.length : 0);
+        replyInteger(client, field.exists ? (int64_t)field.found.value.length : 0);
     }
 }
 
@@ -178,7 +193,7 @@ static void replyWholeHash(Client *client, void (*header)(Client *, size_t), Mem
     if (!lookupForRead(client, client->argv[1], OBJECT_HASH, &hash)) {
         return;
     }
-    header(client, hash ? membersCount(hash) : 0);
+    header(client, hash ? membersCountLive(hash, expiryHorizon()) : 0);
     if (hash) {
         replyMembers(client, hash, parts);
     }
@@ -268,7 +283,7 @@ static const Command commands[] = {
      .summary = "Picks fields of a hash at random; a negative count allows repeats.",
      .tips = "nondeterministic_output"},
     {"hscan", hscanCommand, -3, CMD_READONLY, .keys = {KEY_AT(1, READ_KEY)}, .since = "2.8.0",
-     .syntax = "key cursor:integer [MATCH pattern:pattern] [COUNT count:integer]",
+     .syntax = "key cursor:integer [MATCH pattern:pattern] [COUNT count:integer] [NOVALUES]",
      .summary = "Walks through a hash, a few fields for each call.", .tips = "nondeterministic_output"},
 };
 

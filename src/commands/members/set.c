@@ -117,7 +117,7 @@ static void popOne(Client *client) {
 }
 
 static void popSome(Client *client, Object *set, size_t count) {
-    MemberArray picks = membersPick(set, count);
+    MemberArray picks = membersPick(set, count, NOTHING_DUE);
     Slice *names = memAlloc(count * sizeof *names);
     for (size_t i = 0; i < count; i++) {
         names[i] = picks.items[i].name;

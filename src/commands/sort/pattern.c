@@ -1,6 +1,6 @@
 #include "commands/sort/pattern.h"
 
-#include "types/hash.h"
+#include "store/fields.h"
 #include "types/string.h"
 
 SortPattern sortPatternParse(Slice text) {
@@ -33,8 +33,9 @@ Slice sortPatternRead(PatternReader *reader, const SortPattern *pattern, Slice e
     bool wants_field = pattern->field.length > 0;
     if (object && !wants_field && objectType(object) == OBJECT_STRING) {
         value = stringValue(object);
-    } else if (object && wants_field && objectType(object) == OBJECT_HASH) {
-        hashGet(object, pattern->field, &value, &reader->digits);
+    } else if (object && wants_field && objectType(object) == OBJECT_HASH &&
+               fieldGet(object, pattern->field, &reader->field)) {
+        value = reader->field.value;
     }
     return value;
 }

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "listpack/listpack.h"
 #include "store/db.h"
+#include "types/timed_hash.h"
 
 typedef struct {
     bool is_element;
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     Db *db;
     Buffer key; /* scratch, which the owner frees */
-    ListpackDigits digits;
+    HashField field;
 } PatternReader;
 
 SortPattern sortPatternParse(Slice text);

@@ -6,7 +6,7 @@
 #include "dispatch/pause.h"
 #include "os/clock.h"
 #include "store/events.h"
-#include "store/expiry.h"
+#include "store/fields.h"
 
 enum {
     KEYS_PER_SAMPLE = 128,
@@ -19,7 +19,7 @@ typedef struct KeyName {
     char bytes[];
 } KeyName;
 
-/* The keys of one database that have a deadline and were last written here. */
+/* The keys of one database that have a deadline, or fields with one, and were last written here. */
 typedef struct OwnKeys {
     Hashtable names;
     size_t sweep_position;
@@ -57,7 +57,7 @@ static void onKeyChanged(Db *db, Slice key) {
     bool is_local = !dispatchHasRunBefore();
     const Object *object = is_local ? dbPeek(db, key) : NULL;
     has_changes |= is_local;
-    if (object != NULL && object->has_deadline) {
+    if (object != NULL && (object->has_deadline || objectIsTimedHash(object))) {
         remember(&by_db[db->id].names, key);
     } else {
         memFree(hashtableRemove(&by_db[db->id].names, key));
@@ -120,6 +120,8 @@ static bool sweepSample(Db *db, OwnKeys *own) {
         if (object != NULL && expiryIsDue(object)) {
             expiryRemoveDue(db, object, true);
             due++;
+        } else if (object != NULL) {
+            due += fieldsExpireSome(db, object);
         }
     }
     return due * 100 > count * TOLERATED_DUE_PERCENT;
