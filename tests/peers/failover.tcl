@@ -3,7 +3,7 @@
 source tests/peers/failover/cluster.tcl
 source tests/peers/failover/workload.tcl
 
-set failovers [expr {[info exists ::env(FAILOVERS)] ? $::env(FAILOVERS) : 4}]
+set failovers [expr {[info exists ::env(FAILOVERS)] ? $::env(FAILOVERS) : 5}]
 
 # Stalls each replica, its link or neither, for a while. Returns the replicas that are left stopped.
 proc cause_lag {cluster} {
@@ -76,6 +76,15 @@ set mishaps {
         $old start
         $cluster alert
         $cluster await_failover
+    }
+    "the disk fills" {
+        signal_each [cause_lag $cluster] CONT
+        exec prlimit --pid [$old pid] --fsize=[file size [$old dir]/appendonly.aof]
+        [$cluster relay $old] stall {}
+        $cluster alert
+        $cluster await_failover
+        $old kill
+        $old start
     }
 }
 

@@ -183,8 +183,7 @@ test "a write in the transaction that demotes the server is not answered" {
     $replica signal STOP
     set client [connect -server $primary]
     $client pipeline [list MULTI {SET a 1} [list REPLICAOF 127.0.0.1 [free_port]]]
-    $client send EXEC
-    assert_equal "" [$client wait_closed]
+    assert_error "connection closed" {$client EXEC}
 }
 
 test "FAILOVER answers the waiting writes, and the new primary goes on with the old as its replica" {

@@ -66,6 +66,18 @@ oo::class create Cluster {
         my tell_sentinels SET jobs down-after-milliseconds 600000
     }
 
+    # What an operator does after FAILOVER, of which Sentinel knows nothing.
+    method adopt {new} {
+        set primary $new
+        set port [[my relay $new] port]
+        foreach replica [my replicas] {
+            my ask $replica REPLICAOF 127.0.0.1 $port
+        }
+        wait_for {[my Replicates]}
+        my tell_sentinels REMOVE jobs
+        my tell_sentinels MONITOR jobs 127.0.0.1 $port 2
+    }
+
     # Returns once both replicas follow the primary, and every Sentinel knows that.
     method settle {} {
         wait_for {[my Replicates] && 0 ni [lmap sentinel $sentinels {my SeesAll $sentinel}]} 120

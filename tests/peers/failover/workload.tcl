@@ -93,6 +93,9 @@ oo::class create Workload {
         set connections($actor) [YieldingClient new 127.0.0.1 $port]
         set named [lindex [$connections($actor) SENTINEL GET-MASTER-ADDR-BY-NAME jobs] 1]
         my Disconnect $actor
+        if {$named eq ""} {
+            throw REPLY "no primary is known"
+        }
         set connections($actor) [YieldingClient new 127.0.0.1 [[$cluster server_behind $named] port]]
         if {[lindex [$connections($actor) ROLE] 0] ne "master"} {
             throw REPLY "not a primary"
