@@ -48,15 +48,24 @@ static bool parseOption(Client *client, Slice name, Slice value, Scan *scan) {
     return true;
 }
 
+static bool parseOmission(Client *client, Slice name, Scan *scan) {
+    bool is_of_hashes = sliceIs(name, "novalues");
+    const char *command = is_of_hashes ? "HSCAN" : "ZSCAN";
+    scan->omits_values = sliceIs(sliceOf(client->command->name), command);
+    if (!scan->omits_values) {
+        replyError(client, "ERR %s option can only be used in %s", is_of_hashes ? "NOVALUES" : "NOSCORES",
+                   command);
+    }
+    return scan->omits_values;
+}
+
 bool scanParseOptions(Client *client, size_t first_option, Scan *scan) {
     for (size_t i = first_option; i < client->argc; i++) {
         Slice name = client->argv[i];
-        if (sliceIs(name, "novalues")) {
-            if (strcmp(client->command->name, "hscan") != 0) {
-                replyError(client, "ERR NOVALUES option can only be used in HSCAN");
+        if (sliceIs(name, "novalues") || sliceIs(name, "noscores")) {
+            if (!parseOmission(client, name, scan)) {
                 return false;
             }
-            scan->omits_values = true;
         } else if (++i == client->argc) {
             replySyntaxError(client);
             return false;

@@ -18,6 +18,7 @@
 #include "pubsub/read_keys.h"
 #include "rdb/snapshot.h"
 #include "repl/stats.h"
+#include "script/cache.h"
 #include "store/compact.h"
 #include "store/evict.h"
 #include "store/expiry.h"
@@ -115,6 +116,7 @@ static void appendAbsent(Buffer *out) {
 
 static void appendEviction(Buffer *out) {
     infoNumber(out, "evicted_keys", evicted_key_count);
+    infoNumber(out, "evicted_scripts", evicted_script_count);
     infoNumber(out, "total_eviction_exceeded_time", maxmemoryStats().total_exceeded_ms);
     infoNumber(out, "current_eviction_exceeded_time", maxmemoryStats().current_exceeded_ms);
 }
@@ -163,6 +165,7 @@ void infoResetStats(void) {
     compaction_stats = (CompactionStats){0};
     repl_stats = (ReplStats){0};
     dispatch_command_count = 0;
+    evicted_script_count = 0;
     aclLogResetStats();
     childResetStats();
     memoryResetPeak();

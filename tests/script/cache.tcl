@@ -22,6 +22,7 @@ with_server {appendonly yes appendfsync no eval-cache-max-memory 100kb} {
         assert_error NOSCRIPT* {r EVALSHA $unused 0}
         assert_equal {3 {return 3}} [list [r EVALSHA $loaded 0] [r SCRIPT SHOW $loaded]]
         assert_error NOSCRIPT* {r SCRIPT SHOW $unused}
+        assert {[info_field evicted_scripts] > 150}
     }
 
     test "the interpreter gets the memory of evicted scripts back" {

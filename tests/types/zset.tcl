@@ -169,3 +169,12 @@ with_server {zset-max-listpack-entries 3 zset-max-listpack-value 4} {
         assert_equal "*1\r\n*-1\r\n" [r raw EXEC]
     }
 }
+
+foreach limit {128 0} {
+    test "ZSCAN NOSCORES gives only members, with a listpack limit of $limit" {
+        start_server [list zset-max-listpack-entries $limit]
+        r ZADD z 1 a 2 b 3 other
+        assert_equal {a b} [lsort [lindex [r ZSCAN z 0 NOSCORES MATCH ?] 1]]
+        assert_error "ERR NOSCORES option can only be used in ZSCAN" {r SCAN 0 NOSCORES}
+    }
+}

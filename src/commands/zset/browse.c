@@ -107,7 +107,7 @@ static const Command commands[] = {
      .summary = "Picks members at random; a negative count allows repeats.",
      .tips = "nondeterministic_output"},
     {"zscan", zscanCommand, -3, CMD_READONLY, .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)}, .since = "2.8.0",
-     .syntax = "key cursor:integer [MATCH pattern:pattern] [COUNT count:integer]",
+     .syntax = "key cursor:integer [MATCH pattern:pattern] [COUNT count:integer] [NOSCORES]",
      .summary = "Walks the members and scores of a sorted set, a few at a time.",
      .tips = "nondeterministic_output"},
 };

@@ -102,6 +102,7 @@ generator::forms {
     5 <<ZUNION|ZINTER> weighted_sources|ZDIFF sources> [WITHSCORES]
     4 <<ZUNIONSTORE|ZINTERSTORE> zset_key weighted_sources|ZDIFFSTORE zset_key sources>
     2 <ZUNION|ZINTER|<ZUNIONSTORE|ZINTERSTORE> zset_key> weighted_sources AGGREGATE COUNT
+    1 ZSCAN zset_key 0 NOSCORES [MATCH pattern] COUNT 100000
     2 ZINTERCARD sources [LIMIT count]
 
     20 XADD stream_key added_id <word value>...
