@@ -48,6 +48,7 @@ static bool loadSnapshot(const DataFiles *files) {
     loadingBegin(files->snapshot.status.size);
     bool loaded = snapshotLoad(&(RdbLoadOptions){.drop_expired = is_primary, .progress = loadingProgress});
     loadingEnd();
+    resumeNoteSnapshotLoaded(snapshotLastLoad());
     return loaded;
 }
 

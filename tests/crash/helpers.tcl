@@ -23,6 +23,7 @@ proc scenario {name directives args} {
 }
 
 source tests/crash/scenario_helpers.tcl
+source tests/crash/place_helpers.tcl
 
 # If a planned kill cuts the body short, a new server takes some more writes.
 proc play {body} {

@@ -1,5 +1,6 @@
 # What a full sync does with the data that it replaces.
 
+source tests/aof/helpers.tcl
 source tests/repl/helpers.tcl
 
 proc peak_megabytes {server} {
@@ -69,6 +70,20 @@ test "a replica keeps the writes that its primary lost in a power cut" {
     assert_equal {early} [$replica KEYS *]
     assert_match "*old log is kept as appendonly.aof.diverged-1*" [$replica log]
     assert_equal {1 2} [[start_on_log [$replica dir]/appendonly.aof.diverged-1] MGET early late]
+}
+
+test "without hard links such a log is copied, and a sync that cannot keep it changes nothing" {
+    set primary [start_node]
+    set replica [start_faulty [list {*}$::node repl-diskless-load swapdb]]
+    $replica SET own 1
+    fault_on no-links
+    fault_on full
+    $replica REPLICAOF 127.0.0.1 [$primary port]
+    $replica wait_for_log "cannot be kept aside: No space left"
+    assert_equal {1 {}} [list [$replica GET own] [kept_logs $replica]]
+    fault_off full
+    assert_converges $primary $replica
+    assert_equal 1 [[start_on_log [$replica dir]/appendonly.aof.diverged-1] GET own]
 }
 
 test "only the newest of such logs are kept" {

@@ -1,5 +1,6 @@
 # The log's place in the replication stream: when it is trusted, and what a restart makes of it.
 
+source tests/aof/helpers.tcl
 source tests/repl/helpers.tcl
 
 set ::logged {appendonly yes}
@@ -143,6 +144,21 @@ test "an idle primary's keep-alives are in its log before they leave" {
     assert_equal {0 1} [sync_counts $primary]
 }
 
+test "no replica hears of a new ID that the log does not have" {
+    set primary [start_faulty $::node]
+    attach_to $primary
+    lassign [place_of $primary] id offset
+    $primary kill
+    fault_on full
+    $primary start
+    set link [connect -server $primary]
+    $link send PSYNC $id [expr {$offset + 1}]
+    wait_for {[$primary field sync_partial_ok] == 1}
+    assert {![$link has_reply 50]}
+    fault_off full
+    assert_match +CONTINUE* [$link read_line]
+}
+
 test "a primary that lost the end of its log never uses those offsets again" {
     set primary [start_node $::logged]
     set replica [start_replica $primary]
@@ -183,7 +199,7 @@ foreach {what change} {
     "given a command between its batches" {edit_log $replica {
         string map [list first\r\n first\r\n$::foreign] $log
     }}
-    "given another offset" {edit_log $replica {regsub -all {(c\d+:\d+ @)} $log {\11}}}
+    "given another offset" {edit_log $replica {string map [list @[lindex $::offsets 1] @[lindex $::offsets 0]] $log}}
     "robbed of its preamble" {edit_log $replica {string range $log [string first #REDOUBT $log] end}}
     "written to without checksums" {
         $replica start {aof-checksum no}
@@ -196,11 +212,11 @@ foreach {what change} {
         set primary [start_node]
         $primary SET base 1
         set replica [start_replica $primary $::logged]
-        foreach value {first second} {
+        set ::offsets [lmap value {first second} {
             $primary SET $value-key $value
             wait_for_catch_up $primary $replica
-            $replica PING
-        }
+            $replica field slave_repl_offset
+        }]
         $replica kill
         eval $change
         $primary CONFIG RESETSTAT

@@ -4,7 +4,6 @@
 
 #include "os/clock.h"
 #include "os/log.h"
-#include "rdb/snapshot.h"
 #include "repl/backlog.h"
 #include "repl/place/expected.h"
 #include "repl/place/record.h"
@@ -18,19 +17,26 @@ enum {
     LOG_BYTES_PER_STREAM_BYTE = 8
 };
 
-/* What the log has said so far. */
-static struct {
-    bool is_loaded;
-    bool had_notes;
+/* What the file has said so far. */
+typedef struct Loaded {
     Place place;
-} logged;
+    bool had_notes;
+    bool holds_expired_keys;
+} Loaded;
+
+static Loaded loaded;
+
+void resumeNoteSnapshotLoaded(const RdbLoadResult *result) {
+    loaded.place = placeOfSnapshot(&result->replication);
+    loaded.holds_expired_keys = result->keys_expired > 0 && result->replication.present;
+}
 
 /* --- The log --- */
 
 void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left) {
-    Place *place = &logged.place;
-    logged.had_notes |= note.length > 0;
-    if (!logged.had_notes) {
+    Place *place = &loaded.place;
+    loaded.had_notes |= note.length > 0;
+    if (!loaded.had_notes) {
         return;
     }
     if (commands.length > 0) {
@@ -48,12 +54,11 @@ void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left) {
 }
 
 void resumeNoteLogLoaded(const AofLoadResult *result) {
-    logged.is_loaded = true;
-    logged.place.is_known &= !result->is_unchecked && !result->was_tampered_with;
+    loaded.place.is_known &= !result->is_unchecked && !result->was_tampered_with;
     if (result->is_unchecked) {
         recordNoteUncheckedLog();
     }
-    if (logged.had_notes && !logged.place.is_known && !logged.place.is_spoiled) {
+    if (loaded.had_notes && !loaded.place.is_known && !loaded.place.is_spoiled) {
         serverLog(LEVEL_NOTICE, "The log has no place in the replication stream: it was written on without "
                                 "replicas, or cut, edited or appended to. The next sync will be a full one.");
     }
@@ -94,20 +99,20 @@ static void resumeAsPrimary(const Place *place) {
         expectedAfterStart(place->replica_count);
     }
     /* The loader has left them for now, when their removal reaches the replicas. */
-    if (snapshotLastLoad()->keys_expired > 0 && snapshotLastLoad()->replication.present) {
+    if (loaded.holds_expired_keys) {
         clockRefresh();
         expirySweepFully();
     }
 }
 
 void resumeFromFiles(bool is_replica) {
-    Place place = logged.is_loaded ? logged.place : placeOfSnapshot(&snapshotLastLoad()->replication);
     if (is_replica) {
-        resumeAsReplica(&place);
+        resumeAsReplica(&loaded.place);
     } else {
-        resumeAsPrimary(&place);
+        resumeAsPrimary(&loaded.place);
     }
     if (!replStreamIsOpen()) {
         backlogReset(0);
     }
+    loaded = (Loaded){0};
 }

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "aof/load/load.h"
+#include "rdb/load.h"
+
+void resumeNoteSnapshotLoaded(const RdbLoadResult *result);
 
 /* For the load of our own log: AofLoadOptions.follow_batch, and its outcome. */
 void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left);

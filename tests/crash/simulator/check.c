@@ -22,7 +22,7 @@ enum {
 
 typedef struct Outcome {
     uint64_t fingerprint;
-    uint64_t recovered; /* the fingerprint of the data */
+    Recovered recovered;
 } Outcome;
 
 typedef struct Checker {
@@ -92,9 +92,12 @@ static bool failedToStart(const Checker *checker, const Crash *crash) {
 
 /* --- One crash --- */
 
-static bool judge(const Checker *checker, const Crash *crash, uint64_t recovered) {
-    const bool is_like_kill = crash->cut.data == DATA_KEPT && crash->cut.names == NAMES_KEPT;
-    const uint64_t owed = is_like_kill ? crash->debt.after_kill : crash->debt.after_power_cut;
+static bool isLikeKill(const Crash *crash) {
+    return crash->cut.data == DATA_KEPT && crash->cut.names == NAMES_KEPT;
+}
+
+static bool judgeData(const Checker *checker, const Crash *crash, uint64_t recovered) {
+    const uint64_t owed = isLikeKill(crash) ? crash->debt.after_kill : crash->debt.after_power_cut;
     uint64_t version = 0;
     if (!ledgerFindVersion(&checker->ledger, recovered, crash->last_event->step, &version)) {
         return violation(checker, crash, "the data is no prefix of what was executed");
@@ -103,6 +106,18 @@ static bool judge(const Checker *checker, const Crash *crash, uint64_t recovered
            violation(checker, crash,
                      "the data is that of step %" PRIu64 ", but that of step %" PRIu64 " was promised",
                      version, owed);
+}
+
+/* The recording of a recovery does not have the places that its disk began with. */
+static bool judge(const Checker *checker, const Crash *crash, Recovered recovered) {
+    const char *wrong =
+        checker->crashes > 1
+            ? NULL
+            : placeJudge(checker->recording, crash->last_event, &recovered.place, recovered.fingerprint,
+                         isLikeKill(crash) && crash->debt.promise < PROMISE_NOTHING);
+    return judgeData(checker, crash, recovered.fingerprint) &&
+           (wrong == NULL || violation(checker, crash, "%s (recovered: %s %" PRIu64 ")", wrong,
+                                       recovered.place.id, recovered.place.offset));
 }
 
 static bool crashAgain(Checker *checker, const Crash *crash, const Recording *recovery) {
@@ -119,12 +134,12 @@ static bool usesLog(const Crash *crash) {
     return crash->debt.promise != PROMISE_SNAPSHOTS;
 }
 
-static bool recoverOnce(const Checker *checker, const Crash *crash, uint64_t *recovered) {
+static bool recoverOnce(const Checker *checker, const Crash *crash, Recovered *recovered) {
     return recoveryLoad(&crash->image, usesLog(crash), recovered) ? judge(checker, crash, *recovered)
                                                                   : failedToStart(checker, crash);
 }
 
-static bool recoverAndCrashAgain(Checker *checker, const Crash *crash, uint64_t *recovered) {
+static bool recoverAndCrashAgain(Checker *checker, const Crash *crash, Recovered *recovered) {
     Recording *recovery = recordingOpen(NULL);
     const FaultKind fault = (FaultKind)(FAULT_ERROR + randomBelow(FAULT_KIND_COUNT - FAULT_ERROR));
     faultPlanAdd(&recovery->faults, (Fault){fault, CALL_ANY, 1 + randomBelow(RECOVERY_CALLS)});
@@ -167,7 +182,7 @@ static bool judgeRestart(const Checker *checker, const Disk *disk, const Event *
                          const Event *start) {
     Crash crash = {.last_event = previous, .debt = ledgerDebtAfter(&checker->ledger, previous)};
     powerCutApply(crash.cut, disk, &crash.image);
-    const bool holds = judge(checker, &crash, start->value);
+    const bool holds = judgeData(checker, &crash, start->value);
     imageFree(&crash.image);
     return holds;
 }

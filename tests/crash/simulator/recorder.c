@@ -13,6 +13,7 @@
 #include "os/file.h"
 #include "os/file_calls.h"
 #include "paths.h"
+#include "places.h"
 #include "require.h"
 #include "versions.h"
 #include "virtual_clock.h"
@@ -47,6 +48,14 @@ static bool isBetweenCommands(void) {
     return isOnLoop() && dispatchCurrentClient() == NULL;
 }
 
+/* Within a write the data is ahead of its place, and the log takes no note. */
+static void notePlace(void) {
+    const Client *client = isOnLoop() ? dispatchCurrentClient() : NULL;
+    if (isOnLoop() && (client == NULL || (client->command->flags & CMD_ADMIN))) {
+        placesNote(recorder.recording);
+    }
+}
+
 static Event nameEvent(EventKind kind, const char *name, const char *new_name) {
     Event event = {.kind = kind, .modified_ns = realUnixNanoseconds()};
     require(strlen(name) < EVENT_NAME_SIZE && strlen(new_name) < EVENT_NAME_SIZE, "record so long a name");
@@ -75,6 +84,7 @@ static FaultKind meetFault(Call call) {
     if (isBetweenCommands()) {
         (void)versionsNoteChange(); /* such as an expiry, which is about to be logged */
     }
+    notePlace();
     recordingLock(recorder.recording);
     const FaultKind fault = faultPlanMeet(&recorder.recording->faults, call);
     if (fault != FAULT_NONE) {
@@ -250,6 +260,7 @@ __attribute__((used)) int __wrap_epoll_wait(int fd, struct epoll_event *events, 
                                             int timeout_ms) {
     if (isOnLoop()) {
         witnessEndTurn();
+        notePlace();
         pathLookAtClients();
     }
     const int count = __real_epoll_wait(fd, events, capacity, virtualClockRealWait(timeout_ms));

@@ -97,6 +97,7 @@ void eventDescribe(const Event *event, Buffer *out) {
         [EVENT_VERSION] = "new version of the data",
         [EVENT_ACKNOWLEDGED] = "acknowledge",
         [EVENT_SHOWN] = "show",
+        [EVENT_PLACE] = "place",
         [EVENT_WORDS] = "the scenario says",
         [EVENT_SHUTDOWN] = "clean shutdown",
         [EVENT_FAULT] = "fault:",
@@ -111,6 +112,8 @@ void eventDescribe(const Event *event, Buffer *out) {
     }
     if (event->kind == EVENT_WRITE || event->kind == EVENT_TRUNCATE) {
         bufferPrintf(out, " %zu bytes at %" PRIu64, event->length, event->offset);
+    } else if (event->kind == EVENT_PLACE) {
+        bufferPrintf(out, " %" PRIu64 ", told up to %" PRIu64, event->offset, event->told_offset);
     } else if (event->began_step != 0) {
         bufferPrintf(out, " of the steps before %" PRIu64, event->began_step);
     } else if (event->kind == EVENT_ACKNOWLEDGED || event->kind == EVENT_SHOWN) {

@@ -25,7 +25,9 @@ typedef enum EventKind {
     EVENT_VERSION,      /* the data has changed, to that */
     EVENT_ACKNOWLEDGED, /* `bytes` told its writer of the version that was recorded at step `value` */
     EVENT_SHOWN,        /* or told anybody else */
-    EVENT_WORDS,        /* of the scenario: see promise.h */
+    EVENT_PLACE, /* data with the fingerprint `value` is at `offset` of the replication ID `name`, after
+                    `bytes` */
+    EVENT_WORDS, /* of the scenario: see promise.h */
     EVENT_SHUTDOWN,
     EVENT_FAULT, /* `name` says which */
 } EventKind;
@@ -41,6 +43,7 @@ typedef struct Event {
     uint64_t inode;
     uint64_t offset; /* of a write, or the length that a truncation leaves */
     uint64_t value;
+    uint64_t told_offset; /* of a place: how much of the stream other servers may have heard of */
     int64_t virtual_ns;
     int64_t modified_ns; /* the file's time of change */
     char name[EVENT_NAME_SIZE];

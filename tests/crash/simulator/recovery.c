@@ -14,6 +14,8 @@
 #include "os/file.h"
 #include "promise.h"
 #include "recorder.h"
+#include "repl/place/resume.h"
+#include "repl/stream.h"
 #include "require.h"
 #include "server/load_data.h"
 #include "server/loop.h"
@@ -34,8 +36,8 @@ static struct {
     char data_folder[FILE_PATH_SIZE];
     int log_fd;
     Recording *recording;
-    uint64_t *report; /* shared with the forks */
-    int loader;       /* a socket to the fork that serves recoveryLoad */
+    Recovered *report; /* shared with the forks */
+    int loader;        /* a socket to the fork that serves recoveryLoad */
 } recovery = {.loader = -1};
 
 /* --- Hosting --- */
@@ -123,7 +125,7 @@ static void queueWriteAndShutdown(void) {
 
 void recoveryOnReady(void) {
     if (recovery.work != NULL) {
-        *recovery.report = dataFingerprint();
+        *recovery.report = (Recovered){dataFingerprint(), placeRecovered()};
         recordingLock(recovery.recording);
         recovery.recording->faults = (FaultPlan){0};
         recordingUnlock(recovery.recording);
@@ -140,7 +142,9 @@ static _Noreturn void loadOnRequest(int host) {
         if (!loadDataFromDisk()) {
             break;
         }
-        *recovery.report = dataFingerprint();
+        resumeFromFiles(false);
+        *recovery.report = (Recovered){dataFingerprint(), placeRecovered()};
+        replStreamClose();
         aofTurnOff();
         dbFlush(NULL, false);
         require(write(host, "!", 1) == 1, "answer the checker");
@@ -172,11 +176,11 @@ static void startLoader(void) {
 
 static void setStage(const Image *image) {
     imageWrite(image, recovery.data_folder);
-    *recovery.report = 0;
+    *recovery.report = (Recovered){0};
     require(ftruncate(recovery.log_fd, 0) == 0 && lseek(recovery.log_fd, 0, SEEK_SET) == 0, "empty the log");
 }
 
-bool recoveryLoad(const Image *image, bool appendonly, uint64_t *fingerprint) {
+bool recoveryLoad(const Image *image, bool appendonly, Recovered *recovered) {
     if (recovery.loader < 0) {
         startLoader();
     }
@@ -184,7 +188,7 @@ bool recoveryLoad(const Image *image, bool appendonly, uint64_t *fingerprint) {
     char answer = 0;
     const bool started =
         write(recovery.loader, &appendonly, 1) == 1 && read(recovery.loader, &answer, 1) == 1;
-    *fingerprint = *recovery.report;
+    *recovered = *recovery.report;
     return started;
 }
 
@@ -205,14 +209,14 @@ static bool isRefusalOrKill(int status) {
     return WIFEXITED(status) ? WEXITSTATUS(status) == EXIT_FAILURE : WTERMSIG(status) == SIGKILL;
 }
 
-bool recoveryRecord(const Image *image, bool appendonly, Recording *recording, uint64_t *fingerprint) {
+bool recoveryRecord(const Image *image, bool appendonly, Recording *recording, Recovered *recovered) {
     setStage(image);
     recovery.recording = recording;
     int status = runRecordedServer(appendonly);
     if (recording->faults.next > 0 && isRefusalOrKill(status)) {
         status = runRecordedServer(appendonly);
     }
-    *fingerprint = *recovery.report;
+    *recovered = *recovery.report;
     return status == 0;
 }
 
