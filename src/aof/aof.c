@@ -61,6 +61,9 @@ bool aofPrepare(const char *snapshot_path) {
 static void onUpkeepTimer(void *context) {
     aofFollowDataFolder();
     aofCheckPresence();
+    if (!aofReserveIsWanted()) {
+        aofOutputDropReserve();
+    }
     if (++upkeep.count % UPKEEPS_PER_SHRINK == 0) {
         aofFeedShrink();
         aofOutputShrink();

@@ -88,7 +88,9 @@ void aofAppendInfo(Buffer *out) {
     if (aofState() == AOF_OFF) {
         return;
     }
-    addCount(out, "aof_current_size", aofState() == AOF_ON ? aofOutputLive()->size : 0);
+    const AofFile *live = aofOutputLive();
+    addCount(out, "aof_current_size", aofState() == AOF_ON ? live->size : 0);
+    addCount(out, "aof_reserve_bytes", live->reserve.end > live->size ? live->reserve.end - live->size : 0);
     addCount(out, "aof_base_size", rewrite.base_size);
     addNumber(out, "aof_pending_rewrite", rewrite.is_scheduled);
     addCount(out, "aof_buffer_length", aofUnwrittenBytes());

@@ -4,6 +4,11 @@ AofLimits aof_limits = {
     .gathered_bytes = 1 << 20,
     .congested_bytes = 64 << 20,
 
+    .reserve_after_writes = 64,
+    .reserve_least_bytes = 1 << 20,
+    .reserve_most_bytes = 4 << 20,
+    .write_behind_bytes = 8 << 20,
+
     /* Four blocks, the pipe and the child's share stay below 64 MB. */
     .diff_block_bytes = 10 << 20,
     .diff_pipe_bytes = 1 << 20,

@@ -8,6 +8,11 @@ typedef struct AofLimits {
     size_t gathered_bytes;  /* under `always`, this much is written without waiting for the running sync */
     size_t congested_bytes; /* with more than this unwritten, writers are put off */
 
+    size_t reserve_after_writes; /* a log that is seldom written gets no reserve */
+    size_t reserve_least_bytes;  /* added at a time */
+    size_t reserve_most_bytes;
+    size_t write_behind_bytes;
+
     size_t diff_block_bytes; /* the parent caches a few such blocks, and reads the rest back from the log */
     size_t diff_pipe_bytes;
     size_t diff_send_bytes;  /* less than this waits a moment for more */

@@ -24,7 +24,9 @@ static const char *describeLoss(void) {
         return "has been replaced by another file";
     }
     const bool may_be_longer = aofOutputIsBusy() || aofEndingIsOwed(&live->debt);
-    const bool is_changed = ours.size < live->size || (ours.size > live->size && !may_be_longer);
+    const uint64_t size = live->reserve.end > live->size ? live->reserve.end : live->size;
+    /* A write that is running may also cut the reserve off. */
+    const bool is_changed = may_be_longer ? ours.size < live->size : ours.size != size;
     return is_changed ? "has been changed by another program" : NULL;
 }
 

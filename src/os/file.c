@@ -7,12 +7,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
 enum {
     COPY_CHUNK_SIZE = 1 << 20,
+    EXT4_MAGIC = 0xef53,
+    XFS_MAGIC = 0x58465342,
+    OVERLAY_MAGIC = 0x794c7630,
     NEW_FILE_PERMISSIONS = 0644,
 };
 
@@ -23,6 +26,7 @@ static int openWithMode(const char *path, int flags, mode_t mode) {
 const FileCalls posix_file_calls = {
     .open = openWithMode,
     .write = write,
+    .write_at = pwritev,
     .truncate = ftruncate,
     .sync_data = fdatasync,
     .sync_all = fsync,
@@ -65,24 +69,40 @@ void fileClose(int fd) {
     errno = saved;
 }
 
+/* Takes the result of a write. */
+static bool goesOn(ssize_t count, size_t *done) {
+    *done += count > 0 ? (size_t)count : 0;
+    errno = count == 0 ? ENOSPC : errno;
+    return count > 0 || errno == EINTR;
+}
+
 size_t fileWrite(int fd, const void *bytes, size_t length) {
     size_t done = 0;
-    while (done < length) {
-        const ssize_t count = calls->write(fd, (const char *)bytes + done, length - done);
-        if (count > 0) {
-            done += (size_t)count;
-        } else if (count == 0) {
-            errno = ENOSPC;
-            break;
-        } else if (errno != EINTR) {
-            break;
-        }
+    while (done < length && goesOn(calls->write(fd, (const char *)bytes + done, length - done), &done)) {
     }
     return done;
 }
 
 bool fileWriteAll(int fd, const void *bytes, size_t length) {
     return fileWrite(fd, bytes, length) == length;
+}
+
+bool fileSetAppending(int fd, bool appends) {
+    return fcntl(fd, F_SETFL, appends ? O_APPEND : 0) == 0;
+}
+
+size_t fileWriteAt(int fd, uint64_t offset, Slice first, Slice second) {
+    size_t done = 0;
+    while (done < first.length + second.length) {
+        const size_t of_first = done < first.length ? done : first.length;
+        const size_t of_second = done - of_first;
+        const struct iovec parts[] = {{(char *)first.data + of_first, first.length - of_first},
+                                      {(char *)second.data + of_second, second.length - of_second}};
+        if (!goesOn(calls->write_at(fd, parts, 2, (off_t)(offset + done)), &done)) {
+            break;
+        }
+    }
+    return done;
 }
 
 size_t fileReadSome(int fd, void *bytes, size_t length, uint64_t offset) {
@@ -164,6 +184,10 @@ bool fileSync(int fd) {
 
 void fileStartWriteBack(int fd, uint64_t offset, uint64_t length) {
     (void)sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
+}
+
+void fileDropCached(int fd, uint64_t length) {
+    (void)posix_fadvise(fd, 0, (off_t)length, POSIX_FADV_DONTNEED);
 }
 
 int fileOpenFolderOf(const char *path) {
@@ -267,37 +291,22 @@ bool fileExists(const char *path) {
     return fileStatusOfPath(path, &status);
 }
 
-bool fileIsSame(const FileStatus *a, const FileStatus *b) {
-    return a->device == b->device && a->inode == b->inode;
-}
-
-bool fileMap(int fd, FileMap *map) {
-    *map = (FileMap){.bytes = ""};
-    FileStatus status;
-    if (!fileStatus(fd, &status)) {
+bool fileSystemOf(int fd, FileSystem *system) {
+    struct statfs raw;
+    if (fstatfs(fd, &raw) != 0) {
         return false;
     }
-    if (!status.is_regular) {
-        errno = status.is_folder ? EISDIR : EINVAL;
-        return false;
-    }
-    if (status.size == 0) {
-        return true;
-    }
-    void *bytes = mmap(NULL, status.size, PROT_READ, MAP_PRIVATE, fd, 0);
-    if (bytes == MAP_FAILED) {
-        return false;
-    }
-    (void)madvise(bytes, status.size, MADV_SEQUENTIAL);
-    *map = (FileMap){.bytes = bytes, .size = status.size};
+    /* A container's overlay nearly always lies on one of the other two. */
+    *system = (FileSystem){
+        .free_bytes = (uint64_t)raw.f_bavail * (uint64_t)raw.f_bsize,
+        .overwrites_in_place =
+            raw.f_type == EXT4_MAGIC || raw.f_type == XFS_MAGIC || raw.f_type == OVERLAY_MAGIC,
+    };
     return true;
 }
 
-void fileUnmap(FileMap *map) {
-    if (map->size > 0) {
-        munmap((void *)map->bytes, map->size);
-    }
-    *map = (FileMap){.bytes = ""};
+bool fileIsSame(const FileStatus *a, const FileStatus *b) {
+    return a->device == b->device && a->inode == b->inode;
 }
 
 const char *fileBaseName(const char *path) {

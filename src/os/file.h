@@ -2,7 +2,7 @@
  * file, so that tests can record and fail each step (os/file_calls.h).
  *
  * Functions return false, or -1 for a descriptor, with errno set. They retry on EINTR, open close-on-exec,
- * and may be called from any thread and from forked children. Files are only ever written at their end. */
+ * and may be called from any thread and from forked children. */
 #pragma once
 
 #include "base/buffer.h"
@@ -32,6 +32,12 @@ void fileClose(int fd);
 size_t fileWrite(int fd, const void *bytes, size_t length);
 bool fileWriteAll(int fd, const void *bytes, size_t length);
 
+/* Files are written at their end, unless this has turned that off for fileWriteAt. */
+bool fileSetAppending(int fd, bool appends);
+/* Writes the two parts, one after the other, in one call if the system takes them. Returns as fileWrite does.
+ */
+size_t fileWriteAt(int fd, uint64_t offset, Slice first, Slice second);
+
 /* Returns how many bytes were read, which is less than `length` only at the file's end, or -1. */
 int64_t fileReadAt(int fd, void *bytes, size_t length, uint64_t offset);
 
@@ -52,6 +58,9 @@ bool fileSync(int fd);
 
 /* Asks the kernel to begin writing a range out, so that a later sync has less to do. Promises nothing. */
 void fileStartWriteBack(int fd, uint64_t offset, uint64_t length);
+
+/* Asks it to drop those of the first `length` bytes from its cache that it has written out. */
+void fileDropCached(int fd, uint64_t length);
 
 /* Makes every create, rename and removal so far durable in the folder that holds `path`. */
 bool fileSyncFolderOf(const char *path);
@@ -91,15 +100,12 @@ bool fileStatusOfPath(const char *path, FileStatus *status);
 bool fileExists(const char *path);
 bool fileIsSame(const FileStatus *a, const FileStatus *b);
 
-/* A whole file, mapped for reading from start to end. `bytes` is never NULL, even for an empty file. */
-typedef struct FileMap {
-    const char *bytes;
-    size_t size;
-} FileMap;
+typedef struct FileSystem {
+    uint64_t free_bytes;
+    bool overwrites_in_place; /* and so without changing its metadata */
+} FileSystem;
 
-bool fileMap(int fd, FileMap *map);
-
-void fileUnmap(FileMap *map);
+bool fileSystemOf(int fd, FileSystem *system);
 
 /* The last part of `path`, and what comes before it ("." if nothing does). */
 const char *fileBaseName(const char *path);

@@ -6,10 +6,12 @@
 #pragma once
 
 #include <sys/types.h>
+#include <sys/uio.h>
 
 typedef struct FileCalls {
     int (*open)(const char *path, int flags, mode_t mode);
     ssize_t (*write)(int fd, const void *bytes, size_t length);
+    ssize_t (*write_at)(int fd, const struct iovec *parts, int count, off_t offset); /* pwritev */
     int (*truncate)(int fd, off_t length);
     int (*sync_data)(int fd); /* fdatasync, on files */
     int (*sync_all)(int fd);  /* fsync, on folders */

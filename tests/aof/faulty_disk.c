@@ -30,6 +30,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 enum {
@@ -125,6 +126,10 @@ static void keepLink(int fd, ino_t inode) {
     (void)linkat(AT_FDCWD, source, AT_FDCWD, controlPath(path, "inode-", number), AT_SYMLINK_FOLLOW);
 }
 
+/* Where the batches end in the file that has a reserve. What follows them does not count as saved. */
+static _Atomic ino_t reserved_inode;
+static _Atomic off_t reserved_from;
+
 /* A sync saves only what was there when it began, and only once it has ended. */
 static int syncFile(int fd) {
     struct stat file;
@@ -136,7 +141,7 @@ static int syncFile(int fd) {
     if (!S_ISDIR(file.st_mode)) {
         keepLink(fd, file.st_ino);
         (void)snprintf(note, sizeof note, "%llu %lld\n", (unsigned long long)file.st_ino,
-                       (long long)file.st_size);
+                       (long long)(file.st_ino == reserved_inode ? reserved_from : file.st_size));
     } else if (fstatat(fd, "appendonly.aof", &log, 0) == 0) {
         (void)snprintf(note, sizeof note, "name %llu\n", (unsigned long long)log.st_ino);
     }
@@ -156,23 +161,49 @@ int fdatasync(int fildes) {
     return syncFile(fildes);
 }
 
-ssize_t write(int fd, const void *buf, size_t n) {
+/* Returns how many of the bytes may be written, or -1. */
+static ssize_t admitWrite(int fd, size_t length) {
     static atomic_bool was_short;
-    char word[PATH_MAX];
     struct stat file;
-    const bool is_file = fd > STDERR_FILENO && fstat(fd, &file) == 0 && S_ISREG(file.st_mode);
-    if (is_file && (isDead(fd) || (pathHolds(fd, "/appendonly.aof") && !mayProceed("write")))) {
+    if (fd <= STDERR_FILENO || fstat(fd, &file) != 0 || !S_ISREG(file.st_mode)) {
+        return (ssize_t)length;
+    }
+    if (isDead(fd) || (pathHolds(fd, "/appendonly.aof") && !mayProceed("write"))) {
         return -1;
     }
-    if (is_file && isOn("full", "") && (!readValue("full", word) || pathHolds(fd, word))) {
-        if (atomic_exchange(&was_short, false) || n <= SHORT_WRITE) {
-            errno = ENOSPC;
-            return -1;
-        }
-        was_short = true;
-        n = SHORT_WRITE;
+    if (!isOn("full", "")) {
+        return (ssize_t)length;
     }
-    return syscall(SYS_write, fd, buf, n);
+    if (atomic_exchange(&was_short, false) || length <= SHORT_WRITE) {
+        errno = ENOSPC;
+        return -1;
+    }
+    was_short = true;
+    return SHORT_WRITE;
+}
+
+ssize_t write(int fd, const void *buf, size_t n) {
+    const ssize_t admitted = admitWrite(fd, n);
+    return admitted < 0 ? -1 : syscall(SYS_write, fd, buf, admitted);
+}
+
+/* The first part is a batch, or else the # that begins a reserve, or empty. */
+ssize_t pwritev(int fd, const struct iovec *iovec, int count, off_t offset) {
+    struct stat file;
+    const size_t first = iovec[0].iov_len;
+    const ssize_t admitted = admitWrite(fd, first + iovec[1].iov_len);
+    if (admitted < 0 || fstat(fd, &file) != 0) {
+        return -1;
+    }
+    if ((size_t)admitted < first + iovec[1].iov_len) {
+        return pwrite(fd, iovec[first > SHORT_WRITE ? 0 : 1].iov_base, (size_t)admitted, offset);
+    }
+    const ssize_t written = syscall(SYS_pwritev, fd, iovec, count, offset, 0);
+    if (first > 0) {
+        reserved_from = offset + (first > 1 ? (off_t)first : 0);
+        reserved_inode = file.st_ino;
+    }
+    return written;
 }
 
 ssize_t pread(int fd, void *buf, size_t nbytes, off_t offset) {
@@ -195,6 +226,7 @@ int link(const char *from, const char *to) {
 }
 
 int ftruncate(int fd, off_t length) {
+    reserved_inode = 0;
     return mayProceed("truncate") ? (int)syscall(SYS_ftruncate, fd, length) : -1;
 }
 

@@ -178,6 +178,35 @@ scenario "always on a fast disk" {appendfsync always} -sync-ms 0 -short-turns 1 
     }
 }
 
+# --- The reserve. Scenarios under always with small limits have one too, where the file system suits it. ---
+
+proc write_over_reserve {count} {
+    while {[incr count -1] >= 0} {
+        accepts [list SET key[random_int 3] [string repeat [incr ::serial]. [random_choice {1 5 20 20 200}]]]
+    }
+}
+
+scenario "a reserve" {appendfsync always aof-reserve yes} -small-limits 1 -restartable 1 {
+    promise always
+    until_reached overwrite {write_over_reserve 8}
+    write_over_reserve 20
+    kill_and_start
+    write_over_reserve 10
+    rewrite
+    write_over_reserve 10
+}
+
+scenario "a reserve under a crowd" {appendfsync always aof-reserve yes} -sync-ms 10 -small-limits 1 {
+    promise always
+    until_reached overwrite {write_over_reserve 8}
+    with_crowd {
+        foreach wanted {no yes no yes} {
+            crowd_acts 8
+            insist [list CONFIG SET aof-reserve $wanted]
+        }
+    }
+}
+
 # --- An operator who changes everything, and waits for nothing ---
 
 proc meddle {} {

@@ -29,3 +29,13 @@ test "we load a plain log that Redis wrote" {
     [server] start
     assert_equal $expected [describe_every_type]
 }
+
+foreach peer {redis-7.2 redis-8.8 valkey-9.1} {
+    test "$peer loads a log that ends on a reserve" {
+        set ours [start_server {appendonly yes appendfsync always aof-reserve yes}]
+        wait_for {[r INCR n] && [info_field aof_reserve_bytes] > 0}
+        set count [r INCR n]
+        $ours kill
+        assert_equal $count [[start_peer $peer {appendonly yes aof-load-truncated no} -dir [$ours dir]] GET n]
+    }
+}

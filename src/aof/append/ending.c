@@ -19,7 +19,7 @@ bool aofSaveTornTail(AofEndingDebt *debt, uint64_t size) {
         LEVEL_WARNING,
         "%s had a torn tail, as a crash leaves: %s. Truncated it at offset %llu and saved the %llu bytes "
         "after that in %s, which can be deleted.",
-        path, debt->torn_cause, (unsigned long long)size, (unsigned long long)debt->torn_bytes, saved_path);
+        path, debt->torn_cause, (unsigned long long)size, (unsigned long long)debt->excess_bytes, saved_path);
     debt->torn_cause = NULL;
     return true;
 }
@@ -30,7 +30,7 @@ AofMending aofMendEnding(AofEndingDebt *debt, int fd, uint64_t *size) {
     if (!aofSaveTornTail(debt, *size) || !fileTruncate(fd, *size)) {
         return AOF_MEND_REFUSED;
     }
-    if (debt->torn_bytes > 0 && !aofSyncOrMarkSuspect(fd)) {
+    if (debt->excess_bytes > 0 && !aofSyncOrMarkSuspect(fd)) {
         return AOF_MEND_SYNC_FAILED;
     }
     if (debt->needs_format_line) {

@@ -1,19 +1,19 @@
-/* What a loaded log may need before a batch can follow: a torn tail saved aside and cut off, and a format
- * line. Both take room, so on a full disk they are owed, as a write is, while the server starts and serves
- * reads. */
+/* What a loaded log may need before a batch can follow: a torn tail saved aside, that or a reserve cut off,
+ * and a format line. They take room, so on a full disk they are owed, as a write is, while the server starts
+ * and serves reads. */
 #pragma once
 
 #include "aof/format/lines.h"
 
 typedef struct AofEndingDebt {
-    uint64_t torn_bytes;
-    const char *torn_cause; /* NULL once they are saved */
+    uint64_t excess_bytes;
+    const char *torn_cause; /* NULL once they are saved, or if they are only a reserve */
     bool needs_format_line;
     AofFormat format;
 } AofEndingDebt;
 
 static inline bool aofEndingIsOwed(const AofEndingDebt *debt) {
-    return debt->torn_bytes > 0 || debt->needs_format_line;
+    return debt->excess_bytes > 0 || debt->needs_format_line;
 }
 
 typedef enum AofMending {

@@ -3,6 +3,7 @@
 #include "aof/append/feed.h"
 #include "aof/append/output.h"
 #include "aof/append/pace.h"
+#include "aof/append/write_behind.h"
 #include "aof/folder/suspect.h"
 #include "aof/limits.h"
 #include "aof/state.h"
@@ -152,6 +153,7 @@ static bool endWrite(AofWriteResult result, int64_t now_us) {
     if (aofFault() == AOF_FAULT_WRITE) {
         noteWriteWorks();
     }
+    aofWriteBehind();
     return true;
 }
 
@@ -179,7 +181,8 @@ static void writeUnwritten(int64_t now_us) {
     if (aofOutputIsBusy() || !mendEnding(now_us)) {
         return;
     }
-    if (aofPaceWritesInBackground(now_us)) {
+    const bool adds_filler = aofOutputPlanReserve(aofUnwrittenBytes(), now_us);
+    if (adds_filler || aofPaceWritesInBackground(now_us)) {
         writeInBackground(sealBatchIfAny());
     } else {
         (void)writeOnLoop(sealBatchIfAny());
@@ -289,6 +292,8 @@ bool aofFlushNow(void) {
 }
 
 bool aofFlushAndClose(void) {
+    aofFlushSettle();
+    aofOutputDropReserve();
     return aofFlushNow() && (!aofFeedIsChecksummed() || writeAndSync(sealBatch()));
 }
 

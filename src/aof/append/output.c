@@ -4,7 +4,6 @@
 #include "base/count_of.h"
 #include "os/bio.h"
 #include "os/clock.h"
-#include "os/file.h"
 
 #include <errno.h>
 
@@ -61,6 +60,16 @@ AofMending aofOutputMendEnding(void) {
     return aofEndingIsOwed(&live->debt) ? aofMendEnding(&live->debt, live->fd, &live->size) : AOF_MENDED;
 }
 
+bool aofOutputPlanReserve(size_t length, int64_t now_us) {
+    return aofReservePlan(&output.live.reserve, output.live.fd, output.live.size, length, now_us);
+}
+
+void aofOutputDropReserve(void) {
+    if (output.live.reserve.end > 0 && !job.is_running) {
+        (void)aofReserveCut(&output.live.reserve, output.live.fd, output.live.size);
+    }
+}
+
 void aofOutputAddSuccessor(AofFile successor) {
     ASSERT(output.successor.fd < 0 && successor.stream_end >= output.written);
     output.successor = successor;
@@ -91,11 +100,12 @@ static bool appendToFile(AofFile *file, uint64_t position, Slice bytes) {
     }
     ASSERT(!aofEndingIsOwed(&file->debt));
     const size_t wanted = bytes.length - present;
-    size_t added = fileWrite(file->fd, bytes.data + present, wanted);
+    size_t added =
+        aofReserveWrite(&file->reserve, file->fd, file->size, (Slice){bytes.data + present, wanted});
     const bool is_whole = added == wanted;
     if (!is_whole && added > 0) {
         const int error = errno;
-        added = fileTruncate(file->fd, file->size) ? 0 : added;
+        added = aofReserveCut(&file->reserve, file->fd, file->size) ? 0 : added;
         errno = error;
     }
     file->size += added;

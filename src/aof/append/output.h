@@ -6,14 +6,16 @@
 #pragma once
 
 #include "aof/append/ending.h"
+#include "aof/append/reserve.h"
 #include "os/assert.h"
 
 #include <stdint.h>
 
 typedef struct AofFile {
-    int fd; /* -1: there is no such file */
-    uint64_t size;
-    uint64_t stream_end; /* the stream position of the file's end */
+    int fd;        /* -1: there is no such file */
+    uint64_t size; /* of the log, without the reserve */
+    AofReserve reserve;
+    uint64_t stream_end; /* the stream position of the log's end */
     AofEndingDebt debt;  /* nothing may be written while it is owed */
 } AofFile;
 
@@ -30,6 +32,11 @@ int aofOutputExpendable(void);
 
 void aofOutputOwe(AofEndingDebt debt);
 AofMending aofOutputMendEnding(void);
+
+/* As aofReservePlan, for the coming write to the live file. */
+bool aofOutputPlanReserve(size_t length, int64_t now_us);
+/* Cuts it off, if there is one and no write is running. If that fails, it stays in use. */
+void aofOutputDropReserve(void);
 
 /* Where a stream position lies in a file. */
 static inline uint64_t aofFileOffset(const AofFile *file, uint64_t position) {

@@ -1,10 +1,14 @@
 #include "aof/format/reader.h"
 
+#include "aof/format/filler.h"
 #include "aof/format/frame.h"
 
 enum {
     /* Small enough that a run is still in the cache when it is applied. */
-    PLAIN_RUN_SIZE = 128 * 1024
+    PLAIN_RUN_SIZE = 128 * 1024,
+    /* So many bytes of filler in a row are neither a value's nor the work of one changed byte. */
+    FILLER_RUN = 8,
+    FILLER_RUN_AFTER_HASH = 2,
 };
 
 AofReader aofReaderAt(FileWindow *file, size_t start) {
@@ -26,6 +30,37 @@ static bool isHeaderAt(const AofReader *reader, size_t offset, AofBatchHeader *h
            header->is_authentic;
 }
 
+/* Whether `least` bytes of filler stand in a row between `offset` and `end`. */
+static bool holdsFiller(const AofReader *reader, size_t offset, size_t end, size_t least) {
+    size_t run = 0;
+    while (!reader->follows_plain && offset < end) {
+        const Slice bytes = slicePrefix(fileWindowAt(reader->file, offset, 1), end - offset);
+        for (size_t i = 0; i < bytes.length; i++) {
+            if (!aofFillerIsLineEdge(offset + i)) {
+                run = bytes.data[i] == aofFillerByte(reader->format.salt, offset + i) ? run + 1 : 0;
+            }
+            if (run == least) {
+                return true;
+            }
+        }
+        offset = bytes.length > 0 ? offset + bytes.length : end;
+    }
+    return false;
+}
+
+/* Where the filler ends that begins at `offset`, with the zeros of sectors that never got theirs. */
+static size_t endOfFiller(const AofReader *reader, size_t offset) {
+    for (Slice bytes; (bytes = fileWindowAt(reader->file, offset, 1)).length > 0; offset += bytes.length) {
+        for (size_t i = 0; i < bytes.length; i++) {
+            const char byte = bytes.data[i];
+            if (byte != aofFillerByte(reader->format.salt, offset + i) && strchr("#\r\n", byte) == NULL) {
+                return offset + i;
+            }
+        }
+    }
+    return offset;
+}
+
 /* --- Telling a torn tail from damage --- */
 
 static bool provesDamage(const AofReader *reader, size_t problem, const AofBatchHeader *header, size_t at) {
@@ -37,7 +72,15 @@ static bool provesDamage(const AofReader *reader, size_t problem, const AofBatch
     /* A crash loses or blanks bytes, but does not push the awaited batch further on. Its time line and its
      * note may lie before it, if a sector of them was lost. */
     return header->synced >= missing ||
-           (is_past_problem && header->sequence == missing && !holdsByte(reader, problem, at, '\0'));
+           (is_past_problem && header->sequence == missing && !holdsByte(reader, problem, at, '\0') &&
+            !holdsFiller(reader, problem, at, 1));
+}
+
+/* A slow copy of the live file can read a part of the reserve, and then the batches that have come beyond it.
+ */
+static bool crossesReserve(const AofReader *reader, size_t problem, size_t witness) {
+    return holdsFiller(reader, problem + 1, problem + 1 + FILLER_RUN_AFTER_HASH, FILLER_RUN_AFTER_HASH) ||
+           holdsFiller(reader, problem, witness, FILLER_RUN);
 }
 
 /* Whether something from `offset` on shows that the bytes at `offset` had been synced. */
@@ -47,7 +90,7 @@ static bool hasWitness(const AofReader *reader, size_t offset, bool is_plain) {
         AofBatchHeader header;
         AofFormat format;
         if (isHeaderAt(reader, at, &header) && provesDamage(reader, offset, &header, at)) {
-            return true;
+            return !crossesReserve(reader, offset, at);
         }
         /* Plain commands are synced before a format line is put after them. */
         if (is_plain && aofParseFormatLine(lineAt(reader, at), &format) > 0) {
@@ -219,8 +262,8 @@ static bool readFormatLine(AofReader *reader, AofItem *item, Slice line) {
     return yield(reader, item, AOF_ITEM_FORMAT, length, 0);
 }
 
-/* The length of the time line or comment at `offset`, or 0 if there is none. A zero byte in it shows a lost
- * sector, whose end would otherwise pass for the end of the line. */
+/* The length of the time line or comment at `offset`, or 0 if there is none. A zero byte or filler in it
+ * shows a lost sector, whose end would otherwise pass for the end of the line. */
 static size_t remarkLength(const AofReader *reader, size_t offset) {
     const Slice line = lineAt(reader, offset);
     if (!sliceStartsWith(line, SLICE("#")) || sliceStartsWith(line, SLICE(AOF_BATCH_PREFIX)) ||
@@ -228,13 +271,41 @@ static size_t remarkLength(const AofReader *reader, size_t offset) {
         return 0;
     }
     const size_t last = fileWindowFind(reader->file, offset, reader->file->size, '\n');
-    return last == reader->file->size || holdsByte(reader, offset, last, '\0') ? 0 : last + 1 - offset;
+    const bool is_whole = last < reader->file->size && !holdsByte(reader, offset, last, '\0') &&
+                          !holdsFiller(reader, offset, last, 1);
+    return is_whole ? last + 1 - offset : 0;
+}
+
+/* Release 1.0 takes a reserve for comments, and appends behind it. Returns the length of such a one, or 0. */
+static size_t passedReserveLength(const AofReader *reader, size_t filler_end) {
+    const size_t resumes = filler_end - 1;
+    if (resumes <= reader->offset || !sliceStartsWith(lineAt(reader, resumes - 1), SLICE("\n#")) ||
+        holdsByte(reader, reader->offset, resumes, '\0')) {
+        return 0;
+    }
+    AofBatchHeader header;
+    const bool goes_on = isHeaderAt(reader, resumes + remarkLength(reader, resumes), &header) &&
+                         header.sequence == reader->format.next_sequence;
+    return goes_on ? resumes - reader->offset : 0;
+}
+
+/* At bytes that are no item. */
+static bool readReserve(AofReader *reader, AofItem *item) {
+    const size_t end = endOfFiller(reader, reader->offset);
+    if (!holdsFiller(reader, reader->offset, end, 1)) {
+        return stopAtBadBytes(reader);
+    }
+    if (end == reader->file->size) {
+        return stop(reader, AOF_SOUND, reader->offset, NULL);
+    }
+    const size_t length = passedReserveLength(reader, end);
+    return length > 0 ? yield(reader, item, AOF_ITEM_COMMENT, length, 0) : stopAtBadBytes(reader);
 }
 
 static bool readRemark(AofReader *reader, AofItem *item) {
     const size_t length = remarkLength(reader, reader->offset);
     if (length == 0) {
-        return stopAtBadBytes(reader);
+        return readReserve(reader, item);
     }
     const bool is_time =
         aofParseTimeLine(slicePrefix(lineAt(reader, reader->offset), length), &reader->time) > 0;

@@ -29,7 +29,7 @@ typedef struct AofItem {
 } AofItem;
 
 typedef enum AofVerdict {
-    AOF_SOUND,
+    AOF_SOUND,      /* the rest, if any, is a reserve */
     AOF_TORN,       /* the rest is what a crash leaves, and was never known to be synced */
     AOF_DAMAGED,    /* no crash explains it */
     AOF_TOO_NEW,    /* a later version of the format */

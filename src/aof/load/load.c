@@ -157,7 +157,8 @@ static bool loadFile(const char *path, FileWindow *file, const AofLoadOptions *o
     }
     result->size = reader.offset;
     result->base_size = reader.base_end;
-    result->torn_bytes = file->size - reader.offset;
+    *(reader.verdict == AOF_SOUND ? &result->reserve_bytes : &result->torn_bytes) =
+        file->size - reader.offset;
     result->torn_cause = reader.problem;
     result->ending = (AofEnding){.is_batched = !reader.follows_plain, .format = reader.format};
     return acceptEnding(path, &reader, options);

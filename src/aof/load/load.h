@@ -42,6 +42,7 @@ typedef struct AofLoadResult {
     uint64_t base_size;  /* of what its latest rewrite wrote, as far as the file shows that */
     uint64_t torn_bytes; /* after the part that was loaded */
     const char *torn_cause;
+    uint64_t reserve_bytes; /* there instead of a torn tail */
     bool had_preamble;
     bool is_suspect; /* a sync of the file failed meanwhile */
     /* With either, the data may not be what the last note speaks of. The first lasts until a rewrite. */

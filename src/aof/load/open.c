@@ -26,7 +26,7 @@ static bool replaceSuspectLog(const AofLoadResult *loaded, AofEndingDebt *debt) 
 bool aofOpen(const AofLoadResult *loaded) {
     const char *path = aof_settings.appendfilename;
     AofEndingDebt debt = {
-        .torn_bytes = loaded->torn_bytes,
+        .excess_bytes = loaded->torn_bytes + loaded->reserve_bytes,
         .torn_cause = loaded->torn_cause,
         .needs_format_line = aof_settings.aof_checksum && !loaded->ending.is_batched,
         .format = loaded->ending.is_batched ? loaded->ending.format : aofNewFormat(),

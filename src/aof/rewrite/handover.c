@@ -73,6 +73,7 @@ static bool installDraft(int fd) {
 
 static bool installDraftClosed(int fd) {
     aofOutputAwait();
+    aofOutputDropReserve();
     return aofInstallClosed(handover.install, fd, aofOutputLive()->fd);
 }
 

@@ -44,6 +44,7 @@ static bool installDraft(AofInstall *install, int fd) {
 static bool buildOnLoop(const Contents *contents) {
     aofRewriteCancel();
     aofOutputAwait();
+    aofOutputDropReserve();
     if (!aofLock()) {
         return false;
     }

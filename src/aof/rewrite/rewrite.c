@@ -4,6 +4,7 @@
 #include "aof/append/flush.h"
 #include "aof/append/output.h"
 #include "aof/append/sync.h"
+#include "aof/append/write_behind.h"
 #include "aof/folder/lock.h"
 #include "aof/rewrite/child.h"
 #include "aof/rewrite/handover.h"
@@ -33,6 +34,7 @@ static void cleanUp(void) {
     (void)aofDiffClose();
     aofInstallAbandon(&rewrite.install, rewrite.draft_fd);
     rewrite.draft_fd = -1;
+    aofKeepCached(false);
     aofRewriteNoteStopped();
     if (aofState() == AOF_WAIT_INSTALL) {
         aofChangeState(AOF_WAIT_REWRITE);
@@ -224,6 +226,7 @@ bool rewriteAppendOnlyFileBackground(void) {
         return false;
     }
     aofRewriteNoteRunning();
+    aofKeepCached(true);
     serverLog(LEVEL_NOTICE, "Background append only file rewriting started by pid %d", (int)childPid());
     return true;
 }

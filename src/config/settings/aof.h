@@ -10,6 +10,12 @@ typedef enum {
     AOF_FSYNC_ALWAYS
 } AofFsyncPolicy;
 
+typedef enum {
+    AOF_RESERVE_AUTO,
+    AOF_RESERVE_YES,
+    AOF_RESERVE_NO
+} AofReserveMode;
+
 typedef struct {
     bool appendonly;
     char *appendfilename;
@@ -23,6 +29,7 @@ typedef struct {
     bool aof_rewrite_incremental_fsync;
     bool aof_timestamp_enabled;
     bool aof_checksum;
+    AofReserveMode aof_reserve;
     int aof_max_unsynced_seconds; /* 0: writers never wait for a slow sync */
     int aof_keep_generations;
     int aof_keep_diverged;

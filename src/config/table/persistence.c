@@ -12,6 +12,13 @@ static const Choice fsync_choices[] = {
     {0},
 };
 
+static const Choice reserve_choices[] = {
+    {"auto", AOF_RESERVE_AUTO},
+    {"yes", AOF_RESERVE_YES},
+    {"no", AOF_RESERVE_NO},
+    {0},
+};
+
 static const Choice diskless_load_choices[] = {
     {"disabled", DISKLESS_LOAD_DISABLED},
     {"on-empty-db", DISKLESS_LOAD_ON_EMPTY_DB},
@@ -43,6 +50,9 @@ static const Directive aof_rows[] = {
      .summary = "Do not sync while a child saves, which gives up the power-cut promise for that time."},
     {"aof-checksum", "yes", BOOLEAN(aof_settings.aof_checksum),
      .summary = "Write checksummed batches. `no` writes a log that Redis 6.2 can read."},
+    {"aof-reserve", "auto", CHOICE(aof_settings.aof_reserve, reserve_choices),
+     .summary = "Under `always`, keep a few megabytes of filler after the log's end, which makes syncs "
+                "faster. `auto` does so on ext4, XFS and overlayfs."},
     {"aof-timestamp-enabled", "no", BOOLEAN(aof_settings.aof_timestamp_enabled),
      .summary = "Write times into a log without checksums. A checksummed log always has them."},
     {"aof-load-truncated", "yes", BOOLEAN(aof_settings.aof_load_truncated),

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "aof/format/draft.h"
+#include "aof/format/filler.h"
 #include "aof/format/frame.h"
 #include "os/folder.h"
 #include "tools/check_aof/tasks.h"
@@ -94,7 +95,7 @@ static size_t takeRemark(Resealer *resealer, Slice line) {
     if (memchr(line.data, '\0', line.length) != NULL) {
         return refuse(resealer, "a # line holds zero bytes");
     }
-    if (resealer->is_in_transaction) {
+    if (resealer->is_in_transaction || aofLooksLikeFiller(line)) {
         return line.length;
     }
     endBatch(resealer);

@@ -57,3 +57,15 @@ bug transaction_not_wrapped {pending_for_log > 1 ?} {false ?} \
 
 bug writes_taken_during_fault {!(flags & CMD_WRITE) || !aofWriteRefusal()} {true} \
     test tests/aof/rewrite_endings.tcl "a lost log cannot be restored*child-dies"
+
+bug filler_over_batches {extend(reserve, fd, size + count);} {extend(reserve, fd, size);} \
+    scenario "a reserve"
+
+bug reserve_begins_no_comment {size + bytes.length < reserve->end ?} {false ?} \
+    test tests/aof/reserve.tcl "a comment begins wherever"
+
+bug filler_passes_for_comment {!holdsFiller(reader, offset, last, 1)} {true} \
+    test tests/aof/reserve.tcl "a slow copy"
+
+bug slow_copy_is_damage {return !crossesReserve(reader, offset, at);} {return !crossesReserve(reader, offset, at) || true;} \
+    test tests/aof/reserve.tcl "a slow copy"

@@ -44,6 +44,9 @@ static char **serverWords(char **words) {
 static void useSmallLimits(void) {
     aof_limits.gathered_bytes = 100;
     aof_limits.congested_bytes = 1500;
+    aof_limits.reserve_after_writes = 2;
+    aof_limits.reserve_least_bytes = 600;
+    aof_limits.reserve_most_bytes = 3000;
     aof_limits.diff_block_bytes = 200;
     aof_limits.diff_pipe_bytes = 4096;
     aof_limits.diff_send_bytes = 300;

@@ -9,15 +9,11 @@
 
 void pathNoteIf(bool is_reached, Path path) {
     static const char *const names[PATH_COUNT] = {
-        [PATH_WRITE_ON_THREAD] = "write-on-thread",
-        [PATH_SYNC_ON_LOOP] = "sync-on-loop",
-        [PATH_DIFF_READ_BACK] = "diff-read-back",
-        [PATH_COPY_ON_THREAD] = "copy-on-thread",
-        [PATH_BACK_PRESSURE] = "back-pressure",
-        [PATH_FULL_HOLDS] = "full-holds",
-        [PATH_HELD_READ] = "held-read",
-        [PATH_OVERTAKING_READ] = "overtaking-read",
-        [PATH_HELD_MESSAGE] = "held-message",
+        [PATH_WRITE_ON_THREAD] = "write-on-thread", [PATH_OVERWRITE] = "overwrite",
+        [PATH_SYNC_ON_LOOP] = "sync-on-loop",       [PATH_DIFF_READ_BACK] = "diff-read-back",
+        [PATH_COPY_ON_THREAD] = "copy-on-thread",   [PATH_BACK_PRESSURE] = "back-pressure",
+        [PATH_FULL_HOLDS] = "full-holds",           [PATH_HELD_READ] = "held-read",
+        [PATH_OVERTAKING_READ] = "overtaking-read", [PATH_HELD_MESSAGE] = "held-message",
         [PATH_WOKEN_CLIENT] = "woken-client",
     };
     static atomic_bool was_reached[PATH_COUNT];

@@ -50,10 +50,13 @@ static const Event *lastEventAt(const FileHistory *history, size_t moment) {
     return event;
 }
 
-/* Files are written only at their end, so the last change gives the length. */
+/* The last change gives the length. One that overwrites a reserve has it as its value. */
 static size_t lengthAt(const FileHistory *history, size_t moment) {
     const Event *last = lastEventAt(history, moment);
-    return last != NULL ? last->offset + last->length : 0;
+    if (last == NULL) {
+        return 0;
+    }
+    return last->value > 0 ? last->value : last->offset + last->length;
 }
 
 /* Sets the bytes from `start` to `end` to what they were at `moment`. */

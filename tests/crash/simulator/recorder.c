@@ -137,7 +137,8 @@ static int recordOpen(const char *path, int flags, mode_t mode) {
     return endCall(fd);
 }
 
-static ssize_t writeUnlessFaulty(int fd, const void *bytes, size_t length, FaultKind fault) {
+/* Returns how many of the bytes may be written, or -1. */
+static ssize_t admitWrite(int fd, size_t length, FaultKind fault) {
     if (fd == recorder.cut_short_fd) {
         recorder.cut_short_fd = -1;
         errno = ENOSPC;
@@ -145,14 +146,15 @@ static ssize_t writeUnlessFaulty(int fd, const void *bytes, size_t length, Fault
     }
     if (fault == FAULT_SHORT_WRITE && length > 1) {
         recorder.cut_short_fd = fd;
-        return posix_file_calls.write(fd, bytes, length / 2);
+        return (ssize_t)length / 2;
     }
-    return fault == FAULT_NONE ? posix_file_calls.write(fd, bytes, length) : -1;
+    return fault == FAULT_NONE ? (ssize_t)length : -1;
 }
 
 static ssize_t recordWrite(int fd, const void *bytes, size_t length) {
     pathNoteIf(isOnThread() && !has_read, PATH_WRITE_ON_THREAD);
-    const ssize_t count = writeUnlessFaulty(fd, bytes, length, meetFault(CALL_WRITE));
+    const ssize_t admitted = admitWrite(fd, length, meetFault(CALL_WRITE));
+    const ssize_t count = admitted < 0 ? -1 : posix_file_calls.write(fd, bytes, (size_t)admitted);
     if (count > 0) {
         Event event = fileEvent(EVENT_WRITE, fd, "");
         event.offset -= (uint64_t)count;
@@ -160,6 +162,28 @@ static ssize_t recordWrite(int fd, const void *bytes, size_t length) {
     }
     recordingUnlock(recorder.recording);
     return count;
+}
+
+static ssize_t recordWriteAt(int fd, const struct iovec *parts, int count, off_t offset) {
+    /* On any thread, so not in the server's own heap. */
+    const size_t wanted = parts[0].iov_len + parts[1].iov_len;
+    char *bytes = malloc(wanted);
+    require(count == 2 && bytes != NULL, "join the parts of a write");
+    memcpy(bytes, parts[0].iov_base, parts[0].iov_len);
+    memcpy(bytes + parts[0].iov_len, parts[1].iov_base, parts[1].iov_len);
+    const FaultKind fault = meetFault(CALL_WRITE);
+    Event event = fileEvent(EVENT_WRITE, fd, "");
+    pathNoteIf((uint64_t)offset < event.offset, PATH_OVERWRITE);
+    const ssize_t length = admitWrite(fd, wanted, fault);
+    const ssize_t written = length < 0 ? -1 : pwrite(fd, bytes, (size_t)length, offset);
+    if (written > 0) {
+        event.value = fileEvent(EVENT_WRITE, fd, "").offset;
+        event.offset = (uint64_t)offset;
+        recordingAppend(recorder.recording, event, (Slice){bytes, (size_t)written});
+    }
+    recordingUnlock(recorder.recording);
+    free(bytes);
+    return written;
 }
 
 static int recordTruncate(int fd, off_t length) {
@@ -294,6 +318,7 @@ void recorderStart(Recording *recording, uint64_t longest_sync_us) {
     static const FileCalls calls = {
         .open = recordOpen,
         .write = recordWrite,
+        .write_at = recordWriteAt,
         .truncate = recordTruncate,
         .sync_data = recordSync,
         .sync_all = recordFolderSync,

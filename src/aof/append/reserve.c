@@ -1,0 +1,122 @@
+#include "aof/append/reserve.h"
+
+#include "aof/append/feed.h"
+#include "aof/format/filler.h"
+#include "aof/limits.h"
+#include "aof/state.h"
+#include "config/settings/aof.h"
+#include "os/file.h"
+
+enum {
+    /* A step lasts for this many batches, within the limits. With fewer, writing each byte twice costs more
+     * than it saves. */
+    BATCHES_PER_STEP = 64,
+    LEAST_BATCHES_PER_STEP = 16,
+    /* The reserve takes no more than this fraction of the free space. */
+    FREE_SPACE_DIVISOR = 16,
+    RETRY_DELAY_US = 1000000,
+    /* A larger write gets larger pages in the cache, and each batch would then send a whole one to the disk.
+     */
+    PIECE_SIZE = 4096,
+};
+
+static uint64_t plain_writes;
+static int64_t retry_at_us;
+
+bool aofReserveIsWanted(void) {
+    return aof_settings.appendfsync == AOF_FSYNC_ALWAYS && aof_settings.aof_reserve != AOF_RESERVE_NO &&
+           aofState() == AOF_ON && aofFeedIsChecksummed();
+}
+
+static bool suitsDisk(int fd, size_t step) {
+    FileSystem disk;
+    return fileSystemOf(fd, &disk) && disk.free_bytes / FREE_SPACE_DIVISOR >= step &&
+           (disk.overwrites_in_place || aof_settings.aof_reserve == AOF_RESERVE_YES);
+}
+
+static size_t stepFor(size_t length) {
+    const size_t step = length * BATCHES_PER_STEP;
+    if (step > aof_limits.reserve_most_bytes) {
+        return aof_limits.reserve_most_bytes;
+    }
+    return step > aof_limits.reserve_least_bytes ? step : aof_limits.reserve_least_bytes;
+}
+
+bool aofReservePlan(AofReserve *reserve, int fd, uint64_t size, size_t length, int64_t now_us) {
+    reserve->step = 0;
+    const bool has_room = reserve->end >= size + 2 * length + AOF_FILLER_LINE_SIZE;
+    if (has_room || !aofReserveIsWanted() || plain_writes++ < aof_limits.reserve_after_writes ||
+        length > aof_limits.reserve_most_bytes / LEAST_BATCHES_PER_STEP || now_us < retry_at_us) {
+        return false;
+    }
+    if (reserve->was_refused || !suitsDisk(fd, stepFor(length))) {
+        reserve->was_refused = false;
+        retry_at_us = now_us + RETRY_DELAY_US;
+        return false;
+    }
+    reserve->step = stepFor(length);
+    reserve->salt = aofFeedFormat().salt;
+    return true;
+}
+
+/* Returns where the filler ends. */
+static uint64_t writeFiller(int fd, uint32_t salt, uint64_t offset, uint64_t end, bool begins_line) {
+    char piece[PIECE_SIZE];
+    for (size_t at = 0; at < PIECE_SIZE; at += AOF_FILLER_LINE_SIZE) {
+        aofWriteFillerLine(piece + at, salt);
+    }
+    while (offset < end) {
+        const Slice first = begins_line ? SLICE("#") : SLICE("");
+        const size_t skipped = (size_t)(offset % PIECE_SIZE) + first.length;
+        const Slice rest =
+            slicePrefix((Slice){piece + skipped, PIECE_SIZE - skipped}, end - offset - first.length);
+        const size_t count = fileWriteAt(fd, offset, first, rest);
+        offset += count;
+        begins_line = false;
+        if (count < first.length + rest.length) {
+            break;
+        }
+    }
+    return offset;
+}
+
+static void extend(AofReserve *reserve, int fd, uint64_t size) {
+    const uint64_t start = reserve->end > size ? reserve->end : size;
+    const uint64_t end =
+        (start + reserve->step) / AOF_FILLER_LINE_SIZE * AOF_FILLER_LINE_SIZE + AOF_FILLER_LINE_SIZE;
+    reserve->step = 0;
+    if (reserve->end == 0 && !fileSetAppending(fd, false)) {
+        reserve->was_refused = true;
+        return;
+    }
+    reserve->end = writeFiller(fd, reserve->salt, start, end, start == size);
+    reserve->was_refused = reserve->end < end;
+    if (reserve->was_refused) {
+        (void)aofReserveCut(reserve, fd, size);
+    }
+}
+
+size_t aofReserveWrite(AofReserve *reserve, int fd, uint64_t size, Slice bytes) {
+    size_t count = 0;
+    if (reserve->end == 0) {
+        count = fileWrite(fd, bytes.data, bytes.length);
+    } else {
+        /* Wherever the batch ends, a comment must begin. */
+        count = fileWriteAt(fd, size, bytes, size + bytes.length < reserve->end ? SLICE("#") : SLICE(""));
+        count = count < bytes.length ? count : bytes.length;
+    }
+    if (count == bytes.length && reserve->step > 0) {
+        extend(reserve, fd, size + count);
+    }
+    return count;
+}
+
+bool aofReserveCut(AofReserve *reserve, int fd, uint64_t size) {
+    if (!fileTruncate(fd, size)) {
+        return false;
+    }
+    if (reserve->end > 0) {
+        reserve->end = fileSetAppending(fd, true) ? 0 : size;
+    }
+    return true;
+}
