@@ -3,5 +3,5 @@
 #define REDOUBT_VERSION "1.0.0"
 
 /* The Redis whose behaviour Redoubt follows. Clients test for it. */
-#define REDIS_VERSION "7.2.4"
-#define REDIS_VERSION_NUMBER 0x00070204
+#define REDIS_VERSION "7.4.0"
+#define REDIS_VERSION_NUMBER 0x00070400

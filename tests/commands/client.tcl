@@ -6,7 +6,7 @@ with_server {} {
         assert_error "NOPROTO*" {$c HELLO 4}
         assert_error "WRONGPASS*" {$c HELLO 3 SETNAME me AUTH nobody secret}
         assert_equal "\$-1\r\n" [$c raw CLIENT GETNAME]
-        assert_match "server redis version 7.2.4 proto 3 id * mode standalone role master*" [$c HELLO 3 SETNAME me]
+        assert_match "server redis version 7.4.0 proto 3 id * mode standalone role master*" [$c HELLO 3 SETNAME me]
         assert_equal "_\r\n" [$c raw GET none]
         $c SELECT 2
         $c MULTI

@@ -48,6 +48,20 @@ proc describe_stream {server key counters} {
     list [$server XRANGE $key - +] [lmap field $fields {dict get $info $field}] $groups
 }
 
+# A field's deadline follows its value. Valkey's can be later than the latest that Redis and we keep.
+proc describe_hash {server key} {
+    set fields [lsort -stride 2 [$server HGETALL $key]]
+    set names [dict keys $fields]
+    if {![catch {$server HPEXPIRETIME $key FIELDS [llength $names] {*}$names} deadlines]} {
+        foreach name $names deadline $deadlines {
+            if {$deadline >= 0} {
+                dict append fields $name " until [expr {min($deadline, 2**46 - 1)}]"
+            }
+        }
+    }
+    list {*}$fields
+}
+
 proc describe_value {server key type counters} {
     switch $type {
         string {
@@ -56,7 +70,7 @@ proc describe_value {server key type counters} {
         }
         list {$server LRANGE $key 0 -1}
         set {lsort [$server SMEMBERS $key]}
-        hash {lsort -stride 2 [$server HGETALL $key]}
+        hash {describe_hash $server $key}
         zset {lmap {member score} [$server ZRANGE $key 0 -1 WITHSCORES] {list $member [format %.17g $score]}}
         stream {describe_stream $server $key $counters}
     }

@@ -13,13 +13,41 @@ proc sync_after {args} {
 }
 
 
+test "a replica gets the oldest format that holds the data, in its own dialect" {
+    start_node
+    set kinds {{} {version 9.1.0} {capa rdb-dialects version 9.1.0} {rdb-only 1}}
+    r HSET h f v
+    assert_equal [lrepeat 4 REDIS0010] [lmap kind $kinds {lindex [sync_after {*}$kind] 1}]
+    r HEXPIRE h 1000 FIELDS 1 f
+    assert_equal {REDIS0012 VALKEY080 REDIS0012 REDIS0012} [lmap kind $kinds {lindex [sync_after {*}$kind] 1}]
+    r CONFIG SET rdb-dialect valkey
+    assert_equal {REDIS0012 VALKEY080 REDIS0012 VALKEY080} [lmap kind $kinds {lindex [sync_after {*}$kind] 1}]
+}
+
+test "replicas of both dialects that wait together do not share a snapshot" {
+    start_node {repl-diskless-sync-delay 1000}
+    r pipeline {{HSET h f v} {HEXPIRE h 1000 FIELDS 1 f}}
+    set connections [lmap options {{} {version 9.1.0}} {
+        set connection [connect]
+        $connection REPLCONF capa eof {*}$options
+        $connection send PSYNC ? -1
+        set connection
+    }]
+    wait_for {[info_field connected_slaves] == 2}
+    r CONFIG SET repl-diskless-sync-delay 0
+    lmap connection $connections {
+        while {![string match {$*} [$connection read_line]]} {}
+        $connection read_bytes 9
+    }
+} {REDIS0012 VALKEY080}
+
 test "Valkey is disconnected before words of Redis, and cannot resume across them" {
     set primary [start_node {repl-diskless-sync no}]
     set ours [start_replica $primary]
     set valkey [connect -server $primary]
     $valkey REPLCONF capa eof version 9.1.0
     regexp {FULLRESYNC (\w+) (\d+)} [$valkey PSYNC ? -1] -> id offset
-    $primary pipeline {{HSET h f v}}
+    $primary pipeline {{HSET h f v} {HEXPIRE h 1000 FIELDS 1 f}}
     assert_equal 2 [$primary field connected_slaves]
     $primary XADD jobs IDMP producer first * job 1
     $primary wait_for_log "it is Valkey"

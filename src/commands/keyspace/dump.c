@@ -11,6 +11,7 @@
 #include "store/access.h"
 #include "store/events.h"
 #include "store/expiry.h"
+#include "types/members.h"
 
 enum {
     RESTORE_KEY = 1,
@@ -106,7 +107,21 @@ static Object *parsePayload(Client *client, RestoreOptions *options) {
     return value;
 }
 
-/* The deadline becomes absolute, and a newer payload becomes one that every reader of our log can load. */
+/* No payload with them is read by both Redis and Valkey, but this command is. */
+static void propagateFieldDeadlines(Client *client, const Object *hash) {
+    propagateNewWords(NEW_WORDS_OF_VALKEY);
+    MemberIterator iterator = membersIterate(hash);
+    for (Member member; membersNext(&iterator, &member);) {
+        if (iterator.deadline != NO_DEADLINE) {
+            char digits[INT64_TEXT_SIZE];
+            Slice deadline = {digits, formatInt64(digits, iterator.deadline)};
+            PROPAGATE_AS(client, SLICE("HPEXPIREAT"), objectKey(hash), deadline, SLICE("FIELDS"), SLICE("1"),
+                         member.name);
+        }
+    }
+}
+
+/* The deadline becomes absolute, and a newer payload becomes the oldest that will do. */
 static void propagateRestore(Client *client, const Object *object, const RestoreOptions *options) {
     char deadline[INT64_TEXT_SIZE];
     char usage[INT64_TEXT_SIZE];
@@ -114,7 +129,8 @@ static void propagateRestore(Client *client, const Object *object, const Restore
     Slice argv[8] = {SLICE("RESTORE"), client->argv[RESTORE_KEY], SLICE("0"), client->argv[RESTORE_PAYLOAD]};
     size_t argc = RESTORE_OPTIONS;
     if (options->payload_version > RDB_VERSION_CLASSIC) {
-        if (rdbDumpValue(object, RDB_DIALECT_REDIS, &payload) > RDB_VERSION_CLASSIC) {
+        RdbDialect dialect = objectIsTimedHash(object) ? RDB_DIALECT_CLASSIC : RDB_DIALECT_REDIS;
+        if (rdbDumpValue(object, dialect, &payload) > RDB_VERSION_CLASSIC) {
             propagateNewWords(NEW_WORDS_OF_REDIS);
         }
         argv[RESTORE_PAYLOAD] = bufferSlice(&payload);
@@ -134,6 +150,9 @@ static void propagateRestore(Client *client, const Object *object, const Restore
     }
     propagateEffect(client, argc, argv);
     bufferFree(&payload);
+    if (objectIsTimedHash(object)) {
+        propagateFieldDeadlines(client, object);
+    }
 }
 
 static void storeRestored(Client *client, Object *value, int64_t deadline, const RestoreOptions *options) {

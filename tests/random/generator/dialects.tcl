@@ -12,6 +12,8 @@ namespace eval generator {
         {^(DELIFEQ |ZSCAN .* NOSCORES|GEO.* BYPOLYGON|HSETEX .* [NX]X |HP?EXPIRE.* XX [GL]T)} valkey-9.1
         {^BITCOUNT (\S+|. 1.) (\S+|. 1.) $} valkey-9.1
     }
+    # These write otherwise on a peer: see docs/differences.md.
+    lappend newer_words {^GEOADD .* (180|85.05112878) } {}
     variable unspoken {}
 }
 
