@@ -33,8 +33,8 @@ bug loss_counted_from_the_sync {log_sync.unsynced_since_us = log_sync.uncovered_
 bug short_write_counts {return is_whole;} {return true;} \
     scenario "a failed write that cannot be cut back"
 
-bug uncut_write_forgotten {added = fileTruncate(file->fd, file->size) ? 0 : added;} \
-    {fileTruncate(file->fd, file->size); added = 0;} \
+bug uncut_write_forgotten {added = aofReserveCut(&file->reserve, file->fd, file->size) ? 0 : added;} \
+    {aofReserveCut(&file->reserve, file->fd, file->size); added = 0;} \
     test tests/aof/bad_disk.tcl "a full disk under no"
 
 bug failed_batch_dropped {aofOutputHold(bytes);} {} \
