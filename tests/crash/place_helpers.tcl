@@ -45,7 +45,7 @@ scenario "a replica's place" [list appendfsync everysec {*}$::calm_links] -prepa
     promise no
     streamed_writes $::primary 8
     await_data_of_primary
-    r BGREWRITEAOF
+    accepts BGREWRITEAOF
     streamed_writes $::primary 5
     wait_for {[rewrite_is_over]}
     await_data_of_primary

@@ -74,10 +74,12 @@ const char *placeJudge(const Recording *recording, const Event *last_event, cons
                        uint64_t data_fingerprint, bool has_lost_nothing) {
     const Event *first_there = NULL;
     const Event *latest = NULL;
-    for (const Event *event = NULL; event != last_event;) {
-        event = recordingNext(recording, event);
-        has_lost_nothing &= event->kind != EVENT_FAULT;
-        latest = event->kind == EVENT_PLACE ? event : latest;
+    /* A thread may write a note before the loop has ended its turn and recorded that place. */
+    for (const Event *event = NULL; (event = recordingNext(recording, event)) != NULL;) {
+        if (event->step <= last_event->step) {
+            has_lost_nothing &= event->kind != EVENT_FAULT;
+            latest = event->kind == EVENT_PLACE ? event : latest;
+        }
         if (event->kind == EVENT_PLACE && place->exists && event->offset == place->offset &&
             strcmp(event->name, place->id) == 0) {
             first_there = first_there != NULL ? first_there : event;
