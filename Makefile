@@ -2,7 +2,8 @@
 
 SANITIZE ?=
 BUILD ?= build$(if $(SANITIZE),/$(SANITIZE))
-WERROR ?= -Werror
+# CI sets -Werror. A warning that a newer compiler invents must not stop a user's build.
+WERROR ?=
 TCLSH ?= tclsh
 
 .DEFAULT_GOAL := all
