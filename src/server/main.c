@@ -28,6 +28,7 @@
 #include "server/commands.h"
 #include "server/load_data.h"
 #include "server/loop.h"
+#include "server/promise.h"
 #include "server/wire.h"
 #include "store/db.h"
 
@@ -182,6 +183,7 @@ int main(int argc, char **argv) {
     }
     machineLogWarnings();
     becomeReady();
+    promiseLog();
     explainDefaultAddresses();
     announceReady();
     loopRun();
