@@ -41,6 +41,10 @@ static Encoding detectEncoding(Slice bytes) {
     return (Encoding){1, false};
 }
 
+bool textIsWide(Slice start) {
+    return detectEncoding(start).unit_size > 1;
+}
+
 static void appendUtf8(Buffer *text, uint32_t character) {
     static const uint8_t lead_bits[] = {0x00, 0xc0, 0xe0, 0xf0};
     size_t following = (size_t)(character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
@@ -127,7 +131,10 @@ static bool copyPermissions(const char *path, int fd) {
     if (stat(path, &old) != 0) {
         return errno == ENOENT;
     }
-    bool has_group = fchown(fd, old.st_uid, old.st_gid) == 0 || fchown(fd, (uid_t)-1, old.st_gid) == 0;
+    /* A sandbox may refuse every fchown, also one that would change nothing. */
+    struct stat created;
+    bool has_group = fchown(fd, old.st_uid, old.st_gid) == 0 || fchown(fd, (uid_t)-1, old.st_gid) == 0 ||
+                     (fstat(fd, &created) == 0 && created.st_gid == old.st_gid);
     /* What the old group could do must not pass to another. */
     return fchmod(fd, old.st_mode & (has_group ? 0777 : 0707)) == 0;
 }

@@ -8,6 +8,9 @@ enum {
     TEXT_FILE_SIZE_MAX = 64 << 20
 };
 
+/* Whether a file that starts with these bytes, four unless it has fewer, is UTF-16 or UTF-32. */
+bool textIsWide(Slice start);
+
 /* Appends the text without a byte-order mark, and as UTF-8 if it was UTF-16 or UTF-32. Fails if it is not
  * text. `origin` names it in the error. */
 bool textDecode(Slice bytes, const char *origin, Buffer *text, ConfigError *error);

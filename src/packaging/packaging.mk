@@ -14,24 +14,37 @@ MAN_PAGES := $(wildcard docs/man/*.1)
 MANUAL := $(wildcard README.md docs/*.md) COPYING redis.conf
 INSTALLED_CONFIG = $(DESTDIR)$(SYSCONFDIR)/redoubt/redis.conf
 
-.PHONY: install install-redis-links uninstall dist deb lint-man
+UNITS := $(notdir $(basename $(wildcard src/packaging/*.service.in)))
+
+# The services run as their own user, in a sandbox that hides home folders and temporary ones.
+HIDDEN_FROM_SERVICES := /home /root /run/user /tmp /var/tmp $(filter-out /,$(HOME))
+hidden_paths = $(filter $(HIDDEN_FROM_SERVICES:=/%),$(abspath $(BINDIR) $(SYSCONFDIR)/redoubt))
+
+.PHONY: install install-units install-redis-links uninstall dist deb lint-man
 
 # An existing configuration is never replaced.
-install: all
+install: all $(if $(hidden_paths),,install-units)
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(DOCDIR)/docs" \
-	    "$(DESTDIR)$(SYSCONFDIR)/redoubt" "$(DESTDIR)$(UNITDIR)" "$(DESTDIR)$(SYSUSERSDIR)"
+	    "$(DESTDIR)$(SYSCONFDIR)/redoubt"
 	install -m 755 $(PROGRAMS) "$(DESTDIR)$(BINDIR)"
 	install -m 644 $(MAN_PAGES) "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 $(filter-out docs/%,$(MANUAL)) "$(DESTDIR)$(DOCDIR)"
 	install -m 644 $(filter docs/%,$(MANUAL)) "$(DESTDIR)$(DOCDIR)/docs"
 	test -e "$(INSTALLED_CONFIG)" || install -m 644 redis.conf "$(INSTALLED_CONFIG)"
-	sed -e 's|@BINDIR@|$(BINDIR)|' -e 's|@SYSCONFDIR@|$(SYSCONFDIR)|' src/packaging/redoubt.service.in \
-	    | install -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/redoubt.service"
+	@$(if $(hidden_paths),echo "No systemd unit was installed: a service could not see $(firstword $(hidden_paths)).")
+
+install-units: all
+	install -d "$(DESTDIR)$(UNITDIR)" "$(DESTDIR)$(SYSUSERSDIR)"
+	for unit in $(UNITS); do \
+	    sed -e 's|@BINDIR@|$(abspath $(BINDIR))|' -e 's|@SYSCONFDIR@|$(abspath $(SYSCONFDIR))|' \
+	        -e '/^@SANDBOX@$$/{r src/packaging/sandbox.conf' -e 'd}' src/packaging/$$unit.in \
+	        | install -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/$$unit" || exit; \
+	done
 	install -m 644 src/packaging/sysusers.conf "$(DESTDIR)$(SYSUSERSDIR)/redoubt.conf"
 
-# Fails rather than replace a real Redis program.
+# Fails rather than replace a real Redis program. Redis has no counterpart of redoubt-backup.
 install-redis-links: install
-	cd "$(DESTDIR)$(BINDIR)" && for name in $(PROGRAM_NAMES:redoubt-%=%); do \
+	cd "$(DESTDIR)$(BINDIR)" && for name in $(filter-out backup,$(PROGRAM_NAMES:redoubt-%=%)); do \
 	    [ "$$(readlink redis-$$name)" = redoubt-$$name ] || ln -s redoubt-$$name redis-$$name || exit; \
 	done
 
@@ -43,7 +56,7 @@ uninstall:
 	    rm -f "$(DESTDIR)$(BINDIR)/redoubt-$$name" "$(DESTDIR)$(MANDIR)/man1/redoubt-$$name.1"; \
 	done
 	! cmp -s redis.conf "$(INSTALLED_CONFIG)" || rm "$(INSTALLED_CONFIG)"
-	rm -f "$(DESTDIR)$(UNITDIR)/redoubt.service" "$(DESTDIR)$(SYSUSERSDIR)/redoubt.conf"
+	rm -f $(foreach unit,$(UNITS),"$(DESTDIR)$(UNITDIR)/$(unit)") "$(DESTDIR)$(SYSUSERSDIR)/redoubt.conf"
 	rm -f $(foreach page,$(MANUAL),"$(DESTDIR)$(DOCDIR)/$(page)")
 	rmdir "$(DESTDIR)$(DOCDIR)/docs" "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(SYSCONFDIR)/redoubt" 2>/dev/null || true
 
