@@ -85,6 +85,23 @@ with_server {enable-debug-command yes} {
         assert_same_output [list --eval [write_file [temp_dir]/script.lua {return {KEYS, ARGV}}] a , b c]
     }
 
+    test "--hotkeys, -X and -c work as in the clients of Redis 8.8 and Valkey 9.1" {
+        r FLUSHALL
+        r CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0 lfu-decay-time 0
+        for {set number 1} {$number <= 20} {incr number} {
+            r pipeline [lrepeat $number [list INCR "key $number"]]
+        }
+        foreach peer {redis-8.8 valkey-9.1} {
+            foreach {arguments from} {--hotkeys Sampled {-c -4 -X T ECHO T} two} {
+                assert_equal {*}[lmap client [list [peer_program $peer cli] [program cli]] {
+                    set output [dict get [run_program [list $client -p [[server] port] {*}$arguments] -input two\nlines] stdout]
+                    assert_match *$from* $output
+                    string range $output [string first $from $output] end
+                }]
+            }
+        }
+    }
+
     # redis-cli lists the types in a random order, and the opening comment is our own.
     test "--bigkeys reports as redis-cli does" {
         r FLUSHALL

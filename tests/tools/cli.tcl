@@ -98,6 +98,82 @@ with_server [list unixsocket $socket repl-diskless-sync-delay 0] {
         assert_match {*string found '"long"' has 5??? bytes*} [cli --memkeys]
     }
 
+    test "--memkeys-samples sets how many elements are looked at" {
+        r FLUSHALL
+        r CONFIG SET slowlog-log-slower-than 0
+        defer r CONFIG SET slowlog-log-slower-than 10000
+        r SADD tags a b
+        foreach {flags report} {{} {*set found '"tags"' has * bytes*} --keystats {*Top 10*}} {
+            r SLOWLOG RESET
+            assert_match $report [cli {*}$flags --memkeys-samples 0]
+            assert_match "*{MEMORY USAGE tags SAMPLES 0}*" [r SLOWLOG GET]
+        }
+    }
+
+    test "--keystats ranks keys by memory, and adds up types and sizes" {
+        r FLUSHALL
+        assert_match "*Keys sampled: 0\n*" [cli --keystats]
+        r MSET small a "the largest" [string repeat x 5000] middle [string repeat x 600]
+        r RPUSH queue a b c
+        set report [cli --keystats --top 2]
+        foreach lines {
+            "Keys sampled: 4\n" "---\n  1 *K string     \"the largest\"\n  2 *B string     \"middle\"\n\n"
+            {list       "queue" has 3 items} {string     "the largest" has 5000 bytes}
+            "1.00K   75.0000%          3\n     8.00K  100.0000%          4" {string          3  75.00% * 1867.00 5601 bytes}
+        } {
+            assert_match *$lines* $report
+        }
+    }
+
+    test "--hotkeys lists the most used keys first, and needs an LFU policy" {
+        r FLUSHALL
+        r SET cold 1
+        assert_match "status 1 *LFU*not selected*" [cli_result --hotkeys]
+        r CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0 lfu-decay-time 0
+        defer r CONFIG SET maxmemory-policy noeviction
+        r FLUSHALL
+        foreach {key reads} {cold 0 warm 10 "very hot" 30 hot 20} {
+            r pipeline [list [list SET $key 1] {*}[lrepeat $reads [list GET $key]]]
+        }
+        assert_match "*Sampled 4 keys*!\nhot key found with counter: 35\tkeyname: \"very hot\"\n*: 25\tkeyname: \"hot\"\n" \
+            [cli --hotkeys --top 2 --count 1]
+    }
+
+    test "-X puts standard input in place of its tag, and -c is accepted" {
+        r FLUSHALL
+        cli_result {-c -X TAG RPUSH queue first TAG TAG} -input "\xef\xbb\xbfa\0\n"
+        assert_equal [list first "\xef\xbb\xbfa\0\n" TAG] [r LRANGE queue 0 -1]
+        assert_match "status 1 *no such argument*" [cli_result {-X TAG DEL queue}]
+        assert_match "status 1 *mutually exclusive*" [cli_result {-x -X TAG DEL queue TAG}]
+        assert_equal 1 [r EXISTS queue]
+    }
+
+    test "command files and scripts are read as editors save them" {
+        set text "RPUSH list caf\u00e9\nRPUSH list 'a\rb' #c\u00a0d\n"
+        set expected [list caf\xc3\xa9 a\rb #c\xc2\xa0d]
+        set forms [lmap form [list \ufeff$text [string map {\n \r\n} $text] [string map {\n \r} "# Ann's\n$text"] \
+            [string map {"RPUSH list " \ufeffRPUSH\ list\ } $text] [string map {"RPUSH list c" RPUSH\u00a0list\u00a0c} $text] \
+            "# a comment\n\n  [string trimright $text]"] {encoding convertto utf-8 $form}]
+        set wide [encoding convertto unicode \ufeff$text]
+        foreach form [list {*}$forms $wide] {
+            r FLUSHALL
+            assert_equal 1\n3\n [dict get [cli_result -e -input $form] output] $form
+            assert_equal $expected [r LRANGE list 0 -1]
+        }
+        foreach encoding {utf-8 unicode} {
+            assert_match "status 0 *errors: 0, replies: 1*" [cli_result --pipe -input [encoding convertto $encoding \ufeffPING\r\n]]
+            assert_equal 7\n [cli --eval [write_file [temp_dir]/script.lua [encoding convertto $encoding "\ufeffreturn 7"]]]
+        }
+        assert_match "status 1 *damaged UTF-16*" [cli_result {} -input ${wide}x]
+    }
+
+    test "a command file may be longer than one read, and so may a line" {
+        r FLUSHALL
+        set value [string repeat x 150000]
+        cli_result {} -input "[string repeat "APPEND text [string repeat y 999]\n" 100]APPEND text $value\nAPPEND text z"
+        assert_equal [string repeat y 99900]${value}z [r GET text]
+    }
+
     test "--rdb fetches a snapshot that loads, in both forms of the transfer" {
         r FLUSHALL
         r SET blob [set bytes [random_bytes 150000]]

@@ -53,10 +53,29 @@ with_server {} {
         $terminal expect "> "
         foreach {typed hint} {
             "get" " key\033"  "getrange k " "start end\033"  "mset a " "value \[key value ...\]\033"
-            "set k v get ex " "seconds \[NX|XX\]\033"  "del a b" " \[key ...\]\033"
+            "set k v get ex " "seconds \[NX|XX|"  "del a b" " \[key ...\]\033"
         } {
             $terminal type \025$typed
             $terminal expect "> $typed$dim$hint"
+        }
+    }
+
+    test ":set nohints turns hints off, also from ~/.redisclirc" {
+        set home [temp_dir]
+        write_file $home/.redisclirc ":set nohints\r\n"
+        set terminal [terminal {} [list HOME $home]]
+        foreach {preference shows_hints} {"" 0 ":set hints" 1 ":set nohints" 0} {
+            $terminal expect "> \033\[K"
+            $terminal type $preference\r
+            $terminal expect \r\n
+            $terminal expect "> \033\[K"
+            $terminal type ech
+            $terminal expect "> ech"
+            $terminal type o
+            set drawn [$terminal expect "> echo"]
+            $terminal type " done\r"
+            append drawn [$terminal expect {"done"}]
+            assert_equal $shows_hints [string match *message* $drawn] $preference
         }
     }
 

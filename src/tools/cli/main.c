@@ -22,6 +22,10 @@ static int runConnected(const Options *options) {
     case TASK_BIG_KEYS:
     case TASK_MEMORY_KEYS:
         return runBigKeys(&connection, options);
+    case TASK_KEY_STATS:
+        return runKeyStats(&connection, options);
+    case TASK_HOT_KEYS:
+        return runHotKeys(&connection, options);
     case TASK_STAT:
         return runStat(&connection, options);
     case TASK_AOF:

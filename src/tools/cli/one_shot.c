@@ -1,38 +1,38 @@
 /* The command on the command line, or the script of --eval. */
 #include <errno.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "alloc/alloc.h"
 #include "number/number.h"
+#include "tools/cli/input.h"
 #include "tools/cli/session.h"
 #include "tools/cli/tasks.h"
 #include "tools/common/fatal.h"
 
 enum {
-    READ_SIZE = 64 * 1024,
     EVAL_PREFIX_WORDS = 3, /* EVAL script numkeys */
 };
 
-static Slice readAll(FILE *file, const char *name, Buffer *bytes) {
-    while (!feof(file)) {
-        char *end = bufferReserve(bytes, READ_SIZE);
-        bytes->length += fread(end, 1, READ_SIZE, file);
-        if (ferror(file)) {
-            fatal("Can't read %s: %s", name, strerror(errno));
-        }
+static Slice readScript(Input *script) {
+    script->fd = open(script->name, O_RDONLY | O_CLOEXEC);
+    if (script->fd < 0) {
+        fatal("Can't open file '%s': %s", script->name, strerror(errno));
     }
-    return bufferSlice(bytes);
+    inputBeginText(script);
+    Slice text = inputReadAll(script);
+    close(script->fd);
+    return text;
 }
 
-static Slice readScript(const char *path, Buffer *script) {
-    FILE *file = fopen(path, "re");
-    if (file == NULL) {
-        fatal("Can't open file '%s': %s", path, strerror(errno));
+static Slice *findTag(Slice *words, size_t count, const char *tag) {
+    for (size_t i = 0; i < count; i++) {
+        if (sliceEquals(words[i], sliceOf(tag))) {
+            return &words[i];
+        }
     }
-    readAll(file, path, script);
-    fclose(file);
-    return bufferSlice(script);
+    fatal("-X %s: the command has no such argument", tag);
 }
 
 /* A script's keys are the words before the first lone comma. */
@@ -48,12 +48,12 @@ int runOneShot(const Options *options) {
     Slice *words = memAlloc((EVAL_PREFIX_WORDS + options->command_length + 1) * sizeof(Slice));
     size_t count = 0;
     size_t comma = SIZE_MAX;
-    Buffer script = {0};
+    Input script = {.name = options->script_path};
     char key_count[INT64_TEXT_SIZE];
     if (options->script_path != NULL) {
         comma = countKeys(options);
         words[count++] = SLICE("EVAL");
-        words[count++] = readScript(options->script_path, &script);
+        words[count++] = readScript(&script);
         words[count++] = (Slice){key_count, formatUint64(key_count, comma)};
     }
     for (size_t i = 0; i < options->command_length; i++) {
@@ -61,15 +61,18 @@ int runOneShot(const Options *options) {
             words[count++] = sliceOf(options->command[i]);
         }
     }
-    Buffer input = {0};
+    Input input = {.fd = STDIN_FILENO, .name = "standard input"};
     if (options->last_argument_from_input) {
-        words[count++] = readAll(stdin, "standard input", &input);
+        words[count++] = inputReadAll(&input);
+    } else if (options->input_tag != NULL) {
+        Slice *tagged = findTag(words, count, options->input_tag);
+        *tagged = inputReadAll(&input);
     }
     Session session;
     int64_t repeat = options->repeat != REPEAT_NOT_GIVEN ? options->repeat : 1;
     bool succeeded = sessionStart(&session, options, false) && sessionRun(&session, words, count, repeat);
-    bufferFree(&input);
-    bufferFree(&script);
+    bufferFree(&input.bytes);
+    bufferFree(&script.bytes);
     memFree(words);
     return succeeded ? EXIT_SUCCESS : EXIT_FAILURE;
 }

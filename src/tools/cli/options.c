@@ -5,10 +5,12 @@
 #include <unistd.h>
 
 #include "base/count_of.h"
+#include "tools/common/fatal.h"
 
 enum {
     DEFAULT_SCAN_COUNT = 100,
     DEFAULT_PIPE_TIMEOUT_SECONDS = 30,
+    MOST_TOP_KEYS = 1000,
 };
 
 #define FIELD(name) .field = offsetof(Options, name)
@@ -20,6 +22,8 @@ static const Flag flags[] = {
     {"-r", "COUNT", "Repeat the command; -1 is for ever.", FLAG_INTEGER, FIELD(repeat), -1, INT64_MAX},
     {"-i", "SECONDS", "Wait between repeats, scans or samples.", FLAG_SECONDS, FIELD(interval_seconds)},
     {"-x", NULL, "Standard input is the last argument.", FLAG_SWITCH, FIELD(last_argument_from_input)},
+    {"-X", "TAG", "Standard input replaces the argument TAG.", FLAG_TEXT, FIELD(input_tag)},
+    {"-c", NULL, "No effect: there are no cluster redirections to follow.", .kind = FLAG_IGNORED},
     {"-e", NULL, "Exit with status 1 on an error reply.", FLAG_SWITCH, FIELD(exits_on_error)},
     {"--raw", NULL, "Print bytes as they are (the default in a pipe).", FLAG_CHOICE, FIELD(style.mode),
      OUTPUT_RAW},
@@ -42,6 +46,15 @@ static const Flag flags[] = {
     {"--bigkeys", NULL, "Find the keys with the most elements.", FLAG_CHOICE, FIELD(task), TASK_BIG_KEYS},
     {"--memkeys", NULL, "Find the keys that take the most memory.", FLAG_CHOICE, FIELD(task),
      TASK_MEMORY_KEYS},
+    {"--memkeys-samples", "COUNT", "The same, sampling this many elements of a key; 0 is all.", FLAG_INTEGER,
+     FIELD(memory_samples), 0, INT32_MAX},
+    {"--keystats", NULL, "Show where the memory goes, by key, type and size.", FLAG_CHOICE, FIELD(task),
+     TASK_KEY_STATS},
+    {"--hotkeys", NULL, "Find the keys that are used most. Needs an LFU policy.", FLAG_CHOICE, FIELD(task),
+     TASK_HOT_KEYS},
+    {"--top", "COUNT", "How many keys those two list (default: 10 and 16).", FLAG_INTEGER, FIELD(top_keys), 1,
+     MOST_TOP_KEYS},
+    {"--hotkeys-count", "COUNT", NULL, FLAG_INTEGER, FIELD(top_keys), 1, MOST_TOP_KEYS},
     {"--rdb", "FILE", "Fetch a snapshot; - is standard output.", FLAG_TEXT, FIELD(snapshot_path)},
     {"--stat", NULL, "Watch keys, memory, clients and requests.", FLAG_CHOICE, FIELD(task), TASK_STAT},
     {"--aof", NULL, "Watch the append-only log.", FLAG_CHOICE, FIELD(task), TASK_AOF},
@@ -63,6 +76,20 @@ void optionsPrintUsage(void) {
     flagsPrint(own_flags);
 }
 
+/* What the flags imply, and those that exclude each other. */
+static void settle(Options *options) {
+    if (options->endpoint.protocol == 0) {
+        bool prints_json = options->style.mode == OUTPUT_JSON || options->style.mode == OUTPUT_QUOTED_JSON;
+        options->endpoint.protocol = prints_json ? 3 : 2;
+    }
+    if (options->task == TASK_COMMANDS && options->memory_samples != SAMPLES_NOT_GIVEN) {
+        options->task = TASK_MEMORY_KEYS;
+    }
+    if (options->last_argument_from_input && options->input_tag != NULL) {
+        fatal("Options -x and -X are mutually exclusive.");
+    }
+}
+
 void optionsParse(Options *options, int argc, char **argv) {
     bool at_terminal = isatty(STDOUT_FILENO);
     *options = (Options){
@@ -70,6 +97,7 @@ void optionsParse(Options *options, int argc, char **argv) {
         .style = {at_terminal ? OUTPUT_STANDARD : OUTPUT_RAW, "\n", "\n"},
         .repeat = REPEAT_NOT_GIVEN,
         .shows_pushes = at_terminal,
+        .memory_samples = SAMPLES_NOT_GIVEN,
         .scan_count = DEFAULT_SCAN_COUNT,
         .pipe_timeout_seconds = DEFAULT_PIPE_TIMEOUT_SECONDS,
     };
@@ -85,10 +113,7 @@ void optionsParse(Options *options, int argc, char **argv) {
     }
     options->command = argv + next;
     options->command_length = (size_t)(argc - next);
-    if (options->endpoint.protocol == 0) {
-        bool prints_json = options->style.mode == OUTPUT_JSON || options->style.mode == OUTPUT_QUOTED_JSON;
-        options->endpoint.protocol = prints_json ? 3 : 2;
-    }
+    settle(options);
 }
 
 bool optionsAllowRound(const Options *options, int64_t round) {

@@ -10,6 +10,8 @@ typedef enum Task {
     TASK_SCAN,
     TASK_BIG_KEYS,
     TASK_MEMORY_KEYS,
+    TASK_KEY_STATS,
+    TASK_HOT_KEYS,
     TASK_STAT,
     TASK_LATENCY,
     TASK_LATENCY_HISTORY,
@@ -19,7 +21,8 @@ typedef enum Task {
 } Task;
 
 enum {
-    REPEAT_NOT_GIVEN = -2
+    REPEAT_NOT_GIVEN = -2,
+    SAMPLES_NOT_GIVEN = -1,
 };
 
 typedef struct Options {
@@ -29,12 +32,15 @@ typedef struct Options {
     int64_t repeat; /* -1 for ever, or REPEAT_NOT_GIVEN */
     double interval_seconds;
     bool last_argument_from_input;
+    const char *input_tag; /* the argument that stands for standard input */
     bool exits_on_error;
     bool shows_pushes;
     const char *script_path;
     const char *snapshot_path;
     const char *scan_pattern;
     int64_t scan_count;
+    int64_t memory_samples;
+    int64_t top_keys; /* 0: the task's default */
     int64_t pipe_timeout_seconds;
     char **command;
     size_t command_length;

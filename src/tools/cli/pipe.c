@@ -1,6 +1,5 @@
 /* --pipe: one thread copies standard input to the server while the main one counts replies. An ECHO of a
  * random marker follows the input, so its reply is the last. */
-#include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -9,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/random.h"
+#include "tools/cli/input.h"
 #include "tools/cli/tasks.h"
 #include "tools/common/fatal.h"
 #include "tools/common/progress.h"
@@ -20,6 +20,7 @@ enum {
 
 typedef struct Transfer {
     Connection *connection; /* the sender uses its output, and the main thread its reader */
+    Input input;
     char marker[MARKER_LENGTH];
     atomic_bool is_sent;
     uint64_t replies;
@@ -29,14 +30,11 @@ typedef struct Transfer {
 static void *sendInput(void *argument) {
     Transfer *transfer = argument;
     Buffer *output = &transfer->connection->output;
-    ssize_t count;
-    while ((count = read(STDIN_FILENO, bufferReserve(output, READ_SIZE), READ_SIZE)) != 0) {
-        if (count < 0 && errno != EINTR) {
-            fatal("Can't read standard input: %s", strerror(errno));
-        }
-        output->length = count > 0 ? (size_t)count : 0;
+    do {
+        bufferAppendSlice(output, bufferSlice(&transfer->input.bytes));
+        transfer->input.bytes.length = 0;
         connectionFlush(transfer->connection);
-    }
+    } while (inputReadMore(&transfer->input));
     puts("All data transferred. Waiting for the last reply...");
     /* Ends an inline command that lacks its newline. The server skips an empty line. */
     bufferAppendText(output, "\r\n");
@@ -78,10 +76,11 @@ static bool countReply(Transfer *transfer) {
 }
 
 int runPipe(Connection *connection, const Options *options) {
-    Transfer transfer = {.connection = connection};
+    Transfer transfer = {.connection = connection, .input = {.fd = STDIN_FILENO, .name = "standard input"}};
     randomSecureHex(transfer.marker, MARKER_LENGTH);
     /* The slabs belong to the first thread that allocates, and replies need them more. */
     bufferReserve(&connection->output, READ_SIZE);
+    inputBeginText(&transfer.input);
     pthread_t sender;
     int problem = pthread_create(&sender, NULL, sendInput, &transfer);
     if (problem != 0) {
@@ -92,6 +91,7 @@ int runPipe(Connection *connection, const Options *options) {
         awaitReply(&transfer, options->pipe_timeout_seconds);
     } while (countReply(&transfer));
     pthread_join(sender, NULL);
+    bufferFree(&transfer.input.bytes);
     progressClear();
     puts("Last reply received from server.");
     printf("errors: %" PRIu64 ", replies: %" PRIu64 "\n", transfer.errors, transfer.replies);

@@ -6,10 +6,12 @@
 
 #include "alloc/alloc.h"
 #include "config/directive.h"
+#include "config/text_file.h"
 #include "config/words.h"
 #include "lineedit/lineedit.h"
 #include "number/number.h"
 #include "tools/cli/catalog.h"
+#include "tools/cli/input.h"
 #include "tools/cli/session.h"
 #include "tools/cli/syntax.h"
 #include "tools/cli/tasks.h"
@@ -20,11 +22,31 @@ typedef struct Prompt {
     LineHistory history;
     char *host;         /* of the last `connect` */
     bool wants_catalog; /* the server has not been asked since the last login */
+    bool hides_hints;
     bool has_quit;
 } Prompt;
 
+/* A '#' within a command is data. */
+static bool startsComment(const Words *earlier, Slice word) {
+    (void)word;
+    return earlier->count == 0;
+}
+
+/* No command's name has a byte outside ASCII. A line whose first word does was pasted with unusual spaces. In
+ * any other line they are data. */
+static bool hasPastedSpaces(Slice line) {
+    Slice name;
+    nextBareWord(&line, &name);
+    for (size_t i = 0; i < name.length; i++) {
+        if (!isascii(name.data[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool splitLine(Slice line, Words *words) {
-    return wordsSplit(&line, (SplitRules){0}, words);
+    return wordsSplit(&line, (SplitRules){hasPastedSpaces(line), startsComment}, words);
 }
 
 /* 1 if the command follows a repeat count, else 0. */
@@ -83,7 +105,11 @@ static bool complete(void *context, Slice line, size_t index, Buffer *completion
 }
 
 static void hint(void *context, Slice line, Buffer *text) {
-    const Catalog *catalog = &((const Prompt *)context)->catalog;
+    const Prompt *prompt = context;
+    if (prompt->hides_hints) {
+        return;
+    }
+    const Catalog *catalog = &prompt->catalog;
     Words words = {0};
     size_t skipped;
     const CatalogEntry *entry =
@@ -120,12 +146,23 @@ static void loadCatalogIfMissing(Prompt *prompt) {
     }
 }
 
+static void setPreference(Prompt *prompt, const Slice *words, size_t count) {
+    if (count == 2 && sliceIs(words[0], ":set") &&
+        (sliceIs(words[1], "hints") || sliceIs(words[1], "nohints"))) {
+        prompt->hides_hints = sliceIs(words[1], "nohints");
+    } else {
+        puts("The preferences are :set hints and :set nohints.");
+    }
+}
+
 static bool runCommand(Prompt *prompt, const Slice *words, size_t count, int64_t repeat) {
     if (sliceIs(words[0], "quit") || sliceIs(words[0], "exit")) {
         prompt->has_quit = true;
     } else if (sliceIs(words[0], "help") || sliceIs(words[0], "?")) {
         loadCatalogIfMissing(prompt);
         catalogPrintHelp(&prompt->catalog, words + 1, count - 1);
+    } else if (words[0].data[0] == ':') {
+        setPreference(prompt, words, count);
     } else if (sliceIs(words[0], "clear") && count == 1) {
         fputs("\033[H\033[2J", stdout);
     } else if (sliceIs(words[0], "connect") && count == 3) {
@@ -157,17 +194,43 @@ static bool runLine(Prompt *prompt, Slice line) {
     return succeeded;
 }
 
-static void openHistory(LineHistory *history) {
-    const char *chosen = getenv("REDISCLI_HISTFILE");
+/* The file that the variable names, or else the one in the home folder. Returns false if there is neither. */
+static bool findUserFile(const char *variable, const char *name, Buffer *path) {
+    const char *chosen = getenv(variable);
     const char *home = getenv("HOME");
     if (chosen != NULL && chosen[0] != '\0') {
-        lineHistoryOpen(history, chosen);
+        bufferAppendText(path, chosen);
     } else if (home != NULL && home[0] != '\0') {
-        Buffer path = {0};
-        bufferPrintf(&path, "%s/.redoubt_history", home);
-        lineHistoryOpen(history, bufferText(&path));
-        bufferFree(&path);
+        bufferPrintf(path, "%s/%s", home, name);
     }
+    return path->length > 0;
+}
+
+static void openHistory(LineHistory *history) {
+    Buffer path = {0};
+    if (findUserFile("REDISCLI_HISTFILE", ".redoubt_history", &path)) {
+        lineHistoryOpen(history, bufferText(&path));
+    }
+    bufferFree(&path);
+}
+
+static void loadPreferences(Prompt *prompt) {
+    Buffer path = {0};
+    Buffer text = {0};
+    ConfigError ignored;
+    if (findUserFile("REDISCLI_RCFILE", ".redisclirc", &path) &&
+        textFileRead(bufferText(&path), &text, &ignored)) {
+        Slice rest = bufferSlice(&text);
+        for (Slice line; textNextLine(&rest, &line);) {
+            Words words = {0};
+            if (splitLine(line, &words) && words.count > 0) {
+                setPreference(prompt, words.items, words.count);
+            }
+            wordsFree(&words);
+        }
+    }
+    bufferFree(&path);
+    bufferFree(&text);
 }
 
 static const char *promptText(const Session *session, Buffer *text) {
@@ -185,6 +248,7 @@ static const char *promptText(const Session *session, Buffer *text) {
 
 static void converse(Prompt *prompt) {
     openHistory(&prompt->history);
+    loadPreferences(prompt);
     LineEditor editor = {.history = &prompt->history, .complete = complete, .hint = hint, .context = prompt};
     Buffer text = {0};
     Buffer line = {0};
@@ -204,14 +268,13 @@ static void converse(Prompt *prompt) {
 
 /* Stops at the first command whose fate is unknown, because later ones may depend on it. */
 static bool runStandardInput(Prompt *prompt) {
-    char *line = NULL;
-    size_t capacity = 0;
+    Input input = {.fd = STDIN_FILENO, .name = "standard input"};
+    inputBeginText(&input);
     bool succeeded = true;
-    ssize_t length;
-    while (succeeded && !prompt->has_quit && (length = getline(&line, &capacity, stdin)) >= 0) {
-        succeeded = runLine(prompt, (Slice){line, (size_t)length});
+    for (Slice line; succeeded && !prompt->has_quit && inputNextLine(&input, &line);) {
+        succeeded = runLine(prompt, line);
     }
-    free(line);
+    bufferFree(&input.bytes);
     return succeeded;
 }
 

@@ -11,6 +11,8 @@ int runPrompt(const Options *options);
 int runPipe(Connection *connection, const Options *options);
 int runScan(Connection *connection, const Options *options);
 int runBigKeys(Connection *connection, const Options *options);
+int runKeyStats(Connection *connection, const Options *options);
+int runHotKeys(Connection *connection, const Options *options);
 int runSnapshot(Connection *connection, const Options *options);
 int runStat(Connection *connection, const Options *options);
 int runAofView(Connection *connection, const Options *options);

@@ -50,6 +50,8 @@ static void applyFlag(void *options, const Flag *flag, const char *value) {
     case FLAG_CHOICE:
         *(int *)field = (int)flag->low;
         break;
+    case FLAG_IGNORED:
+        break;
     case FLAG_PARSED:
         if (!flag->parse(value, field)) {
             fatal("%s needs a %s, not '%s'. --help has the forms.", flag->name, flag->value_name, value);
@@ -84,8 +86,11 @@ void flagsPrint(FlagTable table) {
 }
 
 void flagsRefuseUnknown(const char *name) {
-    if (strcmp(name, "--tls") == 0 || strcmp(name, "--cluster") == 0 || strcmp(name, "-c") == 0) {
-        fatal("%s is not supported: Redoubt has neither TLS nor cluster mode", name);
+    if (strcmp(name, "--tls") == 0) {
+        fatal("--tls is not supported: connect through a TLS tunnel, as docs/encryption.md shows");
+    }
+    if (strcmp(name, "--cluster") == 0) {
+        fatal("--cluster is not supported: Redoubt has no cluster mode");
     }
     fatal("Unknown option '%s'. --help lists the options.", name);
 }

@@ -13,6 +13,7 @@ typedef enum FlagKind {
     FLAG_YES_OR_NO,
     FLAG_CHOICE, /* stores `low` in an int or an enum */
     FLAG_PARSED,
+    FLAG_IGNORED,
 } FlagKind;
 
 enum {

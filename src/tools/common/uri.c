@@ -68,7 +68,7 @@ static void applyAddress(char *host, Endpoint *endpoint) {
 void uriApply(const char *uri, Endpoint *endpoint) {
     static const char scheme[] = "redis://";
     if (strncasecmp(uri, "rediss://", strlen("rediss://")) == 0) {
-        fatal("rediss:// is not supported: Redoubt has no TLS");
+        fatal("rediss:// is not supported: Redoubt has no TLS. Use a tunnel, as docs/encryption.md shows");
     }
     if (strncasecmp(uri, scheme, strlen(scheme)) != 0) {
         fatal("Bad URI: it must begin with %s", scheme);
