@@ -146,6 +146,16 @@ size_t gateWaitingClients(void) {
     return needs_confirmation ? countWaitingBeyond(gateLoggedTicket()) : waiting.count;
 }
 
+uint64_t gateHeldBytes(const Client *client) {
+    const GateHolds *holds = &client->output.holds;
+    for (unsigned i = 0; i < holds->count && waitsBeyond(client, gateReleasedTicket()); i++) {
+        if (holds->items[i].ticket > gateReleasedTicket()) {
+            return clientOutputPosition(client) - holds->items[i].position;
+        }
+    }
+    return 0;
+}
+
 size_t gateHeldClients(void) {
     return countWaitingBeyond(gateReleasedTicket());
 }

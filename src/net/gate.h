@@ -71,6 +71,9 @@ void gateHold(struct Client *client, uint64_t position, uint64_t ticket);
 /* The client's further output waits for all writes so far, and for those of the running command. */
 void gateHoldForAll(struct Client *client);
 
+/* How much of the client's output waits. */
+uint64_t gateHeldBytes(const struct Client *client);
+
 /* For the sender: the position up to which the client's output may leave, or UINT64_MAX. */
 uint64_t gateSendLimit(struct Client *client);
 void gateForget(struct Client *client);

@@ -39,10 +39,9 @@ static GuardVerdict refuseWhileStale(Client *client, unsigned flags, Buffer *err
 }
 
 static GuardVerdict refuseWritesWithFewReplicas(Client *client, unsigned flags, Buffer *error) {
-    (void)client;
     bool has_too_few = (flags & CMD_WRITE) && replicasAreRequired() &&
                        replicasHealthyCount() < (size_t)repl_settings.min_replicas_to_write;
-    GuardVerdict verdict = has_too_few ? GUARD_REFUSE : commitAdmit(flags);
+    GuardVerdict verdict = has_too_few ? GUARD_REFUSE : commitAdmit(client, flags);
     if (verdict == GUARD_REFUSE) {
         bufferAppendText(error, "NOREPLICAS Not enough good replicas to write.");
     }

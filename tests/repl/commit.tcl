@@ -225,6 +225,18 @@ test "writers are put off while 32 MB are not confirmed, and refused if the repl
     assert_error NOREPLICAS* {$late read}
 }
 
+test "a client is not read from while a megabyte of its replies is held" {
+    lassign [start_pair] primary replica
+    $primary SET large [string repeat x 400000]
+    $replica signal STOP
+    set client [send_held $primary SET a 1]
+    $client write [string repeat [encode_command GET large] 10]
+    wait_for {[$primary field blocked_clients] == 1}
+    assert_match calls=3,* [$primary field cmdstat_get]
+    $replica signal CONT
+    assert_equal {2 400000} [lsort -unique [lmap - [lrepeat 11 {}] {string length [$client read]}]]
+}
+
 test "clients that give up waiting leave no connections behind" {
     lassign [start_pair] primary replica
     $replica signal STOP

@@ -73,11 +73,13 @@ proc read_snapshot {connection} {
     $connection read_bytes [string range $header 1 end]
 }
 
-# A connection from which each `read` gives the next command of the stream.
-proc attach_to {primary} {
+# A connection from which each `read` gives the next command of the stream. `args` are options of REPLCONF.
+proc attach_to {primary args} {
     set connection [connect -server $primary]
+    $connection REPLCONF {*}$args
     $connection send PSYNC ? -1
     read_snapshot $connection
+    wait_for {![string match *state=send_bulk* [$primary INFO replication]]}
     return $connection
 }
 

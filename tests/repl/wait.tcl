@@ -106,14 +106,6 @@ test "a write that a full sync has discarded is not confirmed after a promotion"
     assert_equal {OK 1 {1 0}} [$server pipeline {{SET kept 1} {WAIT 1 0} {WAITAOF 1 0 0}}]
 }
 
-proc attach_as {primary args} {
-    set connection [connect -server $primary]
-    $connection REPLCONF {*}$args
-    $connection send PSYNC ? -1
-    read_snapshot $connection
-    return $connection
-}
-
 proc acknowledge_all {primary args} {
     foreach connection $args {
         $connection send REPLCONF ACK [$primary field master_repl_offset]
@@ -122,11 +114,11 @@ proc acknowledge_all {primary args} {
 
 test "a replica whose old connection lingers counts once" {
     set primary [start_node {min-replicas-to-write 1}]
-    set old [attach_as $primary listening-port 7000]
+    set old [attach_to $primary listening-port 7000]
     $primary SET a 1
     acknowledge_all $primary $old
     assert_equal 1 [$primary WAIT 1 0]
-    acknowledge_all $primary [attach_as $primary listening-port 7000]
+    acknowledge_all $primary [attach_to $primary listening-port 7000]
     assert_equal 1 [$primary WAIT 1 0]
     assert_equal {1 1} [list [$primary WAIT 2 100] [$primary field min_slaves_good_slaves]]
 }
@@ -142,8 +134,8 @@ test "two replicas that give the same address both count" {
 
 test "a Redoubt replica's old connection is closed when it comes back, from whatever address" {
     set primary [start_node]
-    set old [attach_as $primary listening-port 7000 capa instance-77]
-    attach_as $primary listening-port 7001 capa instance-77
+    set old [attach_to $primary listening-port 7000 capa instance-77]
+    attach_to $primary listening-port 7001 capa instance-77
     $old wait_closed
     assert_equal 1 [$primary field connected_slaves]
 }

@@ -11,15 +11,16 @@
 #include "repl/watermark.h"
 #include "store/expiry.h"
 
-/* Half of the default soft limit on what a replica may be owed. */
 enum {
-    MOST_UNCOMMITTED_BYTES = 32 << 20
+    MOST_UNCOMMITTED_BYTES = 32 << 20, /* half of the default soft limit on what a replica may be owed */
+    MOST_HELD_OUTPUT = 1 << 20,        /* for each client */
 };
 
 static struct {
     Watermark confirmed; /* from the replicas' offsets to tickets */
     uint64_t offset;
     uint64_t asked_offset;
+    uint64_t retry_ticket; /* its release may let a client with much held output go on; 0 for none */
     int64_t progressed_ms; /* or when nothing last waited for replicas */
     bool refuses_writes;
     bool postpones_writes;
@@ -110,7 +111,13 @@ static void judgeReplicas(void) {
                  !refuses && hasUncommitted() && backlog_end - commit.offset > MOST_UNCOMMITTED_BYTES);
 }
 
-GuardVerdict commitAdmit(unsigned flags) {
+GuardVerdict commitAdmit(const Client *client, unsigned flags) {
+    /* Even refusals would pile up behind a held reply, however promptly the client reads. */
+    if (clientPendingOutput(client) > MOST_HELD_OUTPUT && gateNeedsConfirmation() &&
+        gateHeldBytes(client) > MOST_HELD_OUTPUT) {
+        commit.retry_ticket = commit.retry_ticket != 0 ? commit.retry_ticket : gateReleasedTicket() + 1;
+        return GUARD_POSTPONE;
+    }
     if (commit.refuses_writes && (flags & CMD_WRITE)) {
         return GUARD_REFUSE;
     }
@@ -199,6 +206,10 @@ void commitFollowLog(void) {
     if (gateNeedsConfirmation()) {
         noteNewestTicket();
         commitUpdate();
+    }
+    if (commit.retry_ticket != 0 && gateReleasedTicket() >= commit.retry_ticket) {
+        commit.retry_ticket = 0;
+        guardRetryPostponed();
     }
 }
 

@@ -25,7 +25,7 @@ void commitNoteDemotion(void);
 void commitDiscardWrites(void);
 
 /* For the guard of a primary. */
-GuardVerdict commitAdmit(unsigned flags);
+GuardVerdict commitAdmit(const Client *client, unsigned flags);
 
 bool commitCounts(const Replica *replica);
 

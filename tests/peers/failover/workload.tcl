@@ -50,7 +50,9 @@ oo::class create Workload {
         lassign [list $acknowledged_at $seen] acknowledged_before seen_before
         set report {lost {} doubled {} taken_back {}}
         foreach list $lists {
-            foreach number [$cluster ask [$cluster primary] LRANGE $list 0 -1] {
+            # As one string, which Tcl reads far faster.
+            set script {return table.concat(redis.call('LRANGE', KEYS[1], 0, -1), ' ')}
+            foreach number [$cluster ask [$cluster primary] EVAL_RO $script 1 $list] {
                 if {[incr copies($number)] > 1} {
                     dict lappend report doubled $number
                 }
@@ -72,7 +74,7 @@ oo::class create Workload {
     method Act {step} {
         set actor [info coroutine]
         while 1 {
-            set timers($actor) [after 15 $actor]
+            set timers($actor) [after 30 $actor]
             yield
             try {
                 if {![info exists connections($actor)]} {
