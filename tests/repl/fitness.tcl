@@ -40,7 +40,7 @@ test "a primary answers PING again once its disk has room, and takes replicas ba
     write_unanswered $primary
     wait_for {[string match MISCONF* [ping_of $primary]]}
     [lindex $replicas 0] CLIENT KILL TYPE master
-    wait_for {[$primary field sync_partial_ok] == 1}
+    [lindex $replicas 0] wait_for_log "Successful partial"
     fault_off full
     wait_for {[ping_of $primary] eq "PONG"}
     assert_converges $primary {*}$replicas

@@ -214,7 +214,7 @@ test "a primary that falls silent times out" {
 }
 
 foreach {name commands} {
-    "an unknown command" {{HEXPIRE h 1 FIELDS 1 f}}
+    "an unknown command" {{NEWCOMMAND a}}
     "an unknown option" {{SET a 1 NEWOPTION}}
     "a database that we lack" {{SELECT 99}}
     "a failure inside a transaction" {MULTI {GETSET new "\r\n-"} {GETSET new 1} {SET a 1 NEWOPTION} EXEC}

@@ -17,11 +17,14 @@ enum {
 /* What the latest note said. */
 static struct {
     uint64_t history_version;
+    uint64_t history_ticket; /* of the batch that first said that */
     uint64_t offset;
     size_t replica_count;
     bool is_spoiled;
 } recorded;
 
+/* Whoever was told of news waits for the next batch, which must come even if the news is undone. */
+static bool owes_note;
 static bool log_is_unchecked;
 
 /* --- Batches --- */
@@ -35,11 +38,13 @@ static bool hasMovedOn(void) {
 }
 
 static bool hasNews(void) {
-    return (replStreamIsOpen() && hasMovedOn()) || hasNewHistory() ||
-           recorded.is_spoiled != replStreamIsSpoiled();
+    owes_note = owes_note || (replStreamIsOpen() && hasMovedOn()) || hasNewHistory() ||
+                recorded.is_spoiled != replStreamIsSpoiled();
+    return owes_note;
 }
 
 static void describeBatch(Buffer *note) {
+    owes_note = false;
     recorded.is_spoiled = replStreamIsSpoiled();
     if (!replStreamIsOpen() && !recorded.is_spoiled) {
         return;
@@ -47,25 +52,21 @@ static void describeBatch(Buffer *note) {
     Place place = replStreamPlace();
     trailTake(note);
     placeWrite(note, &place, hasNewHistory());
+    recorded.history_ticket = hasNewHistory() ? gateOpenTicket() - 1 : recorded.history_ticket;
     recorded.history_version = historyVersion();
     recorded.offset = place.offset;
     recorded.replica_count = place.replica_count;
 }
 
 static void restart(void) {
+    owes_note = false;
     recorded.history_version = 0;
     recorded.is_spoiled = false;
     trailRestart();
 }
 
 uint64_t recordHistoryTicket(void) {
-    static uint64_t version;
-    static uint64_t ticket;
-    if (version != historyVersion()) {
-        version = historyVersion();
-        ticket = aofNoteTicket();
-    }
-    return ticket;
+    return hasNewHistory() ? aofNoteTicket() : recorded.history_ticket;
 }
 
 /* --- Bases --- */
