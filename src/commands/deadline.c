@@ -2,6 +2,7 @@
 
 #include "commands/arguments.h"
 #include "config/settings/memory.h"
+#include "dispatch/call.h"
 #include "dispatch/command.h"
 #include "dispatch/propagate.h"
 #include "net/reply.h"
@@ -23,6 +24,12 @@ DeadlineForm deadlineFormOf(Slice word) {
         }
     }
     return DEADLINE_NONE;
+}
+
+bool deadlineFormMayFollow(DeadlineForm form, DeadlineForm earlier) {
+    /* Where a client repeated EX, Redis and Valkey log only the last as PXAT, and leave the others. */
+    return earlier == DEADLINE_NONE || form == earlier ||
+           (form == DEADLINE_AT_MILLISECOND && dispatchHasRunBefore());
 }
 
 unsigned deadlineConditionOf(Slice word) {

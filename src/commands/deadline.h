@@ -18,6 +18,9 @@ typedef enum DeadlineForm {
 /* DEADLINE_NONE for any word but those four. */
 DeadlineForm deadlineFormOf(Slice word);
 
+/* Whether an option in this form may follow one in the `earlier` form, which it then overrides. */
+bool deadlineFormMayFollow(DeadlineForm form, DeadlineForm earlier);
+
 /* What NX, XX, GT and LT ask of the old deadline. */
 typedef enum DeadlineCondition {
     IF_NO_DEADLINE = 1 << 0,

@@ -81,12 +81,26 @@ proc random_value {} {
     string cat $::serial [string repeat $filler [expr {$size / [string length $filler]}]]
 }
 
+proc field_writes {key n} {
+    set deadline [expr {9000000000000 + $n}]
+    list MULTI [list HSETEX leases PXAT $deadline FIELDS 2 $key [random_value] last $n] [random_choice [list \
+        [list HEXPIREAT leases [expr {9000000000 + $n}] FIELDS 1 $key] [list HPERSIST leases FIELDS 1 $key] \
+        [list HGETEX leases PXAT [incr deadline] FIELDS 1 $key] [list HGETDEL leases FIELDS 1 $key] \
+        [list HPEXPIRE leases 0 FIELDS 1 $key] {HINCRBYFLOAT leases last 0.5}]] EXEC
+}
+
+proc conditional_writes {key n} {
+    list MULTI {INCREX bounded UBOUND 1000000} [list SET lock $n IFNE 0] [random_choice [list \
+        [list DELEX lock IFEQ $n] [list DELIFEQ lock $n] {BITOP ONE bits lock bounded} \
+        [list MSETEX 2 lock 1 $key $n PXAT [expr {9000000000000 + $n}]]]] EXEC
+}
+
 # The commands of one write or transaction. The data never comes back to an earlier state, and most writes show if
 # they are applied twice or left out.
 proc random_write {} {
     set n [incr ::serial]
     set key key[random_int 3]
-    switch [random_int 9] {
+    switch [random_int 11] {
         0 {list [list INCR counter]}
         1 {list [list RPUSH journal $n]}
         2 - 3 {list [list SET $key [random_value]]}
@@ -96,6 +110,8 @@ proc random_write {} {
         7 {list MULTI {SELECT 3} [list ZINCRBY scores $n $key] {SELECT 0} [list APPEND text $n] EXEC}
         8 {list [list EVAL {redis.call('INCR', KEYS[1]); redis.call('SET', KEYS[2], ARGV[1])} 2 counter $key \
             [random_value]]}
+        9 {field_writes $key $n}
+        10 {conditional_writes $key $n}
     }
 }
 

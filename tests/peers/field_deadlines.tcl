@@ -42,10 +42,11 @@ proc write_odd_forms {server} {
     $server pipeline {
         {HSET odd a 1 b 1 c 1 d 1} {HEXPIRE odd 9000 FIELDS 2 a b NX} {HEXPIRE odd 9000 FIELDS 2 c d}
         {HEXPIRE odd 9001 XX GT FIELDS 2 a c} {HSETEX odd FIELDS 1 b 2 FXX PX 9000000} {HPERSIST odd FIELD 1 d}
-        {HSETEX odd XX KEEPTTL KEEPTTL FIELDS 1 c 3} {HGETDEL odd LIST 1 a}
+        {HSETEX odd XX KEEPTTL KEEPTTL FIELDS 1 c 3} {HGETDEL odd LIST 1 a} {HSETEX odd EX 9 EX 9000 FIELDS 1 e 1}
         {MSET s a t a u a v a} {SET s b IFEQ a} {SET s c IFEQ b GET PXAT 4000000000000} {SET s d IFNE x KEEPTTL}
         {SET t b IFDEQ e6c632b61e964e1f XX} {SET t c IFDNE e6c632b61e964e1f} {DELEX u} {DELIFEQ v a}
         {MSETEX 2 m 1 n 2 NX EX 9000} {MSETEX 1 m 3 XX KEEPTTL} {INCREX n BYINT 5} {BITOP ONE bits s t}
+        {MSETEX 1 o 1 EX 9 EX 9000}
     }
 }
 

@@ -6,6 +6,7 @@ source tests/random/helpers.tcl
 namespace eval generator {
     proc moment {} {between 1 3}
     rule brief_life {PEXPIRE key moment|SET string_key value PX moment}
+    rule brief_field {HPEXPIRE hash_key moment FIELDS 2 word word|HSETEX hash_key PX moment FIELDS 1 word number}
     rule long_life {PEXPIREAT key future_millisecond}
     rule seldom_valid {SWAPDB 0 1|RESTORE-ASKING spare_key 0 payload REPLACE|XGROUP CREATECONSUMER own_stream G0 word}
     rule group_wait {XREADGROUP GROUP group consumer [COUNT small] BLOCK 0 [NOACK] STREAMS stream_key undelivered}
@@ -28,6 +29,7 @@ proc workload_step {} {
         1 {list [as_script [generator::command]]}
         2 - 3 - 4 - 5 {list [generator::long_life]}
         6 {list [expr {[random_int 3] ? [generator::library_change] : [generator::seldom_valid]}]}
+        7 {lmap command [list [generator::brief_field]] {expr {[generator::is_spoken $command] ? $command : [continue]}}}
         default random_step
     }
 }
@@ -45,11 +47,12 @@ proc keep_results {step writes} {
     return $copies
 }
 
-# Leaves no key that is past its deadline, or about to be.
+# Leaves no key or field that is past its deadline, or about to be. Only fields named by `word` get a near one.
 proc remove_due_keys {} {
     r DEBUG SLEEP 0.004
     foreach {- db} [regexp -all -inline {db(\d+):} [r INFO keyspace]] {
-        r pipeline [list [list SELECT $db] {SCAN 0 COUNT 100000}]
+        set hashes [lindex [r pipeline [list [list SELECT $db] {SCAN 0 COUNT 100000 TYPE hash}]] 1 1]
+        r pipeline [lmap key $hashes {list HMGET $key m0 m1 m2 m3 m4 m5 m6 m7 m8 m9 m10 m11 m12 m13}]
     }
     r SELECT 0
 }

@@ -125,7 +125,9 @@ static bool parseChange(Client *client, size_t *at, const char *word, DeadlineCh
     if (form == DEADLINE_NONE && !sliceIs(client->argv[*at], word)) {
         return refuseUnknown(client, client->argv[*at]);
     }
-    if (request->change != DEADLINE_UNSAID && request->form != form) {
+    DeadlineChange change = form != DEADLINE_NONE ? DEADLINE_GIVEN : meaning;
+    if ((request->change != DEADLINE_UNSAID && request->change != change) ||
+        !deadlineFormMayFollow(form, request->form)) {
         replyError(client, "ERR Only one of EX, PX, EXAT, PXAT or %s arguments can be specified", word);
         return false;
     }

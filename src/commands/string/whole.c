@@ -33,7 +33,7 @@ typedef size_t OptionParser(const Slice *words, size_t count, SetOptions *option
 static size_t parseTime(const Slice *words, size_t count, SetOptions *options) {
     DeadlineForm form = deadlineFormOf(words[0]);
     if (form == DEADLINE_NONE || count < 2 || options->keeps_deadline || options->removes_deadline ||
-        (options->form != DEADLINE_NONE && options->form != form)) {
+        !deadlineFormMayFollow(form, options->form)) {
         return 0;
     }
     options->form = form;

@@ -21,6 +21,7 @@ allow_pairs {
     }
     "Later: a cursor is plain digits" {
         *SCAN * {ERR invalid cursor}
+        *SCAN {ERR invalid cursor} *
     }
     "Later: the error names +" {
         XREAD* {ERR Unbalanced*} {ERR Unbalanced*}
@@ -29,6 +30,9 @@ allow_pairs {
 
 # Later: a SET whose deadline has passed stores nothing.
 lappend ::left_out {^SET .* [EP]XAT (\d{1,9}|1\d{9}|1\d{12}) }
+
+# Ours: a field's deadline may be given after the year 4199, and is stored as that.
+lappend ::left_out {^H(P?EXPIRE(AT)? \S+|[GS]ETEX .* [EP]X(AT)?) \d{15,} }
 
 # Open: which of the newer writes count as a miss. Beside Redis 7, misses are compared.
 lappend ::event_spellings {^\d+:keymiss .*} ""

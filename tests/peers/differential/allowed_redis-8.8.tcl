@@ -2,6 +2,21 @@
 
 source tests/peers/differential/allowed_later.tcl
 
+allow_pairs {
+    "Ours: a small hash is a plain listpack again once it has no deadlines" {
+        OBJECT listpack listpackex
+        EVAL listpack listpackex
+    }
+    "Ours: Valkey's options, and repeated ones, are known, so a bad command is refused for another reason" {
+        H* {ERR *} {ERR unknown argument: [NX]X}
+        H* {ERR *} {ERR Only one of *}
+    }
+    "Later: an empty text is not a number" {
+        SORT* * {ERR One or more scores*}
+    }
+}
+lappend ::left_out {^SORT (?!.* ALPHA ).* STORE }
+
 # Later: coordinates print in their shortest form.
 proc with_plain_coordinates {type value} {
     if {[is_aggregate $type]} {

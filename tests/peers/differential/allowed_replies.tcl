@@ -50,7 +50,8 @@ allow {SCAN SSCAN} {
     lset value 1 1 [lsort [lindex $value 1 1]]
 }
 allow {HSCAN ZSCAN} {
-    lset value 1 1 [lsort -stride 2 [lindex $value 1 1]]
+    set order [expr {[lsearch -regexp $command {^NO(VALUES|SCORES)$}] >= 0 ? {} : {-stride 2}}]
+    lset value 1 1 [lsort {*}$order [lindex $value 1 1]]
 }
 
 # 7.2: doubles print in their shortest form. Ours: so they do in ZSCAN. Open: the sign of a zero, which only the large
@@ -130,6 +131,12 @@ proc are_close_times {ours redis {unit_ms 1}} {
           abs($ours - $redis) * $unit_ms <= 60000 && abs($ours * $unit_ms - 4e12) > 1e9}
 }
 
+proc are_all_close {ours redis unit_ms} {
+    expr {0 ni [lmap our_time $ours redis_time $redis {
+        expr {$our_time eq $redis_time || [are_close_times [lindex $our_time 1] [lindex $redis_time 1] $unit_ms]}
+    }]}
+}
+
 # A pending entry, at any depth, ends on a time and its number of deliveries.
 proc agree_but_for_delivery_times {ours redis} {
     lassign [list {*}$ours {*}$redis] type elements redis_type redis_elements
@@ -148,6 +155,8 @@ proc differ_by_clock {name ours redis} {
     switch $name {
         TTL - EXPIRETIME {are_close_times $our_value $redis_value 1000}
         PTTL - PEXPIRETIME {are_close_times $our_value $redis_value}
+        HTTL - HEXPIRETIME {are_all_close $our_value $redis_value 1000}
+        HPTTL - HPEXPIRETIME {are_all_close $our_value $redis_value 1}
         XADD {are_close_times [lindex [split $our_value -] 0] [lindex [split $redis_value -] 0]}
         XPENDING - XINFO {agree_but_for_delivery_times $ours $redis}
         default {return 0}

@@ -127,14 +127,26 @@ proc compare_batch {} {
     llength $steps
 }
 
+# The deadline of each field, by name. One that came from the clock counts as 0, and Redis 7 has none.
+set ::field_deadlines_script {
+    local names, deadlines = redis.pcall('HKEYS', KEYS[1]), {}
+    table.sort(names)
+    for i, name in ipairs(names) do
+        local deadline = redis.pcall('HPEXPIRETIME', KEYS[1], 'FIELDS', 1, name)[1] or -1
+        deadlines[i] = math.abs(deadline - 4e12) < 1e9 and deadline or math.min(deadline, 0)
+    end
+    return deadlines
+}
+
 # Each command reads a value of one type whole, and fails alike on both servers for the others.
 proc reads_of {key} {
-    lmap read {
+    set reads [lmap read {
         {PEXPIRETIME %} {GET %} {LRANGE % 0 -1} {SMEMBERS %} {HGETALL %} {ZRANGE % 0 -1 WITHSCORES}
         {XINFO STREAM % FULL COUNT 0}
     } {
         lset read [lsearch $read %] $key
-    }
+    }]
+    lappend reads [list EVAL $::field_deadlines_script 1 $key]
 }
 
 proc compare_data {} {

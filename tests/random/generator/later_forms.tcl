@@ -39,5 +39,5 @@ generator::forms {
     2 HGETEX hash_key [field_expiry|PERSIST] fields
     5 HSETEX hash_key [FNX|FXX] [field_expiry|field_expiry|KEEPTTL] field_pairs
     1 HSETEX hash_key PXAT future_millisecond many_field_pairs
-    1 HSCAN hash_key 0 [MATCH pattern] COUNT 100000 NOVALUES
+    1 HSCAN hash_key 0 NOVALUES [MATCH pattern] COUNT 100000
 }
