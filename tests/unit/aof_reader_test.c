@@ -225,6 +225,20 @@ static void aReserveIsSoundWhereverTheLogEnds(void) {
     }
 }
 
+static void theLineOfNewWordsMayBeTornOverAReserve(void) {
+    for (size_t kept = 1; kept < strlen(AOF_NEW_WORDS_LINE); kept++) {
+        startFile(1);
+        addBatch(1, 0);
+        bufferPrintf(&file, "#%*s\r\n", (int)(SECTOR - kept - file.length - 3), "");
+        bufferAppend(&file, AOF_NEW_WORDS_LINE, kept);
+        addFillerUpTo(4 * AOF_FILLER_LINE_SIZE);
+        const AofVerdict verdict = readAll(file.length).verdict;
+        CHECK_THAT(verdict == AOF_TORN || verdict == AOF_SOUND, "%zu bytes give verdict %d", kept,
+                   (int)verdict);
+        CHECK_STRING(bufferText(&applied), SET_A);
+    }
+}
+
 /* Each sector holds the filler still, or the batches that went over it. Whole commands lie at every offset.
  */
 static void sectorsThatKeptTheirFillerExposeNoCommand(void) {
@@ -327,6 +341,7 @@ int main(void) {
     RUN_TEST(aTimeLineThatLostASectorIsDamageOnlyIfItWasSynced);
     RUN_TEST(aMissingBatchIsDamageOnlyIfItWasSynced);
     RUN_TEST(aReserveIsSoundWhereverTheLogEnds);
+    RUN_TEST(theLineOfNewWordsMayBeTornOverAReserve);
     RUN_TEST(sectorsThatKeptTheirFillerExposeNoCommand);
     RUN_TEST(aChangedByteBeforeAReserveIsDamage);
     RUN_TEST(aStoredValueCannotPassForAHeader);

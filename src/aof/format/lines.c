@@ -126,8 +126,9 @@ bool aofLineIsTooNew(Slice text) {
     if (!takeText(&text, SLICE(AOF_FORMAT_PREFIX)) || !takeField(&text, &version)) {
         return false;
     }
-    return version > AOF_NEWEST_VERSION ||
-           (version == AOF_NEWEST_VERSION && text.length > 0 && text.data[0] > ' ');
+    /* Where our own line was torn, zeros or the reserve's filler follow it. */
+    const bool says_more = text.length > 0 && text.data[0] > ' ' && text.data[0] != '#';
+    return version > AOF_NEWEST_VERSION || (version == AOF_NEWEST_VERSION && says_more);
 }
 
 size_t aofParseFormatLine(Slice text, AofFormat *format) {
