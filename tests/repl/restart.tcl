@@ -7,11 +7,13 @@ test "keys that expired while the primary was down cost no full sync" {
     set replica [start_replica $primary]
     $primary DEBUG SET-ACTIVE-EXPIRE 0
     $primary EVAL {for i = 1, 500 do redis.call('SET', i, i, 'PX', 1) end} 0
-    $primary pipeline {{SELECT 3} {SET brief 1 PX 1} {SET lasting 1 EX 1000}}
+    $primary pipeline {{SELECT 3} {HSET fields brief 1 lasting 1} {HPEXPIRE fields 1 FIELDS 1 brief}}
+    $primary pipeline {{SET brief 1 PX 1} {SET lasting 1 EX 1000}}
     wait_for {![$primary EXISTS brief]}
     $primary restart
     assert_equal 0 [$primary DBSIZE]
     assert_between 500 501 [$primary field rdb_last_load_keys_expired]
+    $primary pipeline {{SELECT 3} {HINCRBY fields brief 5}}
     assert_converges $primary $replica
     assert_equal 0 [$replica DBSIZE]
     assert_equal {0 1} [sync_counts $primary]
@@ -26,7 +28,8 @@ foreach {file directives} {snapshot {save "3600 1"} log {appendonly yes}} {
         $mock full_sync length $snapshot
         $mock send MULTI {SET half 1} {SELECT 99} {SET other-half 1} EXEC
         wait_for {[string match *master_link_stopped:1* [$replica INFO replication]]}
-        foreach round {1 2} {
+        foreach rewrites {0 0 1} {
+            if {$rewrites} {rewrite_on $replica}
             $replica restart
             assert_equal {1 0} [list [$replica GET half] [$replica field slave_priority]]
             assert_equal {PSYNC ? -1} [$mock accept]

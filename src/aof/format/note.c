@@ -55,7 +55,7 @@ static Slice closeNote(AofNoteReader *notes, const AofReader *reader, uint32_t b
     const bool matches = memcmp(check, notes->check, sizeof check) == 0;
     notes->is_open = false;
     notes->is_unchecked |= is_base && !matches;
-    return matches ? text : (Slice){0};
+    return matches ? text : SLICE("");
 }
 
 Slice aofFollowNotes(AofNoteReader *notes, const AofReader *reader, const AofItem *item) {
@@ -66,7 +66,7 @@ Slice aofFollowNotes(AofNoteReader *notes, const AofReader *reader, const AofIte
     }
     notes->is_unchecked |= item->kind == AOF_ITEM_PLAIN;
     return item->kind == AOF_ITEM_BATCH && notes->is_open ? closeNote(notes, reader, item->body_check)
-                                                          : (Slice){0};
+                                                          : SLICE("");
 }
 
 /* A crash ends a file after a whole write or at a sector's edge, and leaves zeros for the sectors it loses.

@@ -97,8 +97,9 @@ void recordNoteUncheckedLog(void) {
 void recordCron(void) {
     log_is_unchecked &= !aofRewriteIsRunning() && aofFeedTakesNotes();
     if (log_is_unchecked && replicaFirst() != NULL && replicaIsOnline(replicaFirst())) {
-        serverLog(LEVEL_NOTICE, "Part of the log has no checksums. Rewriting it, so that replicas can resume "
-                                "after a restart.");
+        serverLog(LEVEL_NOTICE,
+                  "The log has commands that lack checksums or that failed. Rewriting it, so that "
+                  "replicas can resume after a restart.");
         aofRewriteSchedule();
         log_is_unchecked = false;
     }

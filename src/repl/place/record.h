@@ -13,6 +13,6 @@ void recordInit(void);
  */
 uint64_t recordHistoryTicket(void);
 
-/* The loaded log has a part that no check covers. It is rewritten once there is a replica to resume. */
+/* The loaded log has a part that no note can vouch for. It is rewritten once there is a replica to resume. */
 void recordNoteUncheckedLog(void);
 void recordCron(void);

@@ -58,7 +58,7 @@ static void freeLiveData(void) {
 }
 
 bool oldDataMoveOut(OldData *old) {
-    if (memUsed() <= backlogMemory() + NEGLIGIBLE_BYTES) {
+    if (dbKeyCount() == 0 || memUsed() <= backlogMemory() + NEGLIGIBLE_BYTES) {
         return true;
     }
     if (!writeToNamelessFile(old)) {

@@ -18,7 +18,7 @@ bug new_log_with_old_place {takeNewPlace(sync, &result.replication); replaceLog(
 bug unchecked_commands_keep_place {notes->is_unchecked |= item->kind == AOF_ITEM_PLAIN;} {} \
     test tests/repl/place.tcl "given a command between its batches"
 
-bug note_unchecked {return matches ? text : (Slice){0};} {return text;} test tests/repl/place.tcl "given another offset"
+bug note_unchecked {return matches ? text : SLICE("");} {return text;} test tests/repl/place.tcl "given another offset"
 
 bug id_told_before_note {replica->ticket = recordHistoryTicket();} {} \
     test tests/repl/place.tcl "hears of a new ID"
