@@ -110,7 +110,7 @@ test "a replica resynchronises by itself when a script has kept a write from it,
 
 test "a replica takes libraries beyond its own script-max-memory: from the stream, a snapshot and its log" {
     proc library {name} {
-        return "#!lua name=$name\nlocal t = {} for i = 1, 300000 do t\[i\] = i end
+        return "#!lua name=$name\nlocal t = 'x' for i = 1, 21 do t = t .. t end
             redis.register_function{function_name = '$name', callback = function() return #t end, flags = {'no-writes'}}"
     }
     set primary [start_node]
@@ -120,7 +120,7 @@ test "a replica takes libraries beyond its own script-max-memory: from the strea
     assert_goes_on $primary $replica
     $primary kill
     $replica restart
-    assert_equal {300000 300000} [$replica pipeline {{FCALL early 0} {FCALL late 0}}]
+    assert_equal {2097152 2097152} [$replica pipeline {{FCALL early 0} {FCALL late 0}}]
     $replica REPLICAOF NO ONE
     assert_error "*not enough memory*" {$replica FUNCTION LOAD [library own]}
 }

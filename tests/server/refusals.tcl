@@ -40,10 +40,11 @@ test "without tasks, values are freed and a rewrite fails, until the limit is li
     wait_for {[info_field aof_last_bgrewrite_status] eq "ok" && [info_field lazyfreed_objects] == 2}
 }
 
-test "a replica without threads loads its primary's data" {
-    set primary [start_server {repl-diskless-sync-delay 0}]
+test "a replica without threads looks up its primary and loads its data" {
+    set primary [start_server {repl-diskless-sync-delay 0 bind "127.0.0.1 -::1"}]
     $primary SET key 1
-    start_refused [list replicaof "127.0.0.1 [$primary port]"] no-tasks ""
+    start_refused [list replicaof "localhost [$primary port]"] no-tasks ""
+    [server] wait_for_log "Cannot start the thread bio_resolve"
     wait_for {[info_field master_link_status] eq "up"}
     assert_equal 1 [r GET key]
 }
