@@ -56,10 +56,8 @@ proc sync_counts {server} {
     list [$server field sync_full] [$server field sync_partial_ok]
 }
 
-# Redis 7.2 takes only the low 32 bits of LSET's index, so it would pass on a command that fails here.
 proc write_randomly {server count} {
-    set commands [lsearch -all -inline -not -regexp [random_commands $count] {^LSET \S+ -?\d{10}}]
-    $server pipeline [list {*}$commands {SELECT 0} {INCR rounds}]
+    $server pipeline [list {*}[random_commands $count] {SELECT 0} {INCR rounds}]
 }
 
 # --- A test that plays the replica ---

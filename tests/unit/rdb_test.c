@@ -132,9 +132,7 @@ static Outcome loadStreamed(Slice bytes) {
     return load((RdbSource){.read = readInPieces, .context = &bytes});
 }
 
-static void everyTruncationIsRefused(void) {
-    fillWithEveryEncoding();
-    takeSnapshot(&(RdbSaveOptions){0});
+static void checkEveryTruncation(void) {
     CHECK_EQUAL(loadBytes(bufferSlice(&snapshot)), IDENTICAL);
     CHECK_EQUAL(loadStreamed(bufferSlice(&snapshot)), IDENTICAL);
     for (size_t size = 0; size < snapshot.length; size++) {
@@ -143,9 +141,7 @@ static void everyTruncationIsRefused(void) {
     }
 }
 
-static void everyChangedByteIsRefusedOrHarmless(void) {
-    fillWithEveryEncoding();
-    takeSnapshot(&(RdbSaveOptions){0});
+static void checkEveryChangedByte(void) {
     for (size_t offset = 0; offset < snapshot.length; offset++) {
         char original = snapshot.data[offset];
         for (int change = 1; change < 256; change++) {
@@ -153,6 +149,40 @@ static void everyChangedByteIsRefusedOrHarmless(void) {
             CHECK_THAT(loadBytes(bufferSlice(&snapshot)) != DIFFERENT, "byte %zu, xor %d", offset, change);
         }
         snapshot.data[offset] = original;
+    }
+}
+
+static void everyTruncationIsRefused(void) {
+    fillWithEveryEncoding();
+    takeSnapshot(&(RdbSaveOptions){0});
+    checkEveryTruncation();
+}
+
+static void everyChangedByteIsRefusedOrHarmless(void) {
+    fillWithEveryEncoding();
+    takeSnapshot(&(RdbSaveOptions){0});
+    checkEveryChangedByte();
+}
+
+/* The peers wrote these. Each has a small and a large hash with deadlines, and a stream that uses all it can.
+ */
+static void soItIsForTheLaterFormats(void) {
+    const char *const paths[] = {"tests/fuzz/corpus/rdb/redis-8.8.rdb",
+                                 "tests/fuzz/corpus/rdb/valkey-9.1.rdb"};
+    for (size_t i = 0; i < sizeof paths / sizeof paths[0]; i++) {
+        enum {
+            LARGEST_FILE = 4096
+        };
+        FILE *file = fopen(paths[i], "rb");
+        CHECK(file != NULL);
+        snapshot.length = 0;
+        snapshot.length = fread(bufferReserve(&snapshot, LARGEST_FILE), 1, LARGEST_FILE, file);
+        (void)fclose(file);
+        dbFlush(NULL, false);
+        CHECK(rdbLoad((RdbSource){.memory = bufferSlice(&snapshot)}, &(RdbLoadOptions){0}, &result));
+        CHECK_EQUAL(result.keys_loaded, 3);
+        checkEveryTruncation();
+        checkEveryChangedByte();
     }
 }
 
@@ -229,6 +259,7 @@ int main(void) {
     dbInit(DATABASES);
     RUN_TEST(everyTruncationIsRefused);
     RUN_TEST(everyChangedByteIsRefusedOrHarmless);
+    RUN_TEST(soItIsForTheLaterFormats);
     RUN_TEST(aFalseEndBeforeZeroesIsRefused);
     RUN_TEST(falseLengthsAllocateLittle);
     RUN_TEST(valuesLargerThanAWindowComeBack);

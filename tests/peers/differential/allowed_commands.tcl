@@ -23,10 +23,6 @@ proc is_left_out {command} {
             # 7.2: a timeout that overflows is refused.
             expr {$::is_7_0 && [string match {*BLOCK 9223372036854775807*} $command]}
         }
-        LSET {
-            # Ours: an index past 32 bits is out of range.
-            expr {!$::is_7_0 && [regexp {^-?\d{10,}$} [lindex $command 2]]}
-        }
         SORT - SORT_RO {
             # Open: which of the elements that tie fall within the limit.
             expr {"BY" in $command && "ALPHA" in $command && "LIMIT" in $command}

@@ -12,13 +12,16 @@ namespace eval generator {
         {^(DELIFEQ |ZSCAN .* NOSCORES|GEO.* BYPOLYGON|HSETEX .* [NX]X |HP?EXPIRE.* XX [GL]T)} valkey-9.1
         {^BITCOUNT (\S+|. 1.) (\S+|. 1.) $} valkey-9.1
     }
-    # These write otherwise on a peer: see docs/differences.md.
-    lappend newer_words {^GEOADD .* (180|85.05112878) } {}
+    # Classic commands that leave other data on some peers, with those on which they do not. docs/differences.md
+    # has the first two. Later releases refuse hexadecimal scores and hold a group's count of reads to what was
+    # added, and Valkey takes a negative offset for none.
+    lappend newer_words {^GEOADD .* (180|85.05112878) } {} {^LSET \S+ -?\d{10}} {} \
+        { \(?0x| ENTRIESREAD } installed {^Z.* LIMIT -} {installed redis-8.8}
     variable unspoken {}
 }
 
-# From now on, until the enclosing scope ends, generates only what all these peers know. Any other name stands for
-# Redis 7.
+# From now on, until the enclosing scope ends, generates only what all these peers know. "installed" is the
+# Redis 7 on the path.
 proc speak_only_to {args} {
     defer set generator::unspoken $generator::unspoken
     foreach {pattern speakers} $generator::newer_words {
