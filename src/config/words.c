@@ -122,14 +122,29 @@ static Slice peekBareWord(Scanner scanner) {
     return (Slice){start, (size_t)(scanner.at - start)};
 }
 
-bool nextBareWord(Slice *rest, Slice *word) {
-    Scanner scanner = {rest->data, rest->data, rest->data + rest->length, false};
+bool nextPastedWord(Slice *rest, bool pasted_spaces, Slice *word) {
+    Scanner scanner = {rest->data, rest->data, rest->data + rest->length, pasted_spaces};
     while (scanner.at < scanner.end && spaceLength(&scanner) > 0) {
         scanner.at++;
     }
     *word = peekBareWord(scanner);
     *rest = (Slice){scanner.at + word->length, (size_t)(scanner.end - scanner.at) - word->length};
     return word->length > 0;
+}
+
+bool nextBareWord(Slice *rest, Slice *word) {
+    return nextPastedWord(rest, false, word);
+}
+
+bool lineWasPasted(Slice line) {
+    Slice keyword;
+    nextBareWord(&line, &keyword);
+    for (size_t i = 0; i < keyword.length; i++) {
+        if ((unsigned char)keyword.data[i] >= 0x80) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool wordsSplit(Slice *line, SplitRules rules, Words *words) {

@@ -19,6 +19,11 @@ const Slice *wordsFind(const Words *words, Slice word);
 
 /* Takes the next word off *rest, with no regard to quotes. Returns false when there is none. */
 bool nextBareWord(Slice *rest, Slice *word);
+bool nextPastedWord(Slice *rest, bool pasted_spaces, Slice *word);
+
+/* For a line that must begin with an ASCII keyword. Other bytes in that word show that the line was pasted
+ * with unusual spaces. In any other line such spaces are data. */
+bool lineWasPasted(Slice line);
 
 typedef struct {
     bool pasted_spaces; /* no-break and zero-width spaces separate words too */

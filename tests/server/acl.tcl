@@ -250,6 +250,13 @@ with_server {} {
     }
 }
 
+test "no-break spaces separate the words of a pasted ACL line, and are data in any other" {
+    set text [string map {_ \xc2\xa0} "_# pasted\nuser_ann_on_>pw_+ping\nuser bob on >p_w +ping\n"]
+    with_server [list aclfile [write_file [temp_dir]/users.acl $text]] {
+        assert_equal {OK PONG OK} [r pipeline [list {AUTH ann pw} PING [list AUTH bob p\xc2\xa0w]]]
+    }
+}
+
 test "the ACL file is loaded wholly or not at all, and saved" {
     set path [temp_dir]/users.acl
     write_file $path "\xef\xbb\xbf# people\r\nuser ann on >pw ~* +get\r\n\r\nuser bob off"

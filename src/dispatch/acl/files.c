@@ -32,13 +32,14 @@ static bool finishLoad(UserList *list, bool is_loaded) {
 
 /* The ACL file has no quoting: a word is whatever stands between spaces. */
 static bool loadLine(UserList *list, Slice line, const char *origin, ConfigError *error) {
+    bool was_pasted = lineWasPasted(line);
     Slice word;
-    if (!nextBareWord(&line, &word) || word.data[0] == '#') {
+    if (!nextPastedWord(&line, was_pasted, &word) || word.data[0] == '#') {
         return true;
     }
     bool is_declaration = sliceIs(word, "user");
     Words words = {0};
-    while (nextBareWord(&line, &word) && (words.count == 0 || !sliceIs(word, "#"))) {
+    while (nextPastedWord(&line, was_pasted, &word) && (words.count == 0 || !sliceIs(word, "#"))) {
         wordsAdd(&words, word);
     }
     bool is_loaded;

@@ -32,21 +32,8 @@ static bool startsComment(const Words *earlier, Slice word) {
     return earlier->count == 0;
 }
 
-/* No command's name has a byte outside ASCII. A line whose first word does was pasted with unusual spaces. In
- * any other line they are data. */
-static bool hasPastedSpaces(Slice line) {
-    Slice name;
-    nextBareWord(&line, &name);
-    for (size_t i = 0; i < name.length; i++) {
-        if (!isascii(name.data[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool splitLine(Slice line, Words *words) {
-    return wordsSplit(&line, (SplitRules){hasPastedSpaces(line), startsComment}, words);
+    return wordsSplit(&line, (SplitRules){lineWasPasted(line), startsComment}, words);
 }
 
 /* 1 if the command follows a repeat count, else 0. */
