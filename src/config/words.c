@@ -125,7 +125,7 @@ static Slice peekBareWord(Scanner scanner) {
 bool nextPastedWord(Slice *rest, bool pasted_spaces, Slice *word) {
     Scanner scanner = {rest->data, rest->data, rest->data + rest->length, pasted_spaces};
     while (scanner.at < scanner.end && spaceLength(&scanner) > 0) {
-        scanner.at++;
+        scanner.at += spaceLength(&scanner);
     }
     *word = peekBareWord(scanner);
     *rest = (Slice){scanner.at + word->length, (size_t)(scanner.end - scanner.at) - word->length};
