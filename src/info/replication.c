@@ -90,7 +90,13 @@ static void appendReplicas(Buffer *out) {
         appendCommit(out);
     }
     size_t index = 0;
+    size_t backups = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
+        /* Sentinel would remember it as a replica that is down. */
+        if (replica->traits.is_backup) {
+            backups++;
+            continue;
+        }
         bufferPrintf(out, "slave%zu:ip=%s,port=%d,state=%s,offset=%" PRIu64 ",lag=%" PRId64, index++,
                      replica->address.host, replica->address.port, stateName(replica),
                      replica->received.offset, replicaLagSeconds(replica));
@@ -100,6 +106,7 @@ static void appendReplicas(Buffer *out) {
         }
         bufferAppendText(out, "\r\n");
     }
+    infoNumber(out, "connected_backups", backups);
 }
 
 /* Redis numbers the stream's bytes from 1. */

@@ -77,8 +77,10 @@ void replicationCron(void) {
 
 bool replicationHasLaggingReplica(void) {
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        if (replicaIsOnline(replica) && !replica->traits.uses_old_sync &&
-            !replicaHolds(replica, replStreamLastChangeOffset())) {
+        const uint64_t last = replStreamLastChangeOffset();
+        const bool has_all =
+            replica->traits.is_backup ? replica->offset >= last : replicaHolds(replica, last);
+        if (replicaIsOnline(replica) && !replica->traits.uses_old_sync && !has_all) {
             replStreamRequestAcknowledgements();
             return true;
         }

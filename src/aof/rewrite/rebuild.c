@@ -27,6 +27,7 @@ typedef struct Rebuilder {
     AofCommandSink *sink;
     void *context;
     Buffer run;
+    Slice key; /* under which the present value is built */
     int error; /* once the sink has failed, it gets nothing more */
     uint64_t keys_done;
 } Rebuilder;
@@ -35,7 +36,6 @@ typedef struct Rebuilder {
 typedef struct ItemWriter {
     Rebuilder *rebuilder;
     Slice command;
-    Slice key;
     size_t words_per_item;
     size_t remaining;
     size_t remaining_in_command;
@@ -61,13 +61,9 @@ static void addCommand(void *context, size_t argc, const Slice *argv) {
     endCommand(rebuilder);
 }
 
-static ItemWriter itemWriter(Rebuilder *rebuilder, Slice command, const Object *object, size_t words_per_item,
-                             size_t count) {
-    return (ItemWriter){.rebuilder = rebuilder,
-                        .command = command,
-                        .key = objectKey(object),
-                        .words_per_item = words_per_item,
-                        .remaining = count};
+static ItemWriter itemWriter(Rebuilder *rebuilder, Slice command, size_t words_per_item, size_t count) {
+    return (ItemWriter){
+        .rebuilder = rebuilder, .command = command, .words_per_item = words_per_item, .remaining = count};
 }
 
 static void addItem(ItemWriter *writer, const Slice *words) {
@@ -78,7 +74,7 @@ static void addItem(ItemWriter *writer, const Slice *words) {
         writer->remaining -= writer->remaining_in_command;
         respAppendHeader(run, '*', (int64_t)(2 + writer->remaining_in_command * writer->words_per_item));
         respAppendBulk(run, writer->command);
-        respAppendBulk(run, writer->key);
+        respAppendBulk(run, writer->rebuilder->key);
     }
     for (size_t i = 0; i < writer->words_per_item; i++) {
         respAppendBulk(run, words[i]);
@@ -89,12 +85,12 @@ static void addItem(ItemWriter *writer, const Slice *words) {
 }
 
 static void rebuildString(Rebuilder *rebuilder, const Object *object) {
-    const Slice argv[] = {SLICE("SET"), objectKey(object), stringValue(object)};
+    const Slice argv[] = {SLICE("SET"), rebuilder->key, stringValue(object)};
     addCommand(rebuilder, COUNT_OF(argv), argv);
 }
 
 static void rebuildList(Rebuilder *rebuilder, const Object *object) {
-    ItemWriter writer = itemWriter(rebuilder, SLICE("RPUSH"), object, 1, listLength(object));
+    ItemWriter writer = itemWriter(rebuilder, SLICE("RPUSH"), 1, listLength(object));
     ListIterator iterator = listIterate(object);
     for (Slice element; listNext(&iterator, &element);) {
         addItem(&writer, &element);
@@ -102,7 +98,7 @@ static void rebuildList(Rebuilder *rebuilder, const Object *object) {
 }
 
 static void rebuildMembers(Rebuilder *rebuilder, const Object *object, Slice command, size_t words_per_item) {
-    ItemWriter writer = itemWriter(rebuilder, command, object, words_per_item, membersCount(object));
+    ItemWriter writer = itemWriter(rebuilder, command, words_per_item, membersCount(object));
     MemberIterator iterator = membersIterate(object);
     for (Member member; membersNext(&iterator, &member);) {
         addItem(&writer, (Slice[]){member.name, member.value});
@@ -115,15 +111,15 @@ static void rebuildFieldDeadlines(Rebuilder *rebuilder, const Object *hash) {
         if (iterator.deadline != NO_DEADLINE) {
             char digits[INT64_TEXT_SIZE];
             const Slice deadline = {digits, formatInt64(digits, iterator.deadline)};
-            const Slice argv[] = {SLICE("HPEXPIREAT"), objectKey(hash), deadline,
-                                  SLICE("FIELDS"),     SLICE("1"),      member.name};
+            const Slice argv[] = {SLICE("HPEXPIREAT"), rebuilder->key, deadline,
+                                  SLICE("FIELDS"),     SLICE("1"),     member.name};
             addCommand(rebuilder, COUNT_OF(argv), argv);
         }
     }
 }
 
 static void rebuildSortedSet(Rebuilder *rebuilder, const Object *object) {
-    ItemWriter writer = itemWriter(rebuilder, SLICE("ZADD"), object, 2, zsetLength(object));
+    ItemWriter writer = itemWriter(rebuilder, SLICE("ZADD"), 2, zsetLength(object));
     ZsetIterator iterator = zsetIterate(object);
     for (ZsetEntry entry; zsetNext(&iterator, &entry);) {
         char score[DOUBLE_TEXT_SIZE];
@@ -153,7 +149,7 @@ static void rebuildValue(Rebuilder *rebuilder, const Object *object) {
         rebuildSortedSet(rebuilder, object);
         break;
     case OBJECT_STREAM:
-        streamRebuild(objectPayload(object), objectKey(object), addCommand, rebuilder);
+        streamRebuild(objectPayload(object), rebuilder->key, addCommand, rebuilder);
         break;
     case OBJECT_TYPE_COUNT:
         break;
@@ -162,6 +158,7 @@ static void rebuildValue(Rebuilder *rebuilder, const Object *object) {
 
 /* A key or field whose deadline has passed is kept: a command in the diff may still refer to it. */
 static void rebuildKey(Rebuilder *rebuilder, const Object *object) {
+    rebuilder->key = objectKey(object);
     rebuildValue(rebuilder, object);
     if (objectDeadline(object) != NO_DEADLINE) {
         char digits[INT64_TEXT_SIZE];
@@ -197,6 +194,13 @@ static void rebuildLibraries(Rebuilder *rebuilder) {
     rdbTextsFree(&libraries);
 }
 
+static bool finish(Rebuilder *rebuilder) {
+    passOn(rebuilder);
+    bufferFree(&rebuilder->run);
+    errno = rebuilder->error;
+    return rebuilder->error == 0;
+}
+
 bool aofRebuildDatabases(AofCommandSink *sink, void *context) {
     Rebuilder rebuilder = {.sink = sink, .context = context};
     rebuildLibraries(&rebuilder);
@@ -205,9 +209,12 @@ bool aofRebuildDatabases(AofCommandSink *sink, void *context) {
             rebuildDatabase(&rebuilder, dbAt(id));
         }
     }
-    passOn(&rebuilder);
-    bufferFree(&rebuilder.run);
     childReportProgress(rebuilder.keys_done);
-    errno = rebuilder.error;
-    return rebuilder.error == 0;
+    return finish(&rebuilder);
+}
+
+bool aofRebuildValue(const Object *object, Slice key, AofCommandSink *sink, void *context) {
+    Rebuilder rebuilder = {.sink = sink, .context = context, .key = key};
+    rebuildValue(&rebuilder, object);
+    return finish(&rebuilder);
 }

@@ -95,6 +95,7 @@ static bool addCapability(Client *client, Slice value) {
     ReplicaTraits *traits = &replicaOf(client)->traits;
     traits->reads_end_mark |= sliceIs(value, "eof");
     traits->follows_id_changes |= sliceIs(value, "psync2");
+    traits->is_backup |= sliceIs(value, HANDSHAKE_BACKUP_CAPABILITY);
     traits->reads_both_dialects |= sliceIs(value, "rdb-dialects");
     traits->holds_keys |= sliceIs(value, "holds-keys");
     const size_t skipped = strlen(HANDSHAKE_INSTANCE_PREFIX);

@@ -18,7 +18,7 @@ static void replyPrimaryRole(Client *client) {
     ReplyMark mark = replyMark(client);
     size_t count = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        if (replicaIsOnline(replica)) {
+        if (replicaIsOnline(replica) && !replica->traits.is_backup) {
             count++;
             replyArray(client, 3);
             replyBulkText(client, replica->address.host);
@@ -138,7 +138,7 @@ static const char *objectionToFailover(const FailoverRequest *request, const Rep
     if (roleIsReplica()) {
         return "is not valid when server is a replica.";
     }
-    if (replicaFirst() == NULL) {
+    if (replicasCount() == 0) {
         return "requires connected replicas.";
     }
     if (request->is_forced && (request->timeout_ms == 0 || request->host == NULL)) {

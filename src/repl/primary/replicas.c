@@ -107,7 +107,7 @@ Replica *replicaNext(const Replica *replica) {
 size_t replicasCount(void) {
     size_t count = 0;
     for (const Replica *replica = replicaFirst(); replica != NULL; replica = replicaNext(replica)) {
-        count++;
+        count += !replica->traits.is_backup;
     }
     return count;
 }
@@ -116,9 +116,11 @@ void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synce
     if (!replicaIsOnline(replica)) {
         return;
     }
-    replica->received = (Acknowledgement){true, offset};
-    replica->synced = synced;
-    replica->standing = standing;
+    if (!replica->traits.is_backup) {
+        replica->received = (Acknowledgement){true, offset};
+        replica->synced = synced;
+        replica->standing = standing;
+    }
     replica->is_shadowed &= offset <= replica->shadow_offset;
     replica->acknowledged_ms = clockNow();
     if (replica->state == REPLICA_LOADING && !replica->traits.wants_snapshot_only) {
@@ -150,8 +152,8 @@ bool replicaIsPlainHost(Slice host) {
 
 bool replicaIsHealthy(const Replica *replica) {
     int max_lag = repl_settings.min_replicas_max_lag;
-    return replicaIsOnline(replica) && !replica->is_shadowed && replica->standing != STANDING_LOG_FAULT &&
-           (max_lag == 0 || replicaLagSeconds(replica) <= max_lag);
+    return replicaIsOnline(replica) && !replica->traits.is_backup && !replica->is_shadowed &&
+           replica->standing != STANDING_LOG_FAULT && (max_lag == 0 || replicaLagSeconds(replica) <= max_lag);
 }
 
 bool replicasAreRequired(void) {

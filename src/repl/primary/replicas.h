@@ -38,6 +38,7 @@ typedef struct ReplicaTraits {
     bool reads_both_dialects;
     bool wants_snapshot_only;
     bool wants_no_keys;
+    bool is_backup; /* it serves no clients, so it vouches for nothing and is not shown as a replica */
     bool holds_keys;
     bool uses_old_sync; /* and so knows no offsets */
     uint64_t instance;  /* names a Redoubt process, and is 0 for any other */
@@ -85,7 +86,7 @@ void replicasDisconnectAll(void);
 /* These pass over replicas that are being closed, so any may be disconnected during a walk. */
 Replica *replicaFirst(void);
 Replica *replicaNext(const Replica *replica);
-size_t replicasCount(void);
+size_t replicasCount(void); /* without backups */
 
 void replicaAcknowledge(Replica *replica, uint64_t offset, Acknowledgement synced, Standing standing);
 

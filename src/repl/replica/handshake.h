@@ -8,6 +8,9 @@
  */
 #define HANDSHAKE_INSTANCE_PREFIX "instance-"
 
+/* The capability of redoubt-backup, which takes the stream and is no replica. */
+#define HANDSHAKE_BACKUP_CAPABILITY "backup"
+
 typedef enum SyncKind {
     SYNC_PARTIAL,
     SYNC_FULL,

@@ -28,6 +28,15 @@ ExitStatus checkLog(LogFile *file) {
         puts("Before that:");
     }
     printCounts(&walk);
+    const uint64_t sound_batches = walk.batches;
+    while (walkResume(&walk, NULL)) {
+        walkToEnd(&walk);
+    }
+    if (walk.batches > sound_batches) {
+        printf("%" PRIu64 " good batch(es) follow. --list shows them, and `redoubt-backup restore --salvage` "
+               "keeps them.\n",
+               walk.batches - sound_batches);
+    }
     return status;
 }
 
@@ -57,14 +66,22 @@ static void printCommand(const Walk *walk, Buffer *line) {
     puts(bufferText(line));
 }
 
-ExitStatus listLog(LogFile *file, const ListFilter *filter) {
-    Walk walk = walkBegin(file);
+static void listUntilFault(Walk *walk, const ListFilter *filter) {
     Buffer line = {0};
-    while (walkNext(&walk)) {
-        if (passes(&walk, filter)) {
-            printCommand(&walk, &line);
+    while (walkNext(walk)) {
+        if (passes(walk, filter)) {
+            printCommand(walk, &line);
         }
     }
     bufferFree(&line);
-    return walkReportFault(&walk, stderr);
+}
+
+ExitStatus listLog(LogFile *file, const ListFilter *filter) {
+    Walk walk = walkBegin(file);
+    listUntilFault(&walk, filter);
+    const ExitStatus status = walkReportFault(&walk, stderr);
+    while (walkResume(&walk, stderr)) {
+        listUntilFault(&walk, filter);
+    }
+    return status;
 }

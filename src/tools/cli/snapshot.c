@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -11,22 +10,11 @@
 #include "tools/cli/tasks.h"
 #include "tools/common/download.h"
 #include "tools/common/fatal.h"
+#include "tools/common/partial.h"
 #include "tools/common/progress.h"
 
-/* Empty unless there is a partial file to remove when the program ends. */
+/* Empty if the target is written directly. */
 static char partial_path[FILE_PATH_SIZE];
-
-static void removePartialFile(void) {
-    if (partial_path[0] != '\0') {
-        unlink(partial_path);
-    }
-}
-
-static void removePartialFileAndDie(int signal_number) {
-    removePartialFile();
-    signal(signal_number, SIG_DFL);
-    raise(signal_number);
-}
 
 static int openTarget(const char *path) {
     if (strcmp(path, "-") == 0) {
@@ -37,9 +25,7 @@ static int openTarget(const char *path) {
         return open(path, O_WRONLY | O_CLOEXEC);
     }
     snprintf(partial_path, sizeof(partial_path), "%s.partial-%d", path, (int)getpid());
-    atexit(removePartialFile);
-    signal(SIGINT, removePartialFileAndDie);
-    signal(SIGTERM, removePartialFileAndDie);
+    partialAdd(partial_path);
     return fileOpen(partial_path, FILE_CREATE_NEW);
 }
 

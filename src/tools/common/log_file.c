@@ -7,22 +7,32 @@
 #include "aof/format/lines.h"
 #include "aof/format/repair.h"
 
-ExitStatus logFileOpen(LogFile *file, const char *path, const char *save_folder) {
-    FileStatus status;
-    *file = (LogFile){.path = path, .save_folder = save_folder, .fd = checkerOpen(path, &status)};
-    if (file->fd < 0) {
-        return STATUS_NOT_DONE;
-    }
-    if (!fileWindowOpen(&file->window, file->fd)) {
-        fileClose(file->fd);
+ExitStatus logFileAdopt(LogFile *file, const char *path, int fd) {
+    *file = (LogFile){.path = path, .fd = fd};
+    if (!fileWindowOpen(&file->window, fd)) {
+        fileClose(fd);
         return checkerGiveUp("Cannot read %s: %s", path, strerror(errno));
     }
     file->size = file->window.size;
+    return STATUS_SOUND;
+}
+
+ExitStatus logFileOpen(LogFile *file, const char *path, const char *save_folder) {
+    FileStatus status;
+    const int fd = checkerOpen(path, &status);
+    if (fd < 0 || logFileAdopt(file, path, fd) != STATUS_SOUND) {
+        return STATUS_NOT_DONE;
+    }
+    file->save_folder = save_folder;
+    return logFileLoadPreamble(file);
+}
+
+ExitStatus logFileLoadPreamble(LogFile *file) {
     if (rdbHasSignature(fileWindowAt(&file->window, 0, AOF_LINE_SIZE)) &&
-        !checkerLoadSnapshot(file->fd, status.size, false, &file->preamble)) {
+        !checkerLoadSnapshot(file->fd, file->size, false, &file->preamble)) {
         printf("%s: the snapshot at its start is refused at offset %" PRIu64 ": %s\n"
                "No cut can mend that. %s\n",
-               path, file->preamble.error.offset, file->preamble.error.message,
+               file->path, file->preamble.error.offset, file->preamble.error.message,
                rdbPreambleAdvice(&file->preamble));
         logFileClose(file);
         return STATUS_REFUSED;

@@ -17,5 +17,9 @@ typedef struct LogFile {
 ExitStatus logFileOpen(LogFile *file, const char *path, const char *save_folder);
 void logFileClose(LogFile *file);
 
+/* The same in two steps, for a file that is open already. */
+ExitStatus logFileAdopt(LogFile *file, const char *path, int fd);
+ExitStatus logFileLoadPreamble(LogFile *file);
+
 /* Durably copies the file from `offset` on to "PATH.LABEL-SECONDS", and says so. */
 bool logFileSave(const LogFile *file, size_t offset, const char *label);

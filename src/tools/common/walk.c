@@ -1,8 +1,12 @@
 #include "tools/common/walk.h"
 
+#include <inttypes.h>
+
+#include "aof/format/frame.h"
 #include "dispatch/table.h"
 #include "number/number.h"
 #include "tools/common/progress.h"
+#include "tools/common/time_text.h"
 
 enum {
     COMMANDS_PER_PROGRESS = 4096
@@ -115,6 +119,47 @@ void walkToEnd(Walk *walk) {
     }
     replayFree(walk->trial);
     walk->trial = NULL;
+}
+
+void reportLoss(FILE *out, const char *path, const AofLoss *loss) {
+    progressClear();
+    fflush(stdout);
+    fprintf(out, "%s: the %zu bytes from offset %zu to %s are lost: %s.", path, loss->end - loss->start,
+            loss->start, loss->reaches_end ? "the end" : "the next good batch", loss->cause);
+    if (loss->batches > 0) {
+        fprintf(out, " That is %" PRIu64 " batch(es), from number %" PRIu64 ".", loss->batches,
+                loss->first_batch);
+    }
+    if (loss->is_in_base) {
+        fputs(" They are in the data that a rewrite wrote, so keys of any age are missing.", out);
+    } else if (loss->time_before != 0) {
+        fprintf(out, " They were written from %s %s%s.", timeFormat(loss->time_before).text,
+                loss->time_after != 0 ? "to " : "on",
+                loss->time_after != 0 ? timeFormat(loss->time_after).text : "");
+    }
+    fputc('\n', out);
+}
+
+bool walkResume(Walk *walk, FILE *out) {
+    AofLoss loss;
+    if (walk->refusal[0] != '\0' || !aofSkipFault(&walk->reader, &loss)) {
+        return false;
+    }
+    if (out != NULL) {
+        reportLoss(out, walk->file->path, &loss);
+    }
+    walk->is_in_transaction = false;
+    return true;
+}
+
+bool walkPassRefused(Walk *walk) {
+    const size_t length = walk->refusal[0] != '\0' ? aofFrameCommand(walk->unread).length : 0;
+    if (length > 0) {
+        walk->unread = sliceFrom(walk->unread, length);
+        walk->end = walk->offset + length;
+        walk->refusal[0] = '\0';
+    }
+    return length > 0;
 }
 
 ExitStatus walkStatus(const Walk *walk) {

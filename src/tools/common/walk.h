@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include "aof/format/reader.h"
+#include "aof/format/salvage.h"
 #include "dispatch/replay.h"
 #include "resp/request.h"
 #include "tools/common/log_file.h"
@@ -54,6 +54,15 @@ bool walkNext(Walk *walk);
 /* Also runs the commands outside batches, in memory, since only that shows an option or payload which the
  * server would not understand. */
 void walkToEnd(Walk *walk);
+
+/* For a walk that has ended at a fault in the file: passes over that, and says on `out` what is missing
+ * there. `out` may be NULL. */
+bool walkResume(Walk *walk, FILE *out);
+void reportLoss(FILE *out, const char *path, const AofLoss *loss);
+
+/* For a walk that has ended at a whole command which the server refuses: makes that the present command,
+ * though without its arguments, so that the walk can go on. */
+bool walkPassRefused(Walk *walk);
 
 /* For a walk that has ended: what the server makes of the file, and the same with a line about its fault. */
 ExitStatus walkStatus(const Walk *walk);

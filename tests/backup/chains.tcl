@@ -1,0 +1,80 @@
+# A backup folder over time: new chains, pruning and verifying.
+
+source tests/backup/helpers.tcl
+
+test "--skip keeps the later writes across chains, which list shows once" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    $server SET kept 1
+    set follower [start_follower $server $folder --new-base-every 2s]
+    $server FLUSHALL ASYNC
+    set count 0
+    wait_for {[set count [$server RPUSH later $count]] > 0 && [llength [chains_in $folder]] >= 3}
+    wait_for_moment $folder
+    stop_follower $follower
+    assert_equal $count [llength [positions_of $folder --command rpush]]
+    set copy [restored $folder --skip [positions_of $folder --command flushall]]
+    assert_equal [list 1 [$server LRANGE later 0 -1]] [list [$copy GET kept] [$copy LRANGE later 0 -1]]
+}
+
+test "--skip is refused across a break in the writes" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set follower [start_follower $server $folder]
+    $server pipeline {{SET a 1} {DEL a}}
+    set moment [wait_for_moment $folder]
+    $server kill
+    $server start
+    wait_for {[llength [chains_in $folder]] == 2}
+    set skip [list --skip [positions_of $folder --command del]]
+    assert_match "*not all recorded between*" [backup 2 restore $folder {*}$skip --output [temp_dir]]
+    assert_equal 1 [[restored $folder {*}$skip --to $moment] GET a]
+}
+
+test "an idle server's backup stays fresh only while it is followed, and old chains go" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    $server SET a 1
+    set follower [start_follower $server $folder --new-base-every 1s --keep 1s]
+    wait_for {[string match "*Removed*chain-1,*" [$follower output]]}
+    set moment [wait_for_moment $folder]
+    stop_follower $follower
+    assert_match "*OK, 1 keys as of [clock format $moment -gmt 1 -format %Y-%m-%d]*" [backup 0 verify $folder --max-age 1m]
+    set stopped [clock seconds]
+    wait_for {[clock seconds] > $stopped + 1}
+    assert_match "*TOO OLD*" [backup 1 verify $folder --max-age 1s]
+    assert_equal 1 [[restored $folder] GET a]
+}
+
+test "pruning keeps the last good chain, and nothing falls back on it in silence" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    foreach value {1 2 3} {
+        $server SET a $value
+        backup 0 take $folder -p [$server port]
+    }
+    set taken [clock seconds]
+    overwrite $folder/chain-3/snapshot.rdb 30 X
+    assert_match "*chain-2: OK*chain-3: FAILED*" [backup 1 verify $folder]
+    assert_match "*Nothing was restored*" [backup 1 restore $folder --output [temp_dir]]
+    $server kill
+    wait_for {[clock seconds] > $taken + 1}
+    set follower [spawn_follower $server $folder --keep 1s]
+    wait_for {[string match "*Could not connect*" [$follower output]]}
+    assert_equal {chain-2 chain-3} [chains_in $folder]
+    assert_equal 2 [[restored $folder/chain-2] GET a]
+}
+
+test "a hole in a followed log is reported, salvaged into the right databases, and not added to" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set follower [start_follower $server $folder]
+    $server pipeline [list {SET first 1} {SELECT 2} [list SET lost [string repeat x 300000]] {SET last 1}]
+    wait_for_moment $folder
+    stop_follower $follower
+    overwrite $folder/chain-1/writes.aof 8192 [string repeat \0 4096]
+    assert_match "*chain-1: FAILED*are lost*1 batch(es)*" [backup 1 verify $folder]
+    backup 3 restore $folder --salvage --output [set output [temp_dir]]
+    assert_equal {OK last} [[start_node {} -dir $output] pipeline {{SELECT 2} {KEYS *}}]
+    assert_match "*Began chain-2*" [[start_follower $server $folder] output]
+}
