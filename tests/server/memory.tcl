@@ -217,6 +217,7 @@ test "the keys that survive a mass deletion are moved together, unchanged" {
         for i = 1, 60000 do
             redis.call('SET', 'string' .. i, string.rep('s', 500) .. i, 'EX', 1000)
             redis.call('HSET', 'hash' .. i, 'field', string.rep('h', 50) .. i)
+            redis.call('HSETEX', 'timed' .. i, 'PX', 1, 'FIELDS', 1, 'field', i)
             redis.call('RPUSH', 'list' .. i, string.rep('l', 50), i)
             redis.call('SADD', 'set' .. i, i, i + 1)
             redis.call('ZADD', 'zset' .. i, i, 'member')
@@ -225,12 +226,17 @@ test "the keys that survive a mass deletion are moved together, unchanged" {
     set full [info_field allocator_active]
     set digest [lindex [r pipeline {MULTI {EVAL {
         for i = 1, 60000 do
-            if i % 10 > 0 then redis.call('DEL', 'string' .. i, 'hash' .. i, 'list' .. i, 'set' .. i, 'zset' .. i) end
+            if i % 10 > 0 then
+                redis.call('DEL', 'string' .. i, 'hash' .. i, 'timed' .. i, 'list' .. i, 'set' .. i, 'zset' .. i)
+            end
         end
     } 0} {DEBUG DIGEST} EXEC}] end end]
     wait_for {[info_field allocator_active] < $full / 3 && ![info_field active_defrag_running]}
     assert {[info_field active_defrag_hits] > 10000}
     assert_equal $digest [r DEBUG DIGEST]
+    # The sweep must find the hashes where they are now.
+    r DEBUG SET-ACTIVE-EXPIRE 1
+    wait_for {[info_field expired_subkeys] == 6000}
 }
 
 test "expiry keeps its share of the time when the loop's turns are long" {
