@@ -77,6 +77,7 @@ foreach command {{CONFIG SET appendonly no} SHUTDOWN} {
         assert_equal {handover 2} [list [info_field aof_rewrite_phase] [r INCR n]]
         r write [encode_commands {DEBUG LOG "about to cancel"} $command]
         [server] wait_for_log "about to cancel"
+        assert {![r has_reply 100]} "(the draft was given up while a thread was still copying into it)"
         fault_off read-waits
         [server] wait_for_log "The rewrite of appendonly.aof was cancelled"
         if {$command eq "SHUTDOWN"} {

@@ -283,6 +283,12 @@ foreach {name faults} {
     }]
 }
 
+scenario "rewrites that fail at their end" {appendfsync always} -sync-ms 6 {
+    promise always
+    plan_faults {error rename 1} {no-space rename 1}
+    foreach _ {1 2 3} {rewrite write_much_until}
+}
+
 scenario "a failed write under everysec" {appendfsync everysec} -sync-ms 20 {
     promise everysec
     with_crowd {

@@ -15,7 +15,7 @@ bug sync_covers_later_writes {log_sync.synced = log_sync.syncing;} {log_sync.syn
     scenario "a crowd behind slow syncs"
 
 bug failed_sync_counts {if (finished.error == 0)} {if (true)} \
-    test tests/repl/failed_sync.tcl "whose sync has failed"
+    scenario "rewrites that fail at their end"
 
 bug failed_sync_ignored {if (!running->task.work(running->task.fd))} {if (!running->task.work(running->task.fd) && false)} \
     scenario "a failed sync"
@@ -38,7 +38,7 @@ bug uncut_write_forgotten {added = aofReserveCut(&file->reserve, file->fd, file-
     test tests/aof/bad_disk.tcl "a full disk under no"
 
 bug failed_batch_dropped {aofOutputHold(bytes);} {} \
-    scenario "a failed write under everysec"
+    scenario "a failed write that cannot be cut back"
 
 bug no_sync_at_stop {return aofFlushNow() && (!aofFeedIsChecksummed()} {return true || (!aofFeedIsChecksummed()} \
     scenario "no, with rewrites with a preamble"

@@ -48,7 +48,7 @@ bug failed_child_trusted {result->outcome == CHILD_FAILED || !fileStatus(rewrite
     test $endings "its child cannot write"
 
 bug failed_spool_ignored {aofRewriteAbort("writing the spool or the new file", error);} {} \
-    scenario "a spool that cannot be written"
+    test $endings "its spool cannot be written"
 
 bug cancelled_copy_is_installed {is_cancelled = true; bioDrain(BIO_GENERAL);} {} \
     test $endings "appendonly no cancels a handover"
