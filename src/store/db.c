@@ -218,6 +218,8 @@ Object *dbTake(Db *db, Slice key) {
 bool dbDeleteWith(Db *db, Slice key, bool is_lazy) {
     Object *object = dbTake(db, key);
     if (object == NULL) {
+        /* Nothing will be logged, so the reply rests on the write that took the key. */
+        recencyNoteRead(hashBytes(key));
         return false;
     }
     release(object, is_lazy);

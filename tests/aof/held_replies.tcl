@@ -26,6 +26,16 @@ test "a read of a key that FLUSHALL took waits" {
     held_reply [connect] {EXISTS flushed}
 } 0
 
+r SET dumped 1
+foreach {command reply} [list {BITOP OR gone missing} 0 {SUNIONSTORE gone missing} 0 {DEL gone} 0 FLUSHDB OK \
+    [list RESTORE gone 1 [r DUMP dumped] REPLACE ABSTTL] OK] {
+    test "[lindex $command 0] waits for the DEL that left it nothing to remove" {
+        r pipeline {FLUSHDB {SET gone 1}}
+        write_unsynced {DEL gone}
+        held_reply [connect] $command
+    } $reply
+}
+
 test "an EXEC that a WATCH fails waits for the write that spoilt it" {
     set watcher [connect]
     $watcher pipeline {{WATCH watched} MULTI}
