@@ -90,6 +90,17 @@ proc crowd::generate {} {
     ask_idle reader [list [random_choice {EXISTS TYPE DUMP}] [random_choice [linsert $keys end spare0]]]
 }
 
+# Any command, on the heels of a change to its key. That may be the same command, whose work it then finds done.
+proc crowd::follow {} {
+    for {set key ""} {$key eq ""} {set key [lsearch -inline -regexp $command {^[a-z]{3,}\d$}]} {
+        set command [lindex [generated_commands 1] 0]
+    }
+    if {[string toupper [lindex $command 0]] eq "WATCH"} return
+    [any writer] post [list [random_choice [list $command [list DEL $key] [list SET $key [incr ::serial]]]]]
+    next_turn
+    ask_idle reader $command
+}
+
 proc crowd::remove {} {
     set key key[random_int 3]
     [any writer] post [list [random_choice [list [list DEL $key] [list UNLINK $key] [list RENAME $key moved]]]]
@@ -142,7 +153,7 @@ proc with_crowd {body} {
 proc crowd_acts {steps} {
     for {} {$steps > 0} {incr steps -1} {
         crowd::[random_choice {
-            write write write write generate generate generate generate remove remove hand_over_job hand_over_job
+            write write write write generate generate generate follow follow remove remove hand_over_job hand_over_job
             wait_for_generated publish publish write_twins write_twins keep_writing catch_up
         }]
         crowd::next_turn

@@ -137,6 +137,32 @@ scenario "a crowd behind a disk that is too slow for everysec" {appendfsync ever
     }
 }
 
+scenario "any command on the heels of a write" {appendfsync always} -sync-ms 4 {
+    promise always
+    with_crowd {
+        foreach _ [lrepeat 30 {}] {
+            [crowd::any generated] post [generated_commands 3]
+            crowd::catch_up
+            crowd::follow
+        }
+    }
+}
+
+scenario "evictions beside readers" {appendfsync always maxmemory-policy allkeys-random} -sync-ms 8 {
+    promise always
+    set names {a b c d e f}
+    with_crowd {
+        foreach _ [lrepeat 4 {}] {
+            insist {CONFIG SET maxmemory 0} {*}[lmap key $names {list SET $key [incr ::serial]}]
+            r CONFIG SET maxmemory 1
+            crowd::ask_idle reader [list [random_choice {GET EXISTS}] [random_choice $names]]
+            crowd::ask_idle reader DBSIZE
+            crowd::catch_up
+        }
+    }
+    assert {$::is_swept || [info_field evicted_keys] > 0}
+}
+
 scenario "a batch that is closed inside a transaction" {appendfsync always aof-checksum yes} -classic 1 -sync-ms 15 {
     promise always
     with_crowd {
@@ -287,6 +313,17 @@ scenario "rewrites that fail at their end" {appendfsync always} -sync-ms 6 {
     promise always
     plan_faults {error rename 1} {no-space rename 1}
     foreach _ {1 2 3} {rewrite write_much_until}
+}
+
+scenario "a generation that cannot be linked" {appendfsync always aof-keep-generations 1} {
+    promise always
+    writes 2
+    plan_faults {error link 1} {error link 1} {kill rename 2}
+    rewrite
+    r BGREWRITEAOF
+    start_after_kill
+    writes 2
+    rewrite
 }
 
 scenario "a failed write under everysec" {appendfsync everysec} -sync-ms 20 {

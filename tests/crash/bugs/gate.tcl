@@ -50,3 +50,11 @@ bug function_list_not_held {recencyNoteWrite(libraries_key_hash);} {} \
     test tests/aof/held_replies.tcl "FUNCTION"
 
 bug ticket_closed_under_a_command {has_written && has_lost_track} {false} scenario "a batch that is closed inside a transaction"
+
+bug eviction_not_held {recencyNoteWrite(hashBytes(objectKey(victim)));} {} scenario "evictions beside readers"
+
+bug idle_write_waived {ended->client->last_write_ticket = gateNewestTicket();} {} \
+    test tests/aof/shown.tcl "two clients that add one member"
+
+bug removal_of_nothing_not_held {recencyNoteRead(hashBytes(key)); return false;} {return false;} \
+    test tests/aof/held_replies.tcl "BITOP waits"

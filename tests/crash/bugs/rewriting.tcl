@@ -60,3 +60,6 @@ bug child_leaves_diff_unread {&& drainToEnd(&child)} {} test tests/unit/aof_chil
 
 bug stale_log_outranks_snapshot {aofMarkOutranked(true);} {} \
     scenario "turning the log on and off"
+
+bug displaced_log_not_brought_back {fileRename(displaced, path) && fileSyncFolderOf(path)} {true} \
+    scenario "a generation that cannot be linked"

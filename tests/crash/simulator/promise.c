@@ -7,6 +7,7 @@ static const int64_t EVERYSEC_BOUND_NS = 2000000000;
 
 typedef struct Version {
     uint64_t step;
+    uint64_t earliest_step; /* at which a disk may have it */
     uint64_t fingerprint;
     Promise promise;
     int64_t acknowledged_ns; /* when it or a later one was, or 0 */
@@ -30,7 +31,7 @@ const char *promiseName(Promise promise) {
 bool ledgerFindVersion(const Ledger *ledger, uint64_t fingerprint, uint64_t last_step, uint64_t *version) {
     for (size_t i = ARRAY_COUNT(Version, &ledger->versions); i-- > 0;) {
         const Version *each = &ARRAY_ITEMS(Version, &ledger->versions)[i];
-        if (each->fingerprint == fingerprint && (each->step <= last_step || i == 0)) {
+        if (each->fingerprint == fingerprint && (each->earliest_step <= last_step || i == 0)) {
             *version = each->step;
             return true;
         }
@@ -107,11 +108,15 @@ static void readEvent(LedgerReader *reader, const Event *event) {
     switch (event->kind) {
     case EVENT_START:
     case EVENT_VERSION:
-        ARRAY_APPEND(Version, &reader->ledger.versions, event->step, event->value, reader->debt.promise, 0);
+        ARRAY_APPEND(Version, &reader->ledger.versions, event->step, event->began_step, event->value,
+                     reader->debt.promise, 0);
         reader->newest = event->step;
         break;
     case EVENT_ACKNOWLEDGED:
         acknowledge(reader, event->value, event->virtual_ns);
+        break;
+    case EVENT_RELIED_ON:
+        disclose(reader, event->value);
         break;
     case EVENT_SHOWN:
         /* During a fault, only `always` keeps unlogged writes from readers. */

@@ -96,6 +96,7 @@ void eventDescribe(const Event *event, Buffer *out) {
         [EVENT_START] = "start",
         [EVENT_VERSION] = "new version of the data",
         [EVENT_ACKNOWLEDGED] = "acknowledge",
+        [EVENT_RELIED_ON] = "rely on",
         [EVENT_SHOWN] = "show",
         [EVENT_PLACE] = "place",
         [EVENT_WORDS] = "the scenario says",
@@ -114,9 +115,9 @@ void eventDescribe(const Event *event, Buffer *out) {
         bufferPrintf(out, " %zu bytes at %" PRIu64, event->length, event->offset);
     } else if (event->kind == EVENT_PLACE) {
         bufferPrintf(out, " %" PRIu64 ", told up to %" PRIu64, event->offset, event->told_offset);
-    } else if (event->began_step != 0) {
+    } else if (event->kind >= EVENT_SYNC && event->kind <= EVENT_FOLDER_SYNC) {
         bufferPrintf(out, " of the steps before %" PRIu64, event->began_step);
-    } else if (event->kind == EVENT_ACKNOWLEDGED || event->kind == EVENT_SHOWN) {
+    } else if (event->kind >= EVENT_ACKNOWLEDGED && event->kind <= EVENT_SHOWN) {
         bufferPrintf(out, " the version of step %" PRIu64 " in ", event->value);
         bufferAppendQuoted(out, eventBytes(event));
     } else if (event->kind == EVENT_WORDS) {

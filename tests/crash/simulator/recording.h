@@ -24,6 +24,7 @@ typedef enum EventKind {
     EVENT_START,        /* the server is ready, with data whose fingerprint is `value` */
     EVENT_VERSION,      /* the data has changed, to that */
     EVENT_ACKNOWLEDGED, /* `bytes` told its writer of the version that was recorded at step `value` */
+    EVENT_RELIED_ON,    /* or told a writer who changed nothing */
     EVENT_SHOWN,        /* or told anybody else */
     EVENT_PLACE, /* data with the fingerprint `value` is at `offset` of the replication ID `name`, after
                     `bytes` */
@@ -39,7 +40,8 @@ enum {
 typedef struct Event {
     EventKind kind;
     uint64_t step;       /* its place in the recording, from 0 */
-    uint64_t began_step; /* a sync is recorded when it ends, and covers the steps before this one */
+    uint64_t began_step; /* a sync is recorded when it ends, and covers the steps before this one; a version
+                            may have come about since */
     uint64_t inode;
     uint64_t offset; /* of a write, or the length that a truncation leaves */
     uint64_t value;

@@ -67,12 +67,13 @@ static size_t countKeys(void) {
 }
 
 /* Returns whether it has recorded the event. */
-static bool noteData(EventKind kind) {
+static bool noteData(EventKind kind, bool is_noticed_late) {
     const uint64_t fingerprint = scanData(true);
     const bool is_new = kind == EVENT_START || fingerprint != versions.fingerprint;
     if (is_new) {
-        versions.newest =
-            recordingAdd(versions.recording, (Event){.kind = kind, .value = fingerprint}, SLICE(""));
+        const uint64_t began_step = is_noticed_late ? versions.newest : versions.recording->steps;
+        const Event event = {.kind = kind, .began_step = began_step, .value = fingerprint};
+        versions.newest = recordingAdd(versions.recording, event, SLICE(""));
     }
     for (size_t i = 0; i < ARRAY_COUNT(KeyHistory, &versions.keys); i++) {
         KeyHistory *key = &ARRAY_ITEMS(KeyHistory, &versions.keys)[i];
@@ -88,14 +89,15 @@ static bool noteData(EventKind kind) {
 
 void versionsStart(Recording *recording) {
     versions.recording = recording;
-    noteData(EVENT_START);
+    noteData(EVENT_START, false);
     versions.first = versions.newest;
 }
 
 static bool noteIfChanged(void) {
-    /* Expiry, eviction and loading are not counted as changes. */
+    /* Expiry, eviction and loading are not counted as changes. A thread may have logged them by now. */
     const bool is_counted = db_change_count != versions.change_count;
-    return (is_counted || countKeys() != versions.key_count) && noteData(EVENT_VERSION) && is_counted;
+    return (is_counted || countKeys() != versions.key_count) && noteData(EVENT_VERSION, !is_counted) &&
+           is_counted;
 }
 
 bool versionsNoteChange(void) {

@@ -27,6 +27,7 @@ typedef struct Disclosure {
     EventKind kind;
     uint64_t version;
     uint64_t turn;
+    const char *command; /* that caused it */
 } Disclosure;
 
 typedef struct Viewer {
@@ -40,8 +41,7 @@ static struct {
     Viewer viewers[MAX_DESCRIPTORS];
     uint64_t turn;
     uint64_t read_by_unit; /* the newest version that the running command or those inside it have read */
-    uint64_t acknowledged;
-    uint64_t shown;
+    uint64_t disclosed[EVENT_SHOWN + 1]; /* the newest version, by the kind of event */
     Buffer words_once_on;
 } witness;
 
@@ -82,17 +82,17 @@ static bool isNamed(const Client *client, const char *name) {
 }
 
 /* The last line of a value can look like an error too. That only makes the check milder. */
-static bool tellsNothing(const Client *client) {
+static bool tellsNothing(const Client *client, size_t key_count) {
     const Slice output = bufferSlice(&client->output.bytes);
     const char *newline = output.length > 2 ? memrchr(output.data, '\n', output.length - 1) : NULL;
     const Slice line = sliceFrom(output, newline != NULL ? (size_t)(newline + 1 - output.data) : 0);
     return line.length > 2 && line.data[0] == '-' && isupper((unsigned char)line.data[1]) &&
-           !sliceStartsWith(line, SLICE("-WRONGTYPE"));
+           !(key_count == 1 && sliceStartsWith(line, SLICE("-WRONGTYPE")));
 }
 
 /* Of several keys, most commands may find that the first decides the reply. */
 static uint64_t versionRead(const Client *client) {
-    if (!(client->command->flags & (CMD_READONLY | CMD_WRITE)) || tellsNothing(client)) {
+    if (!(client->command->flags & (CMD_READONLY | CMD_WRITE))) {
         return 0;
     }
     KeyList keys = {0};
@@ -103,11 +103,12 @@ static uint64_t versionRead(const Client *client) {
     for (size_t i = 0; i < keys.count && (i == 0 || reads_each); i++) {
         raiseTo(&version, versionOfKey(client->db, client->argv[keys.items[i].index]));
     }
+    version = tellsNothing(client, keys.count) ? 0 : version;
     keyListFree(&keys);
     return version;
 }
 
-static void noteOutput(const Client *client, EventKind kind, uint64_t version) {
+static void noteOutput(const Client *client, const Command *cause, EventKind kind, uint64_t version) {
     require(client->fd < MAX_DESCRIPTORS, "follow so many clients");
     Viewer *viewer = &witness.viewers[client->fd];
     if (viewer->client_id != client->id) {
@@ -116,14 +117,15 @@ static void noteOutput(const Client *client, EventKind kind, uint64_t version) {
     }
     if (clientOutputPosition(client) > viewer->seen_position) {
         viewer->seen_position = clientOutputPosition(client);
-        ARRAY_APPEND(Disclosure, &viewer->disclosures, viewer->seen_position, kind, version, witness.turn);
+        ARRAY_APPEND(Disclosure, &viewer->disclosures, viewer->seen_position, kind, version, witness.turn,
+                     cause->name);
     }
 }
 
 static void noteMessages(const Client *publisher) {
     for (const Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         if (client != publisher && (client->flags & CLIENT_SUBSCRIBED)) {
-            noteOutput(client, EVENT_SHOWN, versionNewest());
+            noteOutput(client, publisher->command, EVENT_SHOWN, versionNewest());
         }
     }
 }
@@ -141,7 +143,8 @@ static void afterCommand(Client *client) {
     const bool has_written = versionsNoteChange();
     if (client->kind == CLIENT_NORMAL && !(client->flags & CLIENT_BLOCKED)) {
         raiseTo(&witness.read_by_unit, has_written ? versionNewest() : versionRead(client));
-        noteOutput(client, has_written ? EVENT_ACKNOWLEDGED : EVENT_SHOWN, witness.read_by_unit);
+        const EventKind kind = client->command->flags & CMD_WRITE ? EVENT_RELIED_ON : EVENT_SHOWN;
+        noteOutput(client, client->command, has_written ? EVENT_ACKNOWLEDGED : kind, witness.read_by_unit);
         acknowledgePackets(client);
         pathNoteIf(blockIsRetry(client), PATH_WOKEN_CLIENT);
     }
@@ -161,11 +164,12 @@ static void disclose(const Client *client, const Disclosure *disclosure, Slice b
         pathNoteIf(disclosure->turn < witness.turn, is_message ? PATH_HELD_MESSAGE : PATH_HELD_READ);
         pathNoteIf(!is_message && gateWaitingClients() > 0, PATH_OVERTAKING_READ);
     }
-    uint64_t *known = disclosure->kind == EVENT_SHOWN ? &witness.shown : &witness.acknowledged;
-    if (disclosure->version > *known && disclosure->version > witness.acknowledged) {
+    uint64_t *known = &witness.disclosed[disclosure->kind];
+    if (disclosure->version > *known && disclosure->version > witness.disclosed[EVENT_ACKNOWLEDGED]) {
         *known = disclosure->version;
-        recordingAppend(witness.recording, (Event){.kind = disclosure->kind, .value = disclosure->version},
-                        slicePrefix(bytes, KEPT_REPLY_BYTES));
+        Event event = {.kind = disclosure->kind, .value = disclosure->version};
+        (void)snprintf(event.name, sizeof event.name, "(%s)", disclosure->command);
+        recordingAppend(witness.recording, event, slicePrefix(bytes, KEPT_REPLY_BYTES));
     }
 }
 

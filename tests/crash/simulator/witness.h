@@ -1,9 +1,9 @@
 /* Watches the commands of a recorded server, and records when a client first learns of a version of the data.
  *
- *   The reply to a command that changed the data    acknowledges the version that it made.
- *   The reply to another data command               shows the last change to its key, or without a key the
- *                                                   newest version. An error shows nothing, but for
- * WRONGTYPE. A message to a subscriber                       shows the newest version.
+ * - The reply to a command that changed the data acknowledges the version that it made.
+ * - The reply to another data command shows the last change to its key, or without a key the newest version.
+ *   An error shows nothing, but for WRONGTYPE from a command with one key.
+ * - A message to a subscriber shows the newest version.
  *
  * The scenario speaks through ECHO "simulator: WORDS". promise.h lists the words that are recorded for the
  * checker, and these act at once:
