@@ -104,7 +104,17 @@ test "a tunnel refuses a server that shows another machine's certificate" {
     wait_for {[ask $port PING] eq "" && [string match "*Rejected by CERT*" [$tunnel output]]}
 }
 
-test "Sentinel fails over through the tunnels, and the old primary rejoins" {
+proc restored_jobs {backups} {
+    set folder [temp_dir]/data
+    if {[dict get [run_program [list [program backup] restore $backups --output $folder]] status] == 0} {
+        [start_server {appendonly yes} -dir $folder] LRANGE jobs 0 -1
+    }
+}
+
+test "Sentinel fails over through the tunnels, the old primary rejoins, and the backup goes on" {
+    set folder [temp_dir]
+    set follow [string map [list redoubt-backup "exec [program backup]" {*}$tunnels] [block "on the machine with the backups"]]
+    spawn [list sh -c $follow] -cwd $folder -env $login
     foreach n {1 2 3} {
         spawn [list redis-sentinel $homes($n)/sentinel.conf] -cwd $homes($n)
     }
@@ -124,4 +134,5 @@ test "Sentinel fails over through the tunnels, and the old primary rejoins" {
     foreach n {1 2 3} {
         wait_for_answer first\nsecond\n $ports(server_tunnel,$n) LRANGE jobs 0 -1
     }
+    wait_for {[restored_jobs $folder/backups] eq {first second}}
 }

@@ -53,3 +53,14 @@ test "the server logs, forks, replicates and rewrites its config within the filt
     assert_equal 0 [$server stop]
     assert_only_allowed_calls $trace
 }
+
+test "the backup follows a server, and begins new chains, within the filter" {
+    set trace [temp_dir]/trace
+    set server [start_node]
+    set follow [list [program backup] follow [temp_dir]/backups -p [$server port] --new-base-every 1s --keep 1s]
+    set follower [spawn [list {*}[traced_into $trace] {*}$follow]]
+    wait_for {[$server INCR count] > 0 && [$server field sync_full] >= 3}
+    $follower signal TERM
+    assert_equal 0 [$follower wait]
+    assert_only_allowed_calls $trace
+}
