@@ -15,6 +15,7 @@ $(BUILD)/bench/slow_disk.so: tests/bench/slow_disk.c
 bench-programs: all $(addprefix $(BUILD)/bench/,load idle-server slow_disk.so)
 
 bench: bench-programs
-	$(TCLSH) tests/bench/bench.tcl --build $(BUILD) $(CASES)
+	@$(MAKE) -s $(NODE_PACKAGES) || echo "Without npm, the job queue's case is skipped."
+	$(TCLSH) tests/bench/bench.tcl --build $(BUILD) --peers "$(PEERS)" --chart "$(CHART)" $(CASES)
 
 test-peers: bench-programs

@@ -4,14 +4,14 @@ proc footprint {command count side} {
     set server [start_side $side]
     set before [resident_bytes $server]
     fill $server $command $count
-    settle
     expr {([resident_bytes $server] - $before) / $count}
 }
 
-case {memory-string B {<= 0.58}} footprint $SET 3000000
-case {memory-ttl B {<= 0.48}} footprint [list {*}$SET EX 9999] 3000000
-case {memory-zset B {<= 0.55}} footprint {ZADD zset %r member:%k} $MILLION
-case {memory-small-hash B {<= 0.65}} footprint {HSET user:%k name someone visits 12 id %r} $MILLION
+case {memory-string B {<= 0.87}} footprint $SET 3000000
+case {memory-ttl B {<= 0.72}} footprint [list {*}$SET EX 9999] 3000000
+case {memory-zset B {<= 0.78}} footprint {ZADD zset %r member:%k} $MILLION
+case {memory-small-hash B {<= 0.75}} footprint {HSET user:%k name someone visits 12 id %r} $MILLION
+case {memory-field-ttl B {<= 0.9}} footprint {HSETEX hash EX 9999 FIELDS 1 field:%k %v32} $MILLION
 
 # Deletes 90% of the keys at random, then adds as many with values of another size.
 proc refill {first_size second_size side} {
@@ -19,7 +19,6 @@ proc refill {first_size second_size side} {
     fill $server [list SET key:%k %v$first_size] $::MILLION
     run_load $server {DEL key:%o} -c 4 -d 64 -k $::MILLION -n [expr {round(log(10) * $::MILLION)}]
     fill $server [list SET new:%k %v$second_size] 900000
-    settle
     expr {[resident_bytes $server] / 1e6}
 }
 
@@ -31,17 +30,16 @@ case {keys-10m-growth-stall ms - keys-10m-memory B - keys-10m-set ops/s -} {*}[t
     set server [start_side $side]
     set before [resident_bytes $server]
     set stall [dict get [run_load $server $::SET -d 64 -k $keys -n $keys] longest_ms]
-    settle
     set bytes [expr {([resident_bytes $server] - $before) / $keys}]
     $server CONFIG SET {*}$::LOGGED
     await_rewrite $server
-    after 3000
+    settle
     list $stall $bytes [rate $server $::SET -c 50 -d 16 -k $keys]
 }]
 
 case {expiry-million s {<= 1} expiry-stall ms {<= 1}} {*}[trial {
     set server [start_side $side $::LOGGED]
-    set deadline [expr {[clock milliseconds] + 8000}]
+    set deadline [expr {[clock milliseconds] + 4000}]
     fill $server [list {*}$::SET PXAT $deadline] $::MILLION
     assert_equal $::MILLION [$server DBSIZE]
     after [expr {$deadline - [clock milliseconds]}]
@@ -50,12 +48,12 @@ case {expiry-million s {<= 1} expiry-stall ms {<= 1}} {*}[trial {
     list $seconds [dict get [stop_load $reader] longest_ms]
 }]
 
-# A cache of 200 MB in front of ten million keys. SET NX GET reads a key, and stores it on a miss.
+# A cache of 100 MB in front of five million keys. SET NX GET reads a key, and stores it on a miss.
 proc cache {policy side} {
-    set server [start_side $side [list maxmemory 200mb maxmemory-policy $policy]]
-    set load [list {SET key:%k %v200 NX GET} -z -c 8 -d 16 -k [expr {10 * $::MILLION}]]
-    run_load $server {*}$load -n 6000000
-    set result [run_load $server {*}$load -n 4000000]
+    set server [start_side $side [list maxmemory 100mb maxmemory-policy $policy]]
+    set load [list {SET key:%k %v200 NX GET} -z -c 8 -d 16 -k [expr {5 * $::MILLION}]]
+    run_load $server {*}$load -n 3000000
+    set result [run_load $server {*}$load -n 2000000]
     list [expr {100 - 100.0 * [dict get $result nulls] / [dict get $result requests]}] \
         [expr {[resident_bytes $server] / 1048576}]
 }

@@ -1,11 +1,11 @@
 # What the log and snapshots cost: reads beside syncs, start-up and rewrites.
 
-case {reads-beside-always ops/s {>= 20}} {*}[trial {
+case {reads-beside-always ops/s {>= 40}} {*}[trial {
     set server [start_side $side [list {*}$::LOGGED appendfsync always] -env [list LD_PRELOAD $::build/bench/slow_disk.so]]
     fill $server $::SET 100000
     while 1 {
         set writers [start_load [$server port] {SET other:%k %v32} -c 10 -k 100000 -t 10]
-        set reads [rate $server {GET key:%k} -c 10 -k 100000]
+        set reads [rate $server {GET key:%k} -c 10 -k 100000 -t 0.5]
         assert {[dict get [stop_load $writers] per_second] > 1000} "(the writers were starved)"
         yield $reads
     }
@@ -24,6 +24,7 @@ proc plain_log {} {
     return $path
 }
 
+# Written by Debian's Redis 7.0, whose format every side reads.
 proc redis_snapshot {} {
     set server [start_redis]
     fill $server $::SET [expr {2 * $::MILLION}]
@@ -34,7 +35,7 @@ proc redis_snapshot {} {
 
 # Seconds from the start of the process to its first PONG.
 proc start_up {make_file appendonly side} {
-    set path [$make_file]
+    set path [shared file $make_file]
     while 1 {
         set folder [temp_dir]
         file copy $path $folder
@@ -51,18 +52,18 @@ proc start_up {make_file appendonly side} {
     }
 }
 
-case {replay-aof s {<= 0.25}} start_up plain_log yes
-case {load-rdb s {<= 0.4}} start_up redis_snapshot no
+case {replay-aof s {<= 0.16}} start_up plain_log yes
+case {load-rdb s {<= 0.2}} start_up redis_snapshot no
 
-case {rewrite-stall ms {<= 0.4} rewrite-copied MB -} {*}[trial {
+case {rewrite-stall ms {<= 0.25} rewrite-copied MB -} {*}[trial {
     set command {SET key:%k %v400}
-    set keys [expr {2 * $::MILLION}]
+    set keys $::MILLION
     set server [start_side $side {auto-aof-rewrite-percentage 0}]
     fill $server $command $keys
     $server CONFIG SET appendonly yes
     await_rewrite $server
     while 1 {
-        after 2000
+        settle
         set writer [start_load [$server port] $command -k $keys -t 60]
         after 200
         $server BGREWRITEAOF

@@ -1,4 +1,4 @@
-/* Closed-loop load on a loopback port, light enough to saturate a server from one core. Prints its figures
+/* Load on a loopback port, light enough to saturate a server from one core. Prints its figures
  * as a Tcl dict. Fails on an error reply, a closed connection or a long silence. SIGTERM ends the run. */
 #include <arpa/inet.h>
 #include <inttypes.h>
@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "alloc/alloc.h"
@@ -15,6 +16,7 @@
 #include "os/clock.h"
 #include "replies.h"
 #include "requests.h"
+#include "waits.h"
 
 enum {
     EVENTS_PER_TURN = 256,
@@ -24,14 +26,15 @@ enum {
 
 static const char usage[] =
     "usage: load -p PORT [-c CLIENTS] [-d PIPELINE] [-k KEYS] [-t SECONDS | -n REQUESTS] [-z]\n"
-    "            [-s SUBSCRIBERS] WORD...\n"
+    "            [-s SUBSCRIBERS] [-r PIPELINES_A_SECOND] WORD...\n"
     "Keys are picked at random; with -n, in order; with -z, by Zipf's law.\n"
+    "With -r a wait counts from when its pipeline was due, even if no client was free then.\n"
     "Subscribers listen to the channel \"news\".";
 
 typedef struct Connection {
     int fd;
     bool is_subscriber;
-    int64_t sent_us;
+    int64_t due_us;
     ReplyCounter replies;
 } Connection;
 
@@ -42,13 +45,16 @@ static struct {
     size_t depth;
     uint64_t key_count;
     uint64_t request_limit; /* 0 for none */
+    uint64_t rate;          /* 0: each client sends again as soon as it has its replies */
     double seconds;
     bool is_skewed;
 } options = {.clients = 1, .depth = 1, .key_count = 1, .seconds = 600};
 
 static Requests requests;
 static uint64_t sent_count;
-static int64_t longest_wait_us;
+static int64_t start_us;
+static Connection **idle;
+static size_t idle_count;
 static volatile sig_atomic_t is_stopping;
 
 static _Noreturn void fail(Slice cause) {
@@ -82,6 +88,9 @@ static void setOption(int letter, const char *text) {
     case 'n':
         options.request_limit = number;
         break;
+    case 'r':
+        options.rate = number;
+        break;
     case 't':
         options.seconds = strtod(text, NULL);
         break;
@@ -94,7 +103,7 @@ static void setOption(int letter, const char *text) {
 }
 
 static void parseArguments(int argc, char **argv) {
-    for (int letter; (letter = getopt(argc, argv, "+p:c:s:d:k:n:t:z")) != -1;) {
+    for (int letter; (letter = getopt(argc, argv, "+p:c:s:d:k:n:r:t:z")) != -1;) {
         setOption(letter, optarg);
     }
     if (options.port == 0 || options.depth == 0 || options.key_count == 0 || optind == argc ||
@@ -120,20 +129,34 @@ static uint64_t nextKey(void) {
     return options.request_limit > 0 ? sent_count % options.key_count : randomBelow(options.key_count);
 }
 
-/* Returns false when the run is over for this connection. */
-static bool sendPipeline(Connection *connection) {
+static void sendPipeline(Connection *connection, int64_t due_us) {
     uint64_t left = options.request_limit > 0 ? options.request_limit - sent_count : UINT64_MAX;
     size_t count = left < options.depth ? left : options.depth;
-    if (is_stopping || count == 0) {
-        return false;
+    if (count == left) {
+        is_stopping = true;
     }
     for (size_t i = 0; i < count; i++, sent_count++) {
         requestsFill(&requests, i, nextKey(), options.key_count);
     }
     connection->replies.awaited = (int64_t)(count * requests.command_count);
-    connection->sent_us = clockMonotonicMicroseconds();
+    connection->due_us = due_us;
     writeAll(connection, (Slice){requests.pipeline.data, count * requests.length});
-    return true;
+}
+
+static void sendWhatIsDue(void) {
+    while (idle_count > 0 && !is_stopping) {
+        int64_t now_us = clockMonotonicMicroseconds();
+        int64_t due_us = options.rate > 0
+                             ? start_us + (int64_t)(sent_count / options.depth * 1000000 / options.rate)
+                             : now_us;
+        if (due_us - start_us > (int64_t)(options.seconds * 1e6)) {
+            is_stopping = true;
+        } else if (due_us > now_us) {
+            return;
+        } else {
+            sendPipeline(idle[--idle_count], due_us);
+        }
+    }
 }
 
 /* Returns whether the last reply to a pipeline has come. */
@@ -168,25 +191,44 @@ static void openConnection(Connection *connection, int poller, bool is_subscribe
     readReplies(connection);
 }
 
-static void runUntilDone(int poller, size_t busy, int64_t deadline_us) {
-    while (busy > 0) {
+/* Wakes the poller each time that a pipeline is due. */
+static int startTicker(int poller) {
+    int64_t step_ns = (int64_t)((1000000000 + options.rate - 1) / options.rate);
+    struct itimerspec ticks = {
+        .it_value = {.tv_sec = start_us / 1000000, .tv_nsec = start_us % 1000000 * 1000},
+        .it_interval = {.tv_sec = step_ns / 1000000000, .tv_nsec = step_ns % 1000000000},
+    };
+    int ticker = timerfd_create(CLOCK_MONOTONIC, 0);
+    if (timerfd_settime(ticker, TFD_TIMER_ABSTIME, &ticks, NULL) != 0) {
+        fail(SLICE("cannot start a timer"));
+    }
+    epoll_ctl(poller, EPOLL_CTL_ADD, ticker, &(struct epoll_event){EPOLLIN, {.ptr = NULL}});
+    return ticker;
+}
+
+static void runUntilDone(int poller) {
+    int ticker = options.rate > 0 ? startTicker(poller) : -1;
+    int64_t answered_us = start_us;
+    sendWhatIsDue();
+    while (!is_stopping || idle_count < options.clients) {
         struct epoll_event events[EVENTS_PER_TURN];
         int ready = epoll_wait(poller, events, EVENTS_PER_TURN, LONGEST_SILENCE_MS);
-        if (ready == 0) {
+        if (ready == 0 ||
+            (ticker >= 0 && clockMonotonicMicroseconds() - answered_us > LONGEST_SILENCE_MS * 1000L)) {
             fail(SLICE("the server does not answer"));
         }
         for (int i = 0; i < ready; i++) {
             Connection *connection = events[i].data.ptr;
-            if (!readReplies(connection)) {
-                continue;
+            uint64_t ticks;
+            if (connection == NULL && read(ticker, &ticks, sizeof ticks) < 0) {
+                fail(SLICE("cannot read a timer"));
             }
-            int64_t now_us = clockMonotonicMicroseconds();
-            int64_t wait_us = now_us - connection->sent_us;
-            longest_wait_us = wait_us > longest_wait_us ? wait_us : longest_wait_us;
-            if (now_us > deadline_us) {
-                is_stopping = true;
+            if (connection != NULL && readReplies(connection)) {
+                answered_us = clockMonotonicMicroseconds();
+                waitsAdd(answered_us - connection->due_us);
+                idle[idle_count++] = connection;
             }
-            busy -= !sendPipeline(connection);
+            sendWhatIsDue();
         }
     }
 }
@@ -202,19 +244,21 @@ int main(int argc, char **argv) {
         openConnection(&connections[i], poller, i >= options.clients);
     }
 
-    int64_t start_us = clockMonotonicMicroseconds();
-    size_t busy = 0;
-    for (size_t i = 0; i < options.clients; i++) {
-        busy += sendPipeline(&connections[i]);
+    idle = (Connection **)memAlloc(options.clients * sizeof(Connection *));
+    for (; idle_count < options.clients; idle_count++) {
+        idle[idle_count] = &connections[idle_count];
     }
-    runUntilDone(poller, busy, start_us + (int64_t)(options.seconds * 1e6));
+    start_us = clockMonotonicMicroseconds();
+    runUntilDone(poller);
     double seconds = (double)(clockMonotonicMicroseconds() - start_us) / 1e6;
 
     uint64_t nulls = 0;
     for (size_t i = 0; i < options.clients; i++) {
         nulls += connections[i].replies.nulls;
     }
-    printf("requests %" PRIu64 " nulls %" PRIu64 " per_second %.2f longest_ms %.3f\n", sent_count, nulls,
-           (double)sent_count / seconds, (double)longest_wait_us / 1000);
+    printf("requests %" PRIu64 " nulls %" PRIu64 " per_second %.2f ", sent_count, nulls,
+           (double)sent_count / seconds);
+    printf("p99_ms %.3f p999_ms %.3f longest_ms %.3f\n", waitsQuantileMs(0.99), waitsQuantileMs(0.999),
+           waitsQuantileMs(1));
     return 0;
 }
