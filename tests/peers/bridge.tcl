@@ -59,3 +59,20 @@ test "an array or a vector set is refused by name, in a snapshot, a log and a pa
         assert_error "*$what*" {[start_server] RESTORE odd 0 [$theirs DUMP odd]}
     }
 }
+
+test "newer commands reach Redis 7.2 and both peers in classic words, wherever those exist" {
+    avoid_quirks_of redis-8.8 valkey-9.1
+    set primary [start_node {appendonly yes}]
+    set replicas [lmap peer {redis-7.2 redis-8.8 valkey-9.1} {
+        start_replica $primary {} -program [peer_program $peer server]
+    }]
+    set needs_new_words {^(HP?EXPIRE|HSETEX|HGETEX|XNACK|XCFGSET|XIDMPRECORD|XADD .*IDMP)}
+    for {set round 0} {$round < 5} {incr round} {
+        $primary pipeline [list {*}[lsearch -all -inline -not -regexp [random_commands 2000] $needs_new_words] {SELECT 0}]
+        foreach replica $replicas {
+            assert_follows $primary $replica
+            assert_equal 0 [$replica field unexpected_error_replies]
+        }
+    }
+    assert_equal {3 -1} [list [$primary field sync_full] [string first #REDOUBT-AOF:2 [read_file [$primary dir]/appendonly.aof]]]
+}

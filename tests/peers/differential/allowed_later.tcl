@@ -12,8 +12,8 @@ allow_pairs {
         BITPOS -1 {ERR *}
         BIT* {WRONGTYPE *} {ERR *}
     }
-    "Later: the lowest count is refused" {
-        LREM * {ERR value is out of range*}
+    "Later: an empty text is not a number" {
+        SORT* * {ERR One or more scores*}
     }
     "Later: a short string's encoding depends on the key's length too" {
         OBJECT embstr raw
@@ -28,6 +28,9 @@ allow_pairs {
     }
 }
 
+# Later: that error of SORT would leave the two with different data.
+lappend ::left_out {^SORT (?!.* ALPHA ).* STORE }
+
 # Later: a SET whose deadline has passed stores nothing.
 lappend ::left_out {^SET .* [EP]XAT (\d{1,9}|1\d{9}|1\d{12}) }
 
@@ -36,9 +39,6 @@ lappend ::left_out {^H(P?EXPIRE(AT)? \S+|[GS]ETEX .* [EP]X(AT)?) \d{15,} }
 
 # Open: which of the newer writes count as a miss. Beside Redis 7, misses are compared.
 lappend ::event_spellings {^\d+:keymiss .*} ""
-
-# Later: a score cannot be hexadecimal.
-lappend ::left_out { \(?0x}
 
 # Later: a group cannot have read more entries than were added.
 allow XINFO {

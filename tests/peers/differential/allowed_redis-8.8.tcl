@@ -11,11 +11,7 @@ allow_pairs {
         H* {ERR *} {ERR unknown argument: [NX]X}
         H* {ERR *} {ERR Only one of *}
     }
-    "Later: an empty text is not a number" {
-        SORT* * {ERR One or more scores*}
-    }
 }
-lappend ::left_out {^SORT (?!.* ALPHA ).* STORE }
 
 # Later: coordinates print in their shortest form.
 proc with_plain_coordinates {type value} {

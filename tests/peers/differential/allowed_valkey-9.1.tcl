@@ -30,8 +30,8 @@ lappend ::left_out {^H(P?TTL|P?EXPIRE\w*|PERSIST|GETDEL|[GS]ETEX) (?!.* FIELDS )
 # Redis: + finds the last entry also when a later one has been deleted.
 lappend ::left_out {^XREAD .*\+}
 
-# Later: a negative offset with a negative count gives all, and a score cannot begin with a space.
-lappend ::left_out {^Z.* LIMIT -\d+ -} {^[BZ].*\{ 1\}}
+# Later: a score cannot begin with a space.
+lappend ::left_out {^[BZ].*\{ 1\}}
 
 # Redis: seconds are rounded up. HPEXPIRETIME is compared in full.
 allow HEXPIRETIME {

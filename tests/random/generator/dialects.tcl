@@ -13,24 +13,36 @@ namespace eval generator {
         {^BITCOUNT (\S+|. 1.) (\S+|. 1.) $} valkey-9.1
     }
     # Classic commands that leave other data on some peers, with those on which they do not. docs/differences.md
-    # has the first two. Later releases refuse hexadecimal scores and hold a group's count of reads to what was
-    # added, and Valkey takes a negative offset for none.
-    lappend newer_words {^GEOADD .* (180|85.05112878) } {} {^LSET \S+ -?\d{10}} {} \
-        { \(?0x| ENTRIESREAD } installed {^Z.* LIMIT -} {installed redis-8.8}
+    # has the first two. Later releases refuse hexadecimal scores and the lowest count, and hold a group's reads to
+    # what was added, and Valkey takes a negative offset for none.
+    variable quirks {
+        {^GEOADD .* (180|85.05112878) } {}
+        {^LSET \S+ -?\d{10}} {}
+        { \(?0x| ENTRIESREAD |^LREM .* -9223372036854775808 } installed
+        {^Z.* LIMIT -} {installed redis-8.8}
+    }
     variable unspoken {}
 }
 
-# From now on, until the enclosing scope ends, generates only what all these peers know. "installed" is the
-# Redis 7 on the path.
-proc speak_only_to {args} {
-    defer set generator::unspoken $generator::unspoken
-    foreach {pattern speakers} $generator::newer_words {
-        foreach peer $args {
-            if {$peer ni $speakers} {
-                lappend generator::unspoken $pattern
-            }
+proc generator::leave_out {table peers} {
+    variable unspoken
+    defer set generator::unspoken $unspoken
+    foreach {pattern speakers} $table {
+        if {0 in [lmap peer $peers {expr {$peer in $speakers}}]} {
+            lappend unspoken $pattern
         }
     }
+}
+
+# These two hold until the enclosing scope ends. "installed" is the Redis 7 on the path.
+
+proc avoid_quirks_of {args} {
+    generator::leave_out $generator::quirks $args
+}
+
+proc speak_only_to {args} {
+    avoid_quirks_of {*}$args
+    generator::leave_out $generator::newer_words $args
 }
 
 proc generator::is_spoken {command} {
