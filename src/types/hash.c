@@ -95,6 +95,9 @@ bool hashSet(Object *hash, Slice field, Slice value) {
 }
 
 size_t hashSetPairs(Object *hash, const Slice *pairs, size_t pair_count) {
+    if (pair_count == 1) {
+        return hashSet(hash, pairs[0], pairs[1]);
+    }
     hashReserve(hash, pair_count);
     size_t added = 0;
     for (size_t i = 0; i < pair_count; i++) {
