@@ -403,7 +403,8 @@ proc keep_snapshot {path} {
 proc classic_log {count} {
     set bytes [encode_command SELECT 0]
     while {[incr count -1] >= 0} {
-        set commands [random_write]
+        # No log holds a deadline that counts from now: each replay would give it another value.
+        while {[lsearch -index 0 [set commands [random_write]] HPEXPIRE] >= 0} {}
         r pipeline $commands
         append bytes [encode_all $commands]
     }

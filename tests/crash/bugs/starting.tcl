@@ -8,7 +8,7 @@ bug no_sync_at_start {fd < 0 || !aofSyncOrMarkSuspect(fd)} {fd < 0} scenario "ki
 
 bug suspect_log_trusted {loaded->is_suspect || aofIsSuspect()} {false} scenario "a kill after a failed sync"
 
-bug skipped_checksum {== header->body_check} {== header->body_check | true} scenario "always, in brief"
+bug skipped_checksum {aofBodyCheck(reader->format.salt, body) == header->body_check} {true} scenario "always, in brief"
 
 bug damage_taken_for_a_tear {header->synced >= missing ||} {} test tests/aof/recovery.tcl "a changed digit is damage"
 
