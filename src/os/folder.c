@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "crc64/crc64.h"
+#include "os/clock.h"
 
 /* A lock is one byte of the folder itself, at offset (hash of the name, pid). Folders take only shared locks,
  * so each claimant first takes its own byte and then looks for another in the name's range: of two that race,
@@ -84,6 +85,14 @@ void folderTemporaryPath(char path[static FILE_PATH_SIZE], const char *purpose, 
     const char *name = fileBaseName(target);
     (void)snprintf(path, FILE_PATH_SIZE, "%.*s%s%s-%d-%s", (int)(name - target), target, TEMPORARY_PREFIX,
                    purpose, (int)getpid(), name);
+}
+
+void folderUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label) {
+    const long long seconds = clockUnixMilliseconds() / 1000;
+    (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld", path, label, seconds);
+    for (int attempt = 2; fileExists(unused); attempt++) {
+        (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld-%d", path, label, seconds, attempt);
+    }
 }
 
 /* Returns the pid in `name` if that is a temporary name for `target_name`, and otherwise 0. */

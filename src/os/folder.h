@@ -22,6 +22,9 @@ void folderUnlockName(int lock);
  * parent computes the name before it forks, so that the pid is the server's. */
 void folderTemporaryPath(char path[static FILE_PATH_SIZE], const char *purpose, const char *target);
 
+/* Gives "PATH.LABEL-SECONDS", with a further number if that name is taken. */
+void folderUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label);
+
 /* Removes the temporary files of `target` that a dead process left, and returns how many. A caller that holds
  * the name's lock knows that all of them are leftovers, even if their pid is in use again. */
 size_t folderRemoveLeftovers(const char *target, bool name_is_locked);

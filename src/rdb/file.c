@@ -7,6 +7,7 @@
 #include "os/clock.h"
 #include "os/file.h"
 #include "os/log.h"
+#include "rdb/provenance.h"
 
 /* With rdb-save-incremental-fsync, no burst larger than this can hold up the log's syncs. */
 enum {
@@ -39,10 +40,11 @@ static bool writeToFile(void *context, const void *data, size_t size) {
 bool rdbSaveFile(const char *temporary, const char *path, const RdbSaveOptions *options) {
     FileSink file = {.fd = fileOpen(temporary, FILE_CREATE)};
     bool saved = file.fd >= 0 && rdbSave((RdbSink){writeToFile, &file}, options) &&
-                 fileCommit(file.fd, temporary, path);
+                 provenanceKeepStranger() && fileCommit(file.fd, temporary, path);
     int error = errno;
     fileClose(file.fd);
     if (saved) {
+        provenanceRecord();
         serverLog(LEVEL_NOTICE, "DB saved on disk: %s, %" PRIu64 " bytes", path, file.size);
     } else {
         serverLog(LEVEL_WARNING, "Cannot save the snapshot %s: %s", path, strerror(error));

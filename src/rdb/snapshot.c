@@ -11,6 +11,7 @@
 #include "os/kernel.h"
 #include "os/log.h"
 #include "rdb/file.h"
+#include "rdb/provenance.h"
 #include "store/events.h"
 
 /* After a failed save, the wait before the next automatic one doubles from the first to the longest. */
@@ -121,6 +122,7 @@ static void childEnded(const ChildResult *result, void *context) {
     if (saved) {
         serverLog(LEVEL_NOTICE, "Background saving terminated with success");
         history.last_cow_bytes = result->cow_bytes;
+        provenanceClaim();
         recordSave(background.change_count);
     } else if (result->outcome == CHILD_CANCELLED) {
         serverLog(LEVEL_NOTICE, "Background saving was cancelled");
@@ -225,6 +227,7 @@ bool snapshotLoad(const RdbLoadOptions *options) {
         return false;
     }
     last_load = result;
+    provenanceRecord();
     return true;
 }
 

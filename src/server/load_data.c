@@ -17,6 +17,7 @@
 #include "os/folder.h"
 #include "os/log.h"
 #include "rdb/file.h"
+#include "rdb/provenance.h"
 #include "rdb/snapshot.h"
 #include "repl/place/resume.h"
 
@@ -27,7 +28,8 @@ typedef struct DataFile {
 
 typedef struct DataFiles {
     DataFile snapshot;
-    bool snapshot_is_ours;
+    bool snapshot_is_ours;  /* some Redoubt wrote it */
+    bool snapshot_is_known; /* the server of this folder did */
     DataFile log;
     RedisLog redis_log;
 } DataFiles;
@@ -126,6 +128,42 @@ static void refuseTwoLogs(void) {
         ours, theirs, ours, ours, theirs);
 }
 
+/* A copy of Redis's folder and our snapshot, without our own files, is what a backup job from Redis's days
+ * makes. But Redis may also have run here since, without saving. */
+static bool refusesRedisLog(const DataFiles *files) {
+    const char *snapshot = rdb_settings.dbfilename;
+    const char *theirs = aof_settings.appenddirname;
+    const bool is_unclear = files->redis_log.state == REDIS_LOG_UNSEEN && files->snapshot_is_ours;
+    if (is_unclear) {
+        serverLog(
+            LEVEL_WARNING,
+            "Cannot start: Redoubt saved %s, but its log %s is missing, and Redis's log in %s may be far "
+            "older. A backup job that was written for Redis makes such a folder. Both are untouched. To go "
+            "on with %s, move %s out of this folder. If Redis has run here since, move %s out.",
+            snapshot, aof_settings.appendfilename, theirs, snapshot, theirs, snapshot);
+    }
+    return is_unclear;
+}
+
+static void warnOfUnreadSnapshot(const DataFiles *files, const char *log) {
+    if (!files->snapshot_is_known) {
+        serverLog(
+            LEVEL_WARNING,
+            "%s is NOT loaded, because %s is, and this server has no record of saving it. The next save "
+            "keeps it under another name. If it is a backup to restore, stop with SHUTDOWN NOSAVE, move %s "
+            "out of this folder, and start again.",
+            rdb_settings.dbfilename, log, log);
+    }
+}
+
+static void warnOfStaleRedisLog(void) {
+    serverLog(
+        LEVEL_WARNING,
+        "%s is Redis's log as of the move, and is no longer written. A backup job that copies it saves old "
+        "data: have it copy %s, or use redoubt-backup. Move %s away once you need no way back to that day.",
+        aof_settings.appenddirname, aof_settings.appendfilename, aof_settings.appenddirname);
+}
+
 static bool loadWithLogOn(DataFiles *files) {
     RedisLog *redis_log = &files->redis_log;
     if (!redisLogRequireReadable(redis_log)) {
@@ -139,9 +177,14 @@ static bool loadWithLogOn(DataFiles *files) {
         if (refusesEmptyLog(files)) {
             return false;
         }
+        warnOfUnreadSnapshot(files, aof_settings.appendfilename);
         return (redis_log->state != REDIS_LOG_IMPORTING || redisLogSupersede(redis_log)) && loadOwnLog(files);
     }
     if (redisLogCounts(files)) {
+        if (refusesRedisLog(files)) {
+            return false;
+        }
+        warnOfUnreadSnapshot(files, aof_settings.appenddirname);
         return importRedisLog(files);
     }
     return files->snapshot.exists ? buildLogFromSnapshot(files) : aofBuildEmpty();
@@ -172,10 +215,14 @@ bool loadDataFromDisk(void) {
         return false;
     }
     files.snapshot_is_ours = files.snapshot.exists && rdbFileIsOurs(rdb_settings.dbfilename);
+    files.snapshot_is_known = provenanceRecall();
     folderRemoveLeftovers(rdb_settings.dbfilename, false);
     redisLogRemoveLeftovers();
     redisLogInspect(&files.redis_log);
     bool loaded = aof_settings.appendonly ? loadWithLogOn(&files) : loadWithLogOff(&files);
+    if (loaded && aof_settings.appendonly && files.redis_log.state != REDIS_LOG_ABSENT) {
+        warnOfStaleRedisLog();
+    }
     redisLogFree(&files.redis_log);
     return loaded;
 }

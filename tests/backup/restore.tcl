@@ -82,6 +82,19 @@ test "the good batches after a zeroed block or an unreadable sector are listed a
     assert {$bytes eq [read_file $log]}
 }
 
+test "a log whose first block is lost is salvaged, though a value in it is another log" {
+    set other [start_node {appendonly yes}]
+    $other SET stranger 1
+    $other stop
+    set server [start_node {appendonly yes appendfsync always}]
+    $server SET lost [string repeat x 5000][read_file [$other dir]/appendonly.aof]
+    $server SET kept 1
+    $server stop
+    overwrite [$server dir]/appendonly.aof 0 [string repeat \0 4096]
+    backup 3 restore [$server dir] --salvage --output [set folder [temp_dir]]
+    assert_equal kept [[start_node {} -dir $folder] KEYS *]
+}
+
 test "deadlines stay absolute, and do not pass during the replay" {
     set log [temp_dir]/old.aof
     write_file $log [encode_commands {SET revived 1 PXAT 5000} {INCR revived} {PERSIST revived} {SET gone 1 PXAT 5000} \

@@ -14,6 +14,18 @@ foreach peer {redis-8.8 valkey-9.1} {
         check_into [start_node] [start_peer $peer $::node]
     }
 
+    test "$peer: take works by either kind of transfer, for a user who may only replicate" {
+        speak_only_to $peer
+        set server [start_peer $peer $::node]
+        $server ACL SETUSER backup on >secret +psync +replconf +info
+        foreach diskless {yes no} {
+            $server CONFIG SET repl-diskless-sync $diskless
+            write_randomly $server 500
+            backup 0 take [set folder [temp_dir]] -p [$server port] --user backup -a secret
+            assert_equal [digest_of $server] [digest_of_restored $folder]
+        }
+    }
+
     test "$peer: a follower does not count for WAIT, and warns that it counts for min-replicas-to-write" {
         set server [start_peer $peer $::node]
         set folder [temp_dir]/backup

@@ -3,6 +3,7 @@
 #include "aof/folder/suspect.h"
 #include "aof/format/repair.h"
 #include "config/settings/aof.h"
+#include "os/folder.h"
 #include "os/log.h"
 
 bool aofSaveTornTail(AofEndingDebt *debt, uint64_t size) {
@@ -11,7 +12,7 @@ bool aofSaveTornTail(AofEndingDebt *debt, uint64_t size) {
         return true;
     }
     char saved_path[FILE_PATH_SIZE];
-    aofUnusedPath(saved_path, path, "torn");
+    folderUnusedPath(saved_path, path, "torn");
     if (!aofSaveTail(path, size, saved_path)) {
         return false;
     }

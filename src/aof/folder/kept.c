@@ -1,8 +1,8 @@
 #include "aof/folder/kept.h"
 
 #include "aof/folder/series.h"
-#include "aof/format/repair.h"
 #include "config/settings/aof.h"
+#include "os/folder.h"
 #include "os/log.h"
 
 #include <stdio.h>
@@ -14,7 +14,7 @@ const char *aofSiblingPath(char path[static FILE_PATH_SIZE], const char *suffix)
 
 bool aofKeepAsFound(const char *file) {
     char kept[FILE_PATH_SIZE];
-    aofUnusedPath(kept, aof_settings.appendfilename, "found");
+    folderUnusedPath(kept, aof_settings.appendfilename, "found");
     if (!fileRename(file, kept)) {
         return false;
     }

@@ -1,7 +1,6 @@
 #include "aof/format/repair.h"
 
 #include "config/settings/server.h"
-#include "os/clock.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -11,14 +10,6 @@
 enum {
     DEFAULT_DATABASES = 16
 };
-
-void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label) {
-    const long long seconds = clockUnixMilliseconds() / 1000;
-    (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld", path, label, seconds);
-    for (int attempt = 2; fileExists(unused); attempt++) {
-        (void)snprintf(unused, FILE_PATH_SIZE, "%s.%s-%lld-%d", path, label, seconds, attempt);
-    }
-}
 
 static bool copyReadable(int from, uint64_t offset, uint64_t end, int to) {
     static const char zeros[FILE_SECTOR_SIZE];

@@ -11,8 +11,5 @@ bool aofSaveTail(const char *path, uint64_t offset, const char *saved_path);
 /* Durably cuts `path` to `length` bytes, and ends it on `ending`. */
 bool aofCutFile(const char *path, uint64_t length, Slice ending);
 
-/* Gives "PATH.LABEL-SECONDS", with a further number if that name is taken. */
-void aofUnusedPath(char unused[static FILE_PATH_SIZE], const char *path, const char *label);
-
 /* Appends the end of a redoubt-check-aof command for `path` that works in any shell and folder. */
 void aofAppendCheckerOperands(Buffer *out, const char *path);

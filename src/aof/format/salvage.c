@@ -1,8 +1,16 @@
 #include "aof/format/salvage.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
 
 #include "os/file.h"
+
+#define CRC32C_POLYNOMIAL 0x82f63b78U
+
+enum {
+    CHECK_DIGITS = 8
+};
 
 typedef struct Search {
     AofReader *reader;
@@ -48,6 +56,38 @@ static bool findLine(Search *search) {
     return false;
 }
 
+/* The salt under which the line's own check holds, found by running its CRC backwards. */
+static uint32_t saltOfHeader(Slice line) {
+    const size_t covered = line.length - strlen("\r\n") - CHECK_DIGITS;
+    uint32_t state = ~(uint32_t)strtoul(line.data + covered, NULL, 16);
+    for (size_t i = covered; i-- > 0;) {
+        for (int bit = 0; bit < CHAR_BIT; bit++) {
+            state = state >> 31 ? (state ^ CRC32C_POLYNOMIAL) << 1 | 1 : state << 1;
+        }
+        state ^= (uint8_t)line.data[i];
+    }
+    return ~state;
+}
+
+/* For a log whose format line is lost. A stored value may look like a batch of some other salt, so the search
+ * leaps over each body, and believes the last batch of the file. */
+static void recoverFormat(AofReader *reader) {
+    AofReader trial = *reader;
+    for (Search search = {.reader = &trial, .offset = reader->offset}; findLine(&search); search.offset++) {
+        const Slice text = bytesAt(&search, search.offset, AOF_LINE_SIZE);
+        const size_t length = aofParseBatchHeader(text, 0, &search.header);
+        if (length == 0) {
+            continue;
+        }
+        trial.format.salt = saltOfHeader(slicePrefix(text, length));
+        if (isGoodBatch(&search)) {
+            reader->has_format = true;
+            reader->format = (AofFormat){.salt = trial.format.salt, .next_sequence = 1};
+            search.offset += length + search.header.length - 1;
+        }
+    }
+}
+
 static bool findGoodBatch(Search *search) {
     for (; search->reader->has_format && findLine(search); search->offset++) {
         if (isGoodBatch(search)) {
@@ -77,6 +117,10 @@ bool aofSkipFault(AofReader *reader, AofLoss *loss) {
     if (reader->verdict == AOF_SOUND || reader->verdict == AOF_TOO_NEW || is_no_fault_of_file) {
         return false;
     }
+    const bool knows_sequence = reader->has_format;
+    if (!reader->has_format) {
+        recoverFormat(reader);
+    }
     Search search = {.reader = reader, .offset = reader->offset, .time = reader->time};
     const bool is_found = findGoodBatch(&search);
     file->error = 0;
@@ -92,7 +136,7 @@ bool aofSkipFault(AofReader *reader, AofLoss *loss) {
                       .first_batch = reader->format.next_sequence,
                       .time_before = reader->time};
     if (is_found && search.header.sequence != AOF_BASE_SEQUENCE) {
-        loss->batches = search.header.sequence - reader->format.next_sequence;
+        loss->batches = knows_sequence ? search.header.sequence - reader->format.next_sequence : 0;
         reader->format.next_sequence = search.header.sequence;
     }
     loss->is_in_base |= is_found && search.header.sequence == AOF_BASE_SEQUENCE;

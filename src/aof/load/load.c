@@ -140,7 +140,8 @@ static bool acceptEnding(const char *path, const AofReader *reader, const AofLoa
                    is_torn ? "it has a torn tail from" : "it is damaged at", offset, reader->problem);
     return refuse(path, problem,
                   is_torn ? "Set aof-load-truncated yes, or run"
-                          : "Restore it from a backup, or give up what follows that offset with",
+                          : "Restore it from a backup, keep the good batches with `redoubt-backup restore "
+                            "--salvage`, or give up what follows that offset with",
                   "If you edited it by hand, run");
 }
 

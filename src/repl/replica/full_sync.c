@@ -15,6 +15,7 @@
 #include "os/clock.h"
 #include "os/folder.h"
 #include "os/log.h"
+#include "rdb/provenance.h"
 #include "rdb/snapshot.h"
 #include "rdb/survey.h"
 #include "repl/primary/commit.h"
@@ -148,7 +149,8 @@ static void replaceLog(const FullSync *sync, uint64_t snapshot_size) {
 
 static void replaceSnapshot(const FullSync *sync) {
     if (sync->fd >= 0 && syncFilesAreKept()) {
-        if (fileCommit(sync->fd, sync->path, rdb_settings.dbfilename)) {
+        if (provenanceKeepStranger() && fileCommit(sync->fd, sync->path, rdb_settings.dbfilename)) {
+            provenanceRecord();
             snapshotMarkClean();
             return;
         }

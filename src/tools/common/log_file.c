@@ -6,6 +6,7 @@
 
 #include "aof/format/lines.h"
 #include "aof/format/repair.h"
+#include "os/folder.h"
 
 ExitStatus logFileAdopt(LogFile *file, const char *path, int fd) {
     *file = (LogFile){.path = path, .fd = fd};
@@ -51,7 +52,7 @@ bool logFileSave(const LogFile *file, size_t offset, const char *label) {
     if (file->save_folder != NULL) {
         (void)snprintf(stem, sizeof stem, "%s/%s", file->save_folder, fileBaseName(file->path));
     }
-    aofUnusedPath(saved_path, file->save_folder != NULL ? stem : file->path, label);
+    folderUnusedPath(saved_path, file->save_folder != NULL ? stem : file->path, label);
     if (!aofSaveTail(file->path, offset, saved_path)) {
         checkerGiveUp("Cannot write %s: %s. The log is untouched. With --save-in FOLDER it goes elsewhere.",
                       saved_path, strerror(errno));
