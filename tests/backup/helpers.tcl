@@ -80,7 +80,8 @@ proc digest_of {server} {
     if {[string match *redoubt_version* [$server INFO server]]} {
         return [$server DEBUG DIGEST]
     }
-    $server SAVE
+    # It is refused while a snapshot is being sent.
+    wait_for {![catch {$server SAVE}]}
     set folder [temp_dir]
     file copy [$server dir]/dump.rdb $folder
     set copy [start_node {} -dir $folder]
@@ -89,11 +90,32 @@ proc digest_of {server} {
     return $digest
 }
 
+# Redis and Valkey do not tell their replicas of every consumer that has nothing pending.
+proc drop_idle_consumers {server} {
+    foreach {- db} [regexp -all -inline {db(\d+):} [$server INFO keyspace]] {
+        $server SELECT $db
+        foreach key [lindex [$server SCAN 0 COUNT 100000 TYPE stream] 1] {
+            foreach name [lmap group [$server XINFO GROUPS $key] {dict get $group name}] {
+                foreach consumer [$server XINFO CONSUMERS $key $name] {
+                    if {[dict get $consumer pending] == 0} {
+                        $server XGROUP DELCONSUMER $key $name [dict get $consumer name]
+                    }
+                }
+            }
+        }
+    }
+}
+
+proc state_of {server is_peer} {
+    expr {$is_peer ? [describe_data $server] : [dict create digest [$server DEBUG DIGEST]]}
+}
+
 # Random writes, among which the server and the follower are killed. Then each moment is restored.
-proc check_every_moment {server rounds} {
+proc check_every_moment {server rounds {is_peer 0}} {
     set folder [temp_dir]/backup
     write_randomly $server 300
     set options {--new-base-every 3s}
+    $server pipeline {{HSET timed field 1} {HPEXPIREAT timed 99999999999999 FIELDS 1 field}}
     set follower [start_follower $server $folder {*}$options]
     set moments {}
     for {set round 0} {$round < $rounds} {incr round} {
@@ -113,14 +135,18 @@ proc check_every_moment {server rounds} {
             set follower [spawn_follower $server $folder {*}$options]
         }
         write_randomly $server [random_int 200]
-        set digest [digest_of $server]
-        lappend moments [wait_for_moment $folder] $digest
+        if {$is_peer} {
+            drop_idle_consumers $server
+        }
+        set state [state_of $server $is_peer]
+        lappend moments [list --to [wait_for_moment $folder]] $state
     }
     stop_follower $follower
-    foreach {moment digest} $moments {
-        assert_equal "$moment $digest" "$moment [digest_of_restored $folder --to $moment]"
+    foreach {moment state} [list {*}$moments {} $state] {
+        set copy [restored $folder {*}$moment]
+        assert_same_data $state [state_of $copy $is_peer]
+        $copy kill
     }
-    assert_equal $digest [digest_of_restored $folder]
     assert_no_match *FAILED* [backup 0 verify $folder]
 }
 

@@ -6,7 +6,7 @@ foreach peer {redis-8.8 valkey-9.1} {
     test "$peer: under random writes and kills, each moment is restored as it was" {
         speak_only_to $peer
         set rounds [expr {[info exists ::env(BACKUP_ROUNDS)] ? $::env(BACKUP_ROUNDS) : 8}]
-        check_every_moment [start_peer $peer [list {*}$::node appendonly yes]] $rounds
+        check_every_moment [start_peer $peer [list {*}$::node appendonly yes]] $rounds 1
     }
 
     test "$peer: --into restores keys of every kind and size, functions and databases" {

@@ -130,6 +130,10 @@ static void reconnectIfDue(Follower *follower) {
     const int64_t now_ms = clockMonotonicMilliseconds();
     if (follower->present.link.state == LINK_STREAMING) {
         follower->retry_delay_ms = FIRST_RETRY_MS;
+        follower->retry_at_ms = least(follower->retry_at_ms, now_ms + FIRST_RETRY_MS);
+    } else if (follower->present.link.state > LINK_AWAITING_ANSWER) {
+        /* Each transfer costs the server a fork, so one that fails is not repeated at once. */
+        follower->retry_at_ms = now_ms + 2 * follower->retry_delay_ms;
     } else if (!isUp(&follower->present) && now_ms >= follower->retry_at_ms) {
         recorderConnect(&follower->present, &follower->options->endpoint, follower->second);
         follower->retry_at_ms = clockMonotonicMilliseconds() + follower->retry_delay_ms;

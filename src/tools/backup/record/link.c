@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <sys/socket.h>
 
+#include "base/count_of.h"
 #include "crc32c/crc32c.h"
 #include "crc64/crc64.h"
 #include "number/number.h"
@@ -51,14 +52,26 @@ static bool announce(Connection *connection, Slice name, Slice value) {
     return true;
 }
 
+static bool introduce(Connection *connection) {
+    /* Valkey sends the deadlines of fields only to a version that has them. */
+    static const char *const options[][2] = {
+        {"capa", "eof"},          {"capa", "psync2"},   {"capa", HANDSHAKE_BACKUP_CAPABILITY},
+        {"capa", "rdb-dialects"}, {"version", "9.1.0"},
+    };
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        if (!announce(connection, sliceOf(options[i][0]), sliceOf(options[i][1]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool serverLinkOpen(ServerLink *link, const Endpoint *endpoint, StreamPoint point, bool wants_stream) {
     Connection *connection = &link->connection;
     link->state = LINK_AWAITING_ANSWER;
     link->point = point;
     if (!serverConnect(connection, endpoint, LINK_SILENCE_LIMIT_SECONDS) ||
-        !checkServer(connection, wants_stream) || !announce(connection, SLICE("capa"), SLICE("eof")) ||
-        !announce(connection, SLICE("capa"), SLICE("psync2")) ||
-        !announce(connection, SLICE("capa"), SLICE(HANDSHAKE_BACKUP_CAPABILITY)) ||
+        !checkServer(connection, wants_stream) || !introduce(connection) ||
         (!wants_stream && !announce(connection, SLICE("rdb-only"), SLICE("1")))) {
         return false;
     }
