@@ -7,6 +7,7 @@
 #include "base/prefetch.h"
 #include "config/settings/memory.h"
 #include "config/settings/rdb.h"
+#include "os/assert.h"
 #include "os/child.h"
 #include "os/clock.h"
 #include "os/version.h"
@@ -22,6 +23,11 @@ enum {
     FETCHED_AHEAD = 64
 };
 
+typedef struct Format {
+    RdbDialect dialect;
+    int version;
+} Format;
+
 static void writeAux(RdbWriter *writer, const char *name, const char *value) {
     rdbWriteByte(writer, RDB_OPCODE_AUX);
     rdbWriteString(writer, sliceOf(name));
@@ -34,9 +40,9 @@ static void writeAuxInteger(RdbWriter *writer, const char *name, int64_t value) 
     writeAux(writer, name, digits);
 }
 
-static void writeHeader(RdbWriter *writer, const RdbSaveOptions *options) {
+static void writeHeader(RdbWriter *writer, const RdbSaveOptions *options, int version) {
     char header[RDB_HEADER_SIZE + 1];
-    rdbFormatHeader(header, options->libraries_only ? RDB_VERSION_CLASSIC : rdbSurveyData(options->dialect));
+    rdbFormatHeader(header, version);
     rdbWriteBytes(writer, header, RDB_HEADER_SIZE);
     writeAux(writer, "redis-ver", REDIS_VERSION);
     writeAux(writer, "redoubt-ver", REDOUBT_VERSION);
@@ -64,7 +70,7 @@ static void writeLibraries(RdbWriter *writer) {
     rdbTextsFree(&libraries);
 }
 
-static void writeKey(RdbWriter *writer, const Object *object, RdbDialect dialect) {
+static void writeKey(RdbWriter *writer, const Object *object, Format format) {
     int64_t deadline = objectDeadline(object);
     if (deadline != NO_DEADLINE) {
         rdbWriteByte(writer, RDB_OPCODE_DEADLINE_MS);
@@ -78,7 +84,9 @@ static void writeKey(RdbWriter *writer, const Object *object, RdbDialect dialect
         rdbWriteByte(writer, RDB_OPCODE_FREQUENCY);
         rdbWriteByte(writer, (uint8_t)accessFrequency(object));
     }
-    RdbType type = rdbTypeOf(object, dialect);
+    RdbType type = rdbTypeOf(object, format.dialect);
+    /* Or else the file would not load. */
+    ASSERT(type <= RDB_TYPE_LAST_SHARED || rdbVersionHasType(format.version, type));
     rdbWriteByte(writer, type);
     rdbWriteString(writer, objectKey(object));
     rdbWriteValue(writer, object, type);
@@ -97,7 +105,7 @@ static size_t fetchAhead(HashtableIterator *iterator, const Object *objects[stat
     return count;
 }
 
-static void writeDatabase(RdbWriter *writer, const Db *db, RdbDialect dialect, uint64_t *keys_done) {
+static void writeDatabase(RdbWriter *writer, const Db *db, Format format, uint64_t *keys_done) {
     rdbWriteByte(writer, RDB_OPCODE_SELECT_DB);
     rdbWriteLength(writer, (uint64_t)db->id);
     rdbWriteByte(writer, RDB_OPCODE_RESIZE_DB);
@@ -110,7 +118,7 @@ static void writeDatabase(RdbWriter *writer, const Db *db, RdbDialect dialect, u
     while (count == FETCHED_AHEAD && writer->error == 0) {
         count = fetchAhead(&iterator, objects);
         for (size_t i = 0; i < count; i++) {
-            writeKey(writer, objects[i], dialect);
+            writeKey(writer, objects[i], format);
             clockDelay(rdb_settings.key_save_delay);
         }
         *keys_done += count;
@@ -121,12 +129,14 @@ static void writeDatabase(RdbWriter *writer, const Db *db, RdbDialect dialect, u
 bool rdbSave(RdbSink sink, const RdbSaveOptions *options) {
     Buffer scratch = {0};
     RdbWriter writer = rdbWriterForSink(sink, &scratch);
-    writeHeader(&writer, options);
+    Format format = {options->dialect,
+                     options->libraries_only ? RDB_VERSION_CLASSIC : rdbSurveyData(options->dialect)};
+    writeHeader(&writer, options, format.version);
     writeLibraries(&writer);
     uint64_t keys_done = 0;
     for (int id = 0; id < dbCount() && !options->libraries_only; id++) {
         if (dbSize(dbAt(id)) > 0) {
-            writeDatabase(&writer, dbAt(id), options->dialect, &keys_done);
+            writeDatabase(&writer, dbAt(id), format, &keys_done);
         }
     }
     rdbWriteByte(&writer, RDB_OPCODE_EOF);

@@ -6,6 +6,7 @@
 #include "rdb/value.h"
 #include "rdb/version.h"
 #include "store/db.h"
+#include "types/stream.h"
 
 enum {
     /* An object waits behind this many others while it is fetched from memory. */
@@ -75,7 +76,9 @@ static void logFindings(const Survey *survey) {
 static Survey surveyAll(RdbDialect dialect) {
     Survey survey = {.dialect = dialect, .version = RDB_VERSION_CLASSIC};
     for (int id = 0; id < dbCount(); id++) {
-        surveyDatabase(&survey, dbAt(id));
+        if (dbTimedHashCount(dbAt(id)) > 0 || streamsHaveExisted()) {
+            surveyDatabase(&survey, dbAt(id));
+        }
     }
     return survey;
 }

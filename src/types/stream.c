@@ -5,7 +5,14 @@
 #include "types/stream_group.h"
 #include "types/stream_iterator.h"
 
+static bool has_any_existed;
+
+bool streamsHaveExisted(void) {
+    return has_any_existed;
+}
+
 Stream *streamCreate(void) {
+    has_any_existed = true;
     Stream *stream = memAlloc(sizeof(Stream));
     *stream = (Stream){0};
     return stream;

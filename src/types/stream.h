@@ -37,6 +37,8 @@ typedef struct {
 
 /* A stream is the payload of an OBJECT_STREAM with ENCODING_STREAM. */
 Stream *streamCreate(void);
+/* False until the first streamCreate, so that a search for streams can be skipped. */
+bool streamsHaveExisted(void);
 void streamFree(Stream *stream);
 Stream *streamCopy(const Stream *stream);
 
