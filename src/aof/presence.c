@@ -24,10 +24,10 @@ static const char *describeLoss(void) {
         return "has been replaced by another file";
     }
     const bool may_be_longer = aofOutputIsBusy() || aofEndingIsOwed(&live->debt);
-    const uint64_t size = live->reserve.end > live->size ? live->reserve.end : live->size;
+    const uint64_t size = aofReserveFileSize(&live->reserve, live->size);
     /* A write that is running may also cut the reserve off. */
     const bool is_changed = may_be_longer ? ours.size < live->size : ours.size != size;
-    return is_changed ? "has been changed by another program" : NULL;
+    return is_changed || live->reserve.hides_change ? "has been changed by another program" : NULL;
 }
 
 void aofCheckPresence(void) {

@@ -114,9 +114,46 @@ test "rewrites go by the log's end, not the file's" {
     assert_numbers_survive [$pusher finish]
 }
 
+test "a log that is emptied between two writes is restored, though the second adds filler" {
+    start_faulty $reserving
+    write_until_reserved
+    set value [string repeat x 200000]
+    wait_for {[r SET text $value] eq "OK" && [info_field aof_reserve_bytes] < 600000}
+    fault_on write-waits
+    set writer [connect -deferred 1]
+    $writer SET text $value
+    wait_for_step write
+    write_file [log_path] ""
+    $writer SET text $value
+    fault_off write-waits
+    wait_for {[info_field aof_log_losses] == 1}
+}
+
 test "another program's append behind the reserve is noticed" {
     start_faulty $reserving
     write_until_reserved
     append_file [log_path] [encode_commands {SET theirs 1}]
     wait_for {[info_field aof_log_losses] == 1}
+}
+
+# A write at an offset gives an emptied file its size back, with zeros for the log.
+foreach {place earlier later} {"adds filler" 200000 200000 "passes the reserve" 0 5000000 "follows the reserve" 5000000 10} {
+    test "a log that is emptied before a write that $place is restored" {
+        start_faulty $reserving
+        set count [write_until_reserved]
+        r SET text [string repeat x $earlier]
+        while {$earlier == $later && [info_field aof_reserve_bytes] > 2 * $later} {
+            r SET text [string repeat x $earlier]
+        }
+        fault_on write-waits
+        set writer [connect -deferred 1]
+        $writer SET text [string repeat y $later]
+        wait_for_step write
+        write_file [log_path] ""
+        fault_off write-waits
+        $writer read
+        wait_for {[info_field aof_log_losses] == 1 && [info_field aof_state] eq "on"}
+        crash_and_start
+        assert_equal [list $count $later] [list [r GET n] [r STRLEN text]]
+    }
 }

@@ -80,11 +80,9 @@ static uint64_t writeFiller(int fd, uint32_t salt, uint64_t offset, uint64_t end
     return offset;
 }
 
-static void extend(AofReserve *reserve, int fd, uint64_t size) {
-    const uint64_t start = reserve->end > size ? reserve->end : size;
-    const uint64_t end =
-        (start + reserve->step) / AOF_FILLER_LINE_SIZE * AOF_FILLER_LINE_SIZE + AOF_FILLER_LINE_SIZE;
-    reserve->step = 0;
+static void extend(AofReserve *reserve, int fd, uint64_t size, size_t step) {
+    const uint64_t start = aofReserveFileSize(reserve, size);
+    const uint64_t end = (start + step) / AOF_FILLER_LINE_SIZE * AOF_FILLER_LINE_SIZE + AOF_FILLER_LINE_SIZE;
     if (reserve->end == 0 && !fileSetAppending(fd, false)) {
         reserve->was_refused = true;
         return;
@@ -96,27 +94,59 @@ static void extend(AofReserve *reserve, int fd, uint64_t size) {
     }
 }
 
-size_t aofReserveWrite(AofReserve *reserve, int fd, uint64_t size, Slice bytes) {
-    size_t count = 0;
+static void resumeAppending(AofReserve *reserve, int fd, uint64_t size) {
+    reserve->end = fileSetAppending(fd, true) ? 0 : size;
+}
+
+static size_t writeBatch(const AofReserve *reserve, int fd, uint64_t size, Slice bytes) {
     if (reserve->end == 0) {
-        count = fileWrite(fd, bytes.data, bytes.length);
-    } else {
-        /* Wherever the batch ends, a comment must begin. */
-        count = fileWriteAt(fd, size, bytes, size + bytes.length < reserve->end ? SLICE("#") : SLICE(""));
-        count = count < bytes.length ? count : bytes.length;
+        return fileWrite(fd, bytes.data, bytes.length);
     }
-    if (count == bytes.length && reserve->step > 0) {
-        extend(reserve, fd, size + count);
+    /* Wherever the batch ends, a comment must begin. */
+    const Slice after = size + bytes.length < reserve->end ? SLICE("#") : SLICE("");
+    const size_t count = fileWriteAt(fd, size, bytes, after);
+    return count < bytes.length ? count : bytes.length;
+}
+
+/* A log with a reserve ends on a line end. A zero there is the hole that a write leaves beyond a cut. */
+static bool endsInHole(int fd, uint64_t size) {
+    char last = 0;
+    return size > 0 && fileReadSome(fd, &last, 1, size - 1) == 1 && last == 0;
+}
+
+size_t aofReserveWrite(AofReserve *reserve, int fd, uint64_t size, Slice bytes) {
+    const size_t step = reserve->step;
+    reserve->step = 0;
+    const bool sets_size = step > 0 || (reserve->end > 0 && size + bytes.length >= reserve->end);
+    if (!sets_size) {
+        return writeBatch(reserve, fd, size, bytes);
+    }
+    FileStatus status;
+    if (fileStatus(fd, &status) && status.size != aofReserveFileSize(reserve, size)) {
+        reserve->hides_change = true;
+    }
+    const size_t count = writeBatch(reserve, fd, size, bytes);
+    if (count == bytes.length && step > 0) {
+        extend(reserve, fd, size + count, step);
+    } else if (count == bytes.length) {
+        resumeAppending(reserve, fd, size + count);
+    }
+    if (count == bytes.length && endsInHole(fd, size)) {
+        reserve->hides_change = true;
     }
     return count;
 }
 
 bool aofReserveCut(AofReserve *reserve, int fd, uint64_t size) {
+    FileStatus status;
+    if (fileStatus(fd, &status) && status.size < aofReserveFileSize(reserve, size)) {
+        reserve->hides_change = true;
+    }
     if (!fileTruncate(fd, size)) {
         return false;
     }
     if (reserve->end > 0) {
-        reserve->end = fileSetAppending(fd, true) ? 0 : size;
+        resumeAppending(reserve, fd, size);
     }
     return true;
 }

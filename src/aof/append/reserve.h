@@ -14,7 +14,15 @@ typedef struct AofReserve {
     size_t step;  /* how much the next write is to add */
     uint32_t salt;
     bool was_refused; /* the last step */
+    /* Another program has changed the file's size. That no longer shows, as a write at an offset or a cut
+     * has put it right again. */
+    bool hides_change;
 } AofReserve;
+
+/* How long the file of a log of `size` bytes should be. */
+static inline uint64_t aofReserveFileSize(const AofReserve *reserve, uint64_t size) {
+    return reserve->end > size ? reserve->end : size;
+}
 
 /* Whether the log should have one under the present settings. */
 bool aofReserveIsWanted(void);
