@@ -11,8 +11,9 @@
 #include "os/log.h"
 #include "store/events.h"
 
-/* The db_change_count of the data in the log that was turned off. */
-static uint64_t ended_at_change;
+/* From this db_change_count on, the data is newer than the log that was turned off. A log that was at fault
+ * may lack changes from before its end. */
+static uint64_t newer_from_change = 1;
 
 /* A log that we never loaded says nothing about the data in memory, which came from the snapshot. */
 static void markUnrelatedLog(void) {
@@ -35,9 +36,9 @@ void aofTurnOff(void) {
         return;
     }
     aofRewriteCancel();
-    (void)aofFlushAndClose();
+    const bool is_complete = aofFlushAndClose();
     if (aofState() != AOF_WAIT_REWRITE) {
-        ended_at_change = db_change_count;
+        newer_from_change = is_complete ? db_change_count + 1 : db_change_count;
     }
     aofNoteEndedLog(aofOutputExpendable());
     aofChangeState(AOF_OFF);
@@ -49,7 +50,7 @@ void aofTurnOff(void) {
 
 void aofNoteSnapshotSaved(uint64_t change_count) {
     const bool is_off = aofState() == AOF_OFF || aofState() == AOF_WAIT_REWRITE;
-    if (is_off && aofEndedLogHasName() && change_count > ended_at_change) {
+    if (is_off && aofEndedLogHasName() && change_count >= newer_from_change) {
         aofMarkOutranked(true);
     } else if (aofState() == AOF_WAIT_REWRITE) {
         markUnrelatedLog();

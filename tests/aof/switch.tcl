@@ -126,6 +126,21 @@ test "a snapshot saved after the log was turned off outranks it, until the log c
     list [r GET n] [files_like appendonly*]
 } {3 appendonly.aof}
 
+test "a snapshot outranks a log that was turned off while it lacked writes" {
+    start_faulty
+    r SET n 1
+    fault_on full
+    set writer [connect -deferred 1]
+    $writer SET n 2
+    wait_for {[info_field aof_fault] eq "write-failed"}
+    r CONFIG SET appendonly no
+    assert_equal OK [$writer read]
+    fault_off full
+    r SAVE
+    crash_and_start
+    r GET n
+} 2
+
 test "an outranked log is still there if the snapshot proves damaged" {
     start_with_stale_log
     r SAVE
