@@ -10,7 +10,9 @@
 
 enum {
     UNAUTHENTICATED_ARGUMENTS = 10,
-    UNAUTHENTICATED_BULK = 16384
+    UNAUTHENTICATED_BULK = 16384,
+    /* Each takes a Slice while its request runs, which is more than a short one takes in the input. */
+    MOST_ARGUMENTS = 10000000,
 };
 
 /* A long job in one lookahead goes on serving other clients, whose requests gather in the next level. */
@@ -85,8 +87,10 @@ static RespLimits limitsOf(const Client *client) {
     if (client->flags & CLIENT_NEEDS_AUTH) {
         return (RespLimits){UNAUTHENTICATED_BULK, UNAUTHENTICATED_ARGUMENTS, true};
     }
-    return (RespLimits){client->kind == CLIENT_PRIMARY ? INT64_MAX : net_settings.proto_max_bulk_len,
-                        SIZE_MAX, false};
+    if (client->kind == CLIENT_PRIMARY) {
+        return (RespLimits){INT64_MAX, SIZE_MAX, false};
+    }
+    return (RespLimits){net_settings.proto_max_bulk_len, MOST_ARGUMENTS, false};
 }
 
 static void refuseInput(Client *client, const char *cause) {

@@ -34,6 +34,13 @@ with_server {slowlog-log-slower-than 0 enable-debug-command yes} {
         assert_equal {32 {... (11 more arguments)}} [list [llength $logged] [lindex $logged end]]
     }
 
+    test "SLOWLOG keeps only the start of a long client name" {
+        set named [connect]
+        $named CLIENT SETNAME [string repeat n 5000]
+        $named PING
+        string length [lindex [r SLOWLOG GET 1] 0 5]
+    } 1024
+
     test "SLOWLOG has a transaction's commands, and not EXEC" {
         r SLOWLOG RESET
         r pipeline {MULTI {SET a 1} EXEC}

@@ -92,6 +92,26 @@ test "a transaction whose client is closed skips its reads, and does all its wri
     assert_equal 2 [r GET writes]
 }
 
+test "the replies in a transaction share the limit of one reply" {
+    start_server
+    r SETRANGE large 4000000 x
+    set client [connect]
+    $client pipeline [list MULTI {*}[lrepeat 200 {GET large}]]
+    assert_closes $client EXEC
+    regexp {calls=(\d+)} [info_field cmdstat_get] -> calls
+    assert_between 135 190 $calls
+}
+
+# Going on would take minutes.
+test "COMMAND DOCS stops when its client is closed" {
+    start_limited
+    set client [connect]
+    set count 4000000
+    $client write "*[expr {$count + 2}]\r\n\$7\r\nCOMMAND\r\n\$4\r\nDOCS\r\n[string repeat "\$6\r\nclient\r\n" $count]"
+    $client wait_closed
+    assert_equal 1 [info_field client_output_buffer_limit_disconnections]
+}
+
 test "CLIENT LIST is not built beyond the limit" {
     start_limited
     r CLIENT SETNAME [string repeat x 100000]

@@ -32,6 +32,7 @@ with_server {} {
     test "a protocol error is reported after the earlier replies, and closes only that connection" {
         foreach {bytes message} {
             "*x\r\n" "invalid multibulk length" "*1\r\n\$-5\r\n" "invalid bulk length"
+            "*10000001\r\n" "invalid multibulk length"
             "*1\r\nx\r\n" "expected '$', got 'x'" "get \"a\r\n" "unbalanced quotes in request"
         } {
             set c [connect]
