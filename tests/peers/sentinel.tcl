@@ -53,7 +53,7 @@ test "three Sentinels promote a replica, no confirmed write is lost, and the old
     assert_converges $preferred $other
 
     $old start
-    $old wait_for_log "Finished with success"
+    $old wait_for_log "CONFIG REWRITE updated"
     $old disconnect
     assert_converges $preferred $old
     assert_match "*replicaof 127.0.0.1 [$preferred port]*" [read_file [$old config_file]]
