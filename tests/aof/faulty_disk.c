@@ -171,7 +171,8 @@ static ssize_t admitWrite(int fd, size_t length) {
     if (isDead(fd) || (pathHolds(fd, "/appendonly.aof") && !mayProceed("write"))) {
         return -1;
     }
-    if (!isOn("full", "")) {
+    char word[PATH_MAX];
+    if (!isOn("full", "") || (readValue("full", word) && !pathHolds(fd, word))) {
         return (ssize_t)length;
     }
     if (atomic_exchange(&was_short, false) || length <= SHORT_WRITE) {

@@ -108,5 +108,8 @@ bool aofChildRun(void *task) {
         serverLog(LEVEL_VERBOSE, "The rewrite child wrote %llu bytes, %llu of them from the diff",
                   (unsigned long long)child.task->draft.size, (unsigned long long)child.diff_total);
     }
+    const int error = errno;
+    bufferFree(&child.diff);
+    errno = error;
     return ok;
 }
