@@ -449,6 +449,9 @@ proc write_redis_folder {folder} {
 
 scenario "importing a Redis 7 folder" {appendfsync always} -restartable 1 -prepare {
     prepare_with_server $folder {write_redis_folder $folder}
+    # The snapshot beside it is Redis's too. Zeros stand for no checksum.
+    set snapshot [string map {redoubt-ver another-ver} [read_file $folder/dump.rdb]]
+    write_file $folder/dump.rdb [string range $snapshot 0 end-8][string repeat \0 8]
 } {
     promise always
     writes 3
