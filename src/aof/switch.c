@@ -5,6 +5,7 @@
 #include "aof/folder/install.h"
 #include "aof/folder/lock.h"
 #include "aof/folder/outranked.h"
+#include "aof/presence.h"
 #include "aof/rewrite/rewrite.h"
 #include "config/settings/aof.h"
 #include "config/settings/rdb.h"
@@ -14,6 +15,8 @@
 /* From this db_change_count on, the data is newer than the log that was turned off. A log that was at fault
  * may lack changes from before its end. */
 static uint64_t newer_from_change = 1;
+/* That log had been lost, so a file under its name is somebody else's work. */
+static bool ended_lost;
 
 /* A log that we never loaded says nothing about the data in memory, which came from the snapshot. */
 static void markUnrelatedLog(void) {
@@ -36,9 +39,11 @@ void aofTurnOff(void) {
         return;
     }
     aofRewriteCancel();
+    aofCheckPresence();
     const bool is_complete = aofFlushAndClose();
     if (aofState() != AOF_WAIT_REWRITE) {
         newer_from_change = is_complete ? db_change_count + 1 : db_change_count;
+        ended_lost = aofFault() == AOF_FAULT_LOST;
     }
     aofNoteEndedLog(aofOutputExpendable());
     aofChangeState(AOF_OFF);
@@ -50,9 +55,10 @@ void aofTurnOff(void) {
 
 void aofNoteSnapshotSaved(uint64_t change_count) {
     const bool is_off = aofState() == AOF_OFF || aofState() == AOF_WAIT_REWRITE;
-    if (is_off && aofEndedLogHasName() && change_count >= newer_from_change) {
+    const bool is_newer = is_off && change_count >= newer_from_change;
+    if (is_newer && aofEndedLogHasName()) {
         aofMarkOutranked(true);
-    } else if (aofState() == AOF_WAIT_REWRITE) {
+    } else if (aofState() == AOF_WAIT_REWRITE || (is_newer && ended_lost)) {
         markUnrelatedLog();
     }
 }

@@ -141,6 +141,23 @@ test "a snapshot outranks a log that was turned off while it lacked writes" {
     r GET n
 } 2
 
+foreach moment {"at once" "after that was noticed"} {
+    test "a snapshot outranks a log that was overwritten, and turned off $moment" {
+        start_faulty
+        r SET n 1
+        fault_on fork-fails
+        write_file [log_path] [encode_commands {SET n theirs}]
+        if {$moment ne "at once"} {
+            wait_for {[info_field aof_state] eq "restoring"}
+        }
+        r CONFIG SET appendonly no
+        r SAVE
+        fault_off fork-fails
+        crash_and_start
+        list [r GET n] [llength [files_like *.found-*]]
+    } {1 1}
+}
+
 test "an outranked log is still there if the snapshot proves damaged" {
     start_with_stale_log
     r SAVE
