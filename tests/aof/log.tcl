@@ -111,7 +111,7 @@ test "a command that fails in the replay draws a warning" {
     new_server {appendonly yes}
     write_file [log_path] [encode_commands {SET a text} {INCR a} {SET b 1}]
     [server] start
-    assert_equal 1 [[server] count_log "1 command(s) in the log failed"]
+    assert_equal 1 [[server] count_log "1 command(s) in appendonly.aof failed"]
     r MGET a b
 } {text 1}
 

@@ -60,7 +60,8 @@ foreach checksum {yes no} {
 
 test "aof-load-truncated no refuses a torn tail" {
     write_hundred_keys
-    set torn [string range [read_file [log_path]] 0 end-3]
+    set log [read_file [log_path]]
+    set torn [string range $log 0 [string first value1100 $log]]
     write_file [log_path] $torn
     assert_match {*torn tail*aof-load-truncated yes*} [[server] start_fails {aof-load-truncated no}]
     assert_equal $torn [read_file [log_path]]

@@ -38,9 +38,9 @@ test "a log loads in less address space than it is long" {
     start_faulty
     fill_and_stop 1
     set file [open [log_path] r+]
-    chan truncate $file [expr {1200 << 20}]
+    chan truncate $file [expr {160 << 20}]
     close $file
-    set result [run_program [list prlimit --as=[expr {1000 << 20}] [program check-aof] [log_path]]]
+    set result [run_program [list prlimit --as=[expr {150 << 20}] [program check-aof] [log_path]]]
     assert_match "status 3 *torn tail*" $result
 }
 
