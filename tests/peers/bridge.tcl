@@ -76,3 +76,13 @@ test "newer commands reach Redis 7.2 and both peers in classic words, wherever t
     }
     assert_equal {3 -1} [list [$primary field sync_full] [string first #REDOUBT-AOF:2 [read_file [$primary dir]/appendonly.aof]]]
 }
+
+test "MIGRATE does not lose a key whose deadline is the latest there is" {
+    set ours [start_server]
+    $ours SET kept 1 PXAT 9223372036854775807
+    set theirs [start_peer redis-8.8]
+    # The target's clock moves on while it waits.
+    $theirs CLIENT PAUSE 20 WRITE
+    $ours MIGRATE 127.0.0.1 [$theirs port] kept 0 30000
+    $theirs GET kept
+} 1

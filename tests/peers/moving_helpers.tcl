@@ -71,6 +71,10 @@ proc copy_keys {how from to} {
         $to SELECT $db
         set keys [$from KEYS *]
         if {$how eq "MIGRATE"} {
+            # It sends the time that is left, which for the latest deadlines overflows on the target's clock.
+            foreach key $keys {
+                $from PEXPIREAT $key [expr {2**62}] XX LT
+            }
             $from MIGRATE 127.0.0.1 [$to port] "" $db 30000 COPY KEYS {*}$keys
         }
         foreach key $keys {
@@ -78,7 +82,6 @@ proc copy_keys {how from to} {
             if {$how eq "DUMP"} {
                 $to RESTORE $key [expr {max($deadline, 0)}] [$from DUMP $key] ABSTTL
             } elseif {$deadline > 0} {
-                # MIGRATE sends the time that is left.
                 assert_between 0 60000 [expr {[$to PEXPIRETIME $key] - $deadline + 1}]
                 $to PEXPIREAT $key $deadline
             }

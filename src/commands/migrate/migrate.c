@@ -92,11 +92,16 @@ static void findMigrateKeys(const Slice *argv, size_t argc, KeyList *keys) {
     }
 }
 
+/* The target adds the time left to its own clock. If that overflows, Redis accepts the key and drops it. */
+static const int64_t LATEST_DEADLINE_SENT = INT64_MAX - INT64_C(24) * 60 * 60 * 1000;
+
 /* Returns the version of the payload. */
 static int addRestore(Migration *migration, Slice key, const Object *object, RdbDialect dialect) {
     int64_t ttl = 0;
     if (objectDeadline(object) != NO_DEADLINE) {
-        ttl = objectDeadline(object) > clockNow() ? objectDeadline(object) - clockNow() : 1;
+        int64_t deadline =
+            objectDeadline(object) < LATEST_DEADLINE_SENT ? objectDeadline(object) : LATEST_DEADLINE_SENT;
+        ttl = deadline > clockNow() ? deadline - clockNow() : 1;
     }
     char digits[INT64_TEXT_SIZE];
     Buffer payload = {0};
