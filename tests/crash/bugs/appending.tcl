@@ -58,7 +58,7 @@ bug transaction_not_wrapped {pending_for_log > 1 ?} {false ?} \
 bug writes_taken_during_fault {!(flags & CMD_WRITE) || !aofWriteRefusal()} {true} \
     test tests/aof/rewrite_endings.tcl "a lost log cannot be restored*child-dies"
 
-bug filler_over_batches {extend(reserve, fd, size + count);} {extend(reserve, fd, size);} \
+bug filler_over_batches {extend(reserve, fd, size + count,} {extend(reserve, fd, size,} \
     scenario "a reserve"
 
 bug reserve_begins_no_comment {size + bytes.length < reserve->end ?} {false ?} \
