@@ -11,7 +11,7 @@ SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
 VERSION := $(shell sed -n 's/.*define REDOUBT_VERSION "\(.*\)"/\1/p' src/os/version.h)
 PROGRAM_NAMES := $(notdir $(PROGRAMS))
 MAN_PAGES := $(wildcard docs/man/*.1)
-MANUAL := $(wildcard README.md docs/*.md) COPYING redis.conf
+MANUAL := $(wildcard README.md docs/*.md docs/*.svg) COPYING redis.conf
 INSTALLED_CONFIG = $(DESTDIR)$(SYSCONFDIR)/redoubt/redis.conf
 
 UNITS := $(notdir $(basename $(wildcard src/packaging/*.service.in)))
