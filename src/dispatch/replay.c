@@ -94,7 +94,7 @@ uint64_t replayFailures(const Replay *replay, ReplayFault *first) {
 
 /* No server logs these, and in a damaged or edited file they could stop the server or write elsewhere. */
 static bool belongsInLog(const Command *command) {
-    if (command->find_keys != NULL && strcmp(command->name, "migrate") == 0) {
+    if (command->name[0] == 'm' && strcmp(command->name, "migrate") == 0) {
         return false;
     }
     return !(command->flags & CMD_ADMIN) || (command->flags & (CMD_WRITE | CMD_MAY_REPLICATE));

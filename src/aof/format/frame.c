@@ -25,6 +25,19 @@ static inline const char *takeCount(const char *at, const char *end, char marker
         return NULL;
     }
     const char *digits = ++at;
+    /* Most counts have one or two digits. */
+    if (end - at >= 4) {
+        const unsigned first = (unsigned char)at[0] - (unsigned)'0';
+        const unsigned second = (unsigned char)at[1] - (unsigned)'0';
+        if (first < 10 && memcmp(at + 1, "\r\n", 2) == 0) {
+            *count = first;
+            return at + 3;
+        }
+        if (first - 1 < 9 && second < 10 && memcmp(at + 2, "\r\n", 2) == 0) {
+            *count = first * 10 + second;
+            return at + 4;
+        }
+    }
     uint64_t value = 0;
     for (; at < end && *at >= '0' && *at <= '9'; at++) {
         value = value * 10 + (uint64_t)(*at - '0');
