@@ -7,7 +7,9 @@
 #include "store/recency.h"
 
 enum {
-    PREFETCHED_KEYS = 4 * LOOKAHEAD_CAPACITY,
+    KEYS_PER_ROUND = 2 * LOOKAHEAD_CAPACITY,
+    /* The keys of a longer request would push each other out of the cache. */
+    LAST_PREFETCHED_ARGUMENT = 16384,
     KEPT_ARGUMENTS = 4096,
 };
 
@@ -76,30 +78,6 @@ typedef struct Prefetch {
     const ParsedRequest *request; /* NULL unless its command can prefetch inside this key */
 } Prefetch;
 
-/* Goes by the command's first key spec alone; a key that is missed or wrongly guessed only costs time. */
-static size_t addKeys(const Lookahead *lookahead, const ParsedRequest *request, Prefetch *keys,
-                      size_t count) {
-    const Command *command = request->command;
-    if (command == NULL || command->keys[0].index <= 0 || command->keys[0].keyword != NULL ||
-        !commandAcceptsCount(command, request->argc)) {
-        return count;
-    }
-    const KeySpec *spec = &command->keys[0];
-    const Slice *argv = lookahead->arguments.items + request->first_argument;
-    size_t first = (size_t)spec->index + spec->is_counted;
-    size_t end = spec->last >= 0 && first + (size_t)spec->last < request->argc
-                     ? first + (size_t)spec->last + 1
-                     : request->argc;
-    for (size_t i = first; i < end && count<PREFETCHED_KEYS; i += spec->step> 0 ? (size_t)spec->step : 1) {
-        Prefetch *key = &keys[count++];
-        *key = (Prefetch){.table = &request->client->db->keys, .hash = hashBytes(argv[i])};
-        key->request = i == first && command->prefetch != NULL ? request : NULL;
-        hashtablePrefetch(key->table, key->hash, 0);
-        recencyPrefetch(key->hash);
-    }
-    return count;
-}
-
 static void prefetchInsideObjects(const Lookahead *lookahead, Prefetch *keys, size_t count) {
     for (unsigned step = 0; step < COMMAND_PREFETCH_STEPS && count > 0; step++) {
         size_t unfinished = 0;
@@ -114,15 +92,8 @@ static void prefetchInsideObjects(const Lookahead *lookahead, Prefetch *keys, si
     }
 }
 
-void lookaheadPrefetch(const Lookahead *lookahead) {
-    if (lookahead->count == 1 && lookahead->requests[0].argc <= 3) {
-        return;
-    }
-    Prefetch keys[PREFETCHED_KEYS];
-    size_t count = 0;
-    for (size_t i = 0; i < lookahead->count; i++) {
-        count = addKeys(lookahead, &lookahead->requests[i], keys, count);
-    }
+/* For keys whose buckets have been asked for. */
+static void prefetchRound(const Lookahead *lookahead, Prefetch *keys, size_t count) {
     for (unsigned step = 1; step < HASHTABLE_PREFETCH_STEPS; step++) {
         for (size_t i = 0; i < count; i++) {
             if (keys[i].object == NULL) {
@@ -140,6 +111,47 @@ void lookaheadPrefetch(const Lookahead *lookahead) {
         }
     }
     prefetchInsideObjects(lookahead, keys, with_hooks);
+}
+
+/* Goes by the command's first key spec alone; a key that is missed or wrongly guessed only costs time. */
+static size_t addKeys(const Lookahead *lookahead, const ParsedRequest *request, Prefetch *keys,
+                      size_t count) {
+    const Command *command = request->command;
+    if (command == NULL || command->keys[0].index <= 0 || command->keys[0].keyword != NULL ||
+        !commandAcceptsCount(command, request->argc)) {
+        return count;
+    }
+    const KeySpec *spec = &command->keys[0];
+    const Slice *argv = lookahead->arguments.items + request->first_argument;
+    size_t first = (size_t)spec->index + spec->is_counted;
+    size_t end = spec->last >= 0 && first + (size_t)spec->last < request->argc
+                     ? first + (size_t)spec->last + 1
+                     : request->argc;
+    size_t step = spec->step > 0 ? (size_t)spec->step : 1;
+    for (size_t i = first; i < end && i < LAST_PREFETCHED_ARGUMENT; i += step) {
+        if (count == KEYS_PER_ROUND) {
+            prefetchRound(lookahead, keys, count);
+            count = 0;
+        }
+        Prefetch *key = &keys[count++];
+        *key = (Prefetch){.table = &request->client->db->keys, .hash = hashBytes(argv[i])};
+        key->request = i == first && command->prefetch != NULL ? request : NULL;
+        hashtablePrefetch(key->table, key->hash, 0);
+        recencyPrefetch(key->hash);
+    }
+    return count;
+}
+
+void lookaheadPrefetch(const Lookahead *lookahead) {
+    if (lookahead->count == 1 && lookahead->requests[0].argc <= 3) {
+        return;
+    }
+    Prefetch keys[KEYS_PER_ROUND];
+    size_t count = 0;
+    for (size_t i = 0; i < lookahead->count; i++) {
+        count = addKeys(lookahead, &lookahead->requests[i], keys, count);
+    }
+    prefetchRound(lookahead, keys, count);
 }
 
 bool lookaheadDispatch(const Lookahead *lookahead, const ParsedRequest *request) {
