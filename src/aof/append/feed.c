@@ -3,6 +3,7 @@
 #include "aof/format/note.h"
 #include "config/settings/aof.h"
 #include "number/number.h"
+#include "os/assert.h"
 #include "os/clock.h"
 
 enum {
@@ -161,6 +162,14 @@ Slice aofFeedSeal(uint64_t lag) {
     }
     aof_buf.length = HEADROOM;
     return (Slice){start, (size_t)(body.data - start) + body.length};
+}
+
+void aofFeedTradeBuffer(Buffer *other) {
+    ASSERT(feed.is_on && aofFeedLength() == 0);
+    const Buffer sealed = aof_buf;
+    aof_buf = *other;
+    *other = sealed;
+    openBatch();
 }
 
 void aofFeedForgetContext(void) {

@@ -55,6 +55,10 @@ bool aofDescribeBase(AofNoteWriter write, void *context);
  * before it is known to be synced. */
 Slice aofFeedSeal(uint64_t lag);
 
+/* Straight after aofFeedSeal: exchanges `other` for the buffer in which the sealed bytes lie, so that they
+ * stay valid without a copy. */
+void aofFeedTradeBuffer(Buffer *other);
+
 /* Makes the next batch state its database and its time, so that a file can begin with it. */
 void aofFeedForgetContext(void);
 

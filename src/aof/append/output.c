@@ -1,5 +1,6 @@
 #include "aof/append/output.h"
 
+#include "aof/append/feed.h"
 #include "base/buffer.h"
 #include "base/count_of.h"
 #include "os/bio.h"
@@ -18,7 +19,8 @@ static struct {
 static struct {
     bool is_uncollected;
     bool is_running;
-    Buffer bytes; /* they come before the pending ones */
+    Slice bytes; /* they lie in `memory`, and come before the pending ones */
+    Buffer memory;
     uint64_t position;
     AofFile files[2];
     AofWriteResult result;
@@ -141,8 +143,8 @@ bool aofOutputWrite(Slice bytes) {
 static void runJob(void *unused) {
     (void)unused;
     const int64_t began_us = clockMonotonicMicroseconds();
-    const bool ok = appendToFile(&job.files[0], job.position, bufferSlice(&job.bytes)) &&
-                    appendToFile(&job.files[1], job.position, bufferSlice(&job.bytes));
+    const bool ok = appendToFile(&job.files[0], job.position, job.bytes) &&
+                    appendToFile(&job.files[1], job.position, job.bytes);
     job.result.error = ok ? 0 : errno;
     job.result.duration_us = clockMonotonicMicroseconds() - began_us;
 }
@@ -168,10 +170,15 @@ static void swapBuffers(Buffer *a, Buffer *b) {
 
 void aofOutputWriteInBackground(Slice bytes) {
     ASSERT(!aofOutputIsBusy());
-    if (output.pending.length > 0) {
-        swapBuffers(&output.pending, &job.bytes);
+    if (output.pending.length == 0 && bytes.length > 0) {
+        aofFeedTradeBuffer(&job.memory);
+        job.bytes = bytes;
+    } else {
+        job.memory.length = 0;
+        swapBuffers(&output.pending, &job.memory);
+        bufferAppendSlice(&job.memory, bytes);
+        job.bytes = bufferSlice(&job.memory);
     }
-    bufferAppendSlice(&job.bytes, bytes);
     job.position = output.written;
     job.files[0] = output.successor;
     job.files[1] = output.live;
@@ -196,8 +203,11 @@ bool aofOutputCollect(bool waits, AofWriteResult *result) {
         return false;
     }
     if (lacksJob(&output.live) || lacksJob(&output.successor)) {
-        bufferAppendSlice(&job.bytes, bufferSlice(&output.pending));
-        swapBuffers(&output.pending, &job.bytes);
+        job.memory.length = 0;
+        memmove(bufferReserve(&job.memory, job.bytes.length), job.bytes.data, job.bytes.length);
+        job.memory.length = job.bytes.length;
+        bufferAppendSlice(&job.memory, bufferSlice(&output.pending));
+        swapBuffers(&output.pending, &job.memory);
     } else {
         output.written += job.bytes.length;
     }
@@ -209,7 +219,7 @@ bool aofOutputCollect(bool waits, AofWriteResult *result) {
 
 void aofOutputShrink(void) {
     if (!aofOutputIsBusy()) {
-        bufferFree(&job.bytes);
+        bufferFree(&job.memory);
     }
 }
 
@@ -224,5 +234,5 @@ size_t aofOutputPending(void) {
 }
 
 size_t aofOutputMemory(void) {
-    return job.bytes.capacity + output.pending.capacity;
+    return job.memory.capacity + output.pending.capacity;
 }

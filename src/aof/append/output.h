@@ -57,7 +57,8 @@ void aofOutputHold(Slice bytes);
  * file allowed it, and everything is pending. */
 bool aofOutputWrite(Slice bytes);
 
-/* The same on a thread, one at a time. Its bytes count as pending until aofOutputCollect has seen it end. */
+/* The same on a thread, one at a time. `bytes` are none, or those that aofFeedSeal has just returned. They
+ * count as pending until aofOutputCollect has seen the write end. */
 void aofOutputWriteInBackground(Slice bytes);
 bool aofOutputIsBusy(void);
 /* Waits until its thread has let go of the files. */
