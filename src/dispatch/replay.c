@@ -172,6 +172,9 @@ static bool runLookahead(Replay *replay) {
             lookaheadDispatch(lookahead, request);
         }
         replay->offset += request->bytes.length;
+        if (rdb_settings.key_load_delay != 0) {
+            loadingDelay();
+        }
     }
     return true;
 }
