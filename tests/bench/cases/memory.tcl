@@ -39,7 +39,7 @@ case {keys-10m-growth-stall ms - keys-10m-memory B - keys-10m-set ops/s -} {*}[t
 
 case {expiry-million s {<= 1} expiry-stall ms {<= 1}} {*}[trial {
     set server [start_side $side $::LOGGED]
-    set deadline [expr {[clock milliseconds] + 4000}]
+    set deadline [expr {[clock milliseconds] + 7000}]
     fill $server [list {*}$::SET PXAT $deadline] $::MILLION
     assert_equal $::MILLION [$server DBSIZE]
     after [expr {$deadline - [clock milliseconds]}]
