@@ -63,13 +63,21 @@ void historyUnbranch(void) {
     historyRestore(&trunk);
 }
 
-static bool includes(const History *searched, Slice id, uint64_t offset) {
+static bool leftSince(const History *searched, Slice id, uint64_t offset) {
     for (size_t i = 0; i < searched->ancestor_count; i++) {
         if (sliceIs(id, searched->ancestors[i].id) && offset <= searched->ancestors[i].end) {
             return true;
         }
     }
-    return sliceIs(id, searched->id);
+    return false;
+}
+
+static bool includes(const History *searched, Slice id, uint64_t offset) {
+    return leftSince(searched, id, offset) || sliceIs(id, searched->id);
+}
+
+bool historyLeftSince(Slice id, uint64_t offset) {
+    return leftSince(&history, id, offset);
 }
 
 bool historyIncludes(Slice id, uint64_t offset) {

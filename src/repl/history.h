@@ -42,6 +42,9 @@ void historyUnbranch(void);
 /* Whether a server at this place holds a state that ours has grown from. */
 bool historyIncludes(Slice id, uint64_t offset);
 
+/* Whether ours has branched off from this ID, at `offset` or later. */
+bool historyLeftSince(Slice id, uint64_t offset);
+
 /* Whether the two are known to be the same up to `offset`. */
 bool historiesAgree(const History *one, const History *other, uint64_t offset);
 

@@ -65,6 +65,21 @@ test "a primary that has lost the end of its log gives no replica anything, not 
     assert_equal $offset [$behind field slave_repl_offset]
 }
 
+test "a primary that has lost the end of its log still knows it after another restart" {
+    lassign [start_pair] primary replica
+    $primary SET a 1
+    set log [read_file [$primary dir]/appendonly.aof]
+    $primary SET a 2
+    $replica signal STOP
+    $primary kill
+    write_file [$primary dir]/appendonly.aof $log
+    $primary start
+    $primary PUBLISH __sentinel__:hello [string repeat x 500]
+    $primary restart
+    $replica signal CONT
+    assert_steps_aside $primary $replica
+}
+
 test "an empty primary does not wipe a replica that has keys but knows no offset" {
     set primary [start_node $::acking]
     set replica [start_node]

@@ -9,6 +9,7 @@
 #include "repl/backlog.h"
 #include "repl/history.h"
 #include "repl/primary/commit.h"
+#include "repl/stream.h"
 #include "store/db.h"
 
 #define BEHIND_ERROR                                                                                         \
@@ -115,7 +116,9 @@ static bool hasMore(const Replica *replica, Slice id, uint64_t offset) {
     if (!historyIsId(id)) {
         return call.was_empty && replica->traits.holds_keys;
     }
-    return offset > call.start_offset && !historyIncludes(id, offset);
+    /* After an earlier start that took no write, messages alone may have carried our offset past its own. */
+    bool is_further = offset > call.start_offset || historyLeftSince(id, replStreamPlace().last_write_offset);
+    return is_further && !historyIncludes(id, offset);
 }
 
 void rollCallHear(const Replica *replica, Slice id, int64_t wanted) {
