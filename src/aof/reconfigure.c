@@ -2,11 +2,13 @@
  * tried on a visit to the new folder, while the log goes on in the old one. */
 #include "aof/reconfigure.h"
 
+#include "aof/append/feed.h"
 #include "aof/append/flush.h"
 #include "aof/folder/install.h"
 #include "aof/folder/lock.h"
 #include "aof/load/import.h"
 #include "aof/rewrite/rewrite.h"
+#include "aof/rewrite/unchecked.h"
 #include "aof/switch.h"
 #include "config/config.h"
 #include "config/settings/aof.h"
@@ -212,6 +214,9 @@ static void commitChange(void) {
 }
 
 static void applyChecksum(void) {
+    if (aofFeedIsChecksummed() != aof_settings.aof_checksum) {
+        aofNoteUncheckedPart();
+    }
     aofFlushSetChecksummed(aof_settings.aof_checksum);
 }
 

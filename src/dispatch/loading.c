@@ -18,6 +18,7 @@ enum {
 static struct {
     unsigned depth;
     bool allows_reads;
+    bool allows_promotion;
     uint64_t total_bytes;
     uint64_t loaded_bytes;
     int64_t started_unix_ms;
@@ -25,10 +26,20 @@ static struct {
     int64_t reported_us;
 } loading;
 
+/* Sentinel sends it in a transaction. No client is older than this load, so all that one has queued has
+ * passed here. */
+static bool isPartOfPromotion(const Client *client) {
+    const char *name = client->command->name;
+    if (strcmp(name, "replicaof") == 0 || strcmp(name, "slaveof") == 0) {
+        return sliceIs(client->argv[1], "no") && sliceIs(client->argv[2], "one");
+    }
+    return strcmp(name, "exec") == 0;
+}
+
 static GuardVerdict refuseWhileLoading(Client *client, unsigned flags, Buffer *error) {
-    (void)client;
     const unsigned disturbing = CMD_WRITE | CMD_ADMIN | CMD_NO_ASYNC_LOADING;
-    if ((flags & CMD_LOADING) || (loading.allows_reads && !(flags & disturbing))) {
+    if ((flags & CMD_LOADING) || (loading.allows_reads && !(flags & disturbing)) ||
+        (loading.allows_promotion && isPartOfPromotion(client))) {
         return GUARD_PASS;
     }
     bufferAppendText(error, "LOADING Redis is loading the dataset in memory");
@@ -50,9 +61,14 @@ void loadingAllowReads(void) {
     loading.allows_reads = true;
 }
 
+void loadingAllowPromotion(void) {
+    loading.allows_promotion = true;
+}
+
 void loadingEnd(void) {
     if (--loading.depth == 0) {
         loading.allows_reads = false;
+        loading.allows_promotion = false;
         guardSet(GUARD_LOADING, NULL);
     }
 }

@@ -13,6 +13,9 @@ void loadingEnd(void);
 /* For a load into spare databases: until its end, clients may go on reading the live ones. */
 void loadingAllowReads(void);
 
+/* For the load at the start: until its end, REPLICAOF NO ONE is accepted. */
+void loadingAllowPromotion(void);
+
 /* A loader's progress callback, which needs no context. Call it often (it is cheap), between commands or
  * keys. Every few milliseconds it answers clients, and every few seconds it logs the progress. */
 void loadingProgress(void *context, uint64_t loaded_bytes);

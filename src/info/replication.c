@@ -9,6 +9,7 @@
 #include "repl/failover.h"
 #include "repl/fitness.h"
 #include "repl/history.h"
+#include "repl/place/resume.h"
 #include "repl/primary/commit.h"
 #include "repl/primary/roll_call.h"
 #include "repl/replica/apply.h"
@@ -18,6 +19,10 @@
 /* For fields where -1 means "none". */
 static void infoSigned(Buffer *out, const char *name, int64_t value) {
     bufferPrintf(out, "%s:%" PRId64 "\r\n", name, value);
+}
+
+static uint64_t reportedOffset(void) {
+    return resumeForecast()->is_known ? resumeForecast()->offset : backlog_end;
 }
 
 static void appendTransfer(Buffer *out, const UpstreamStatus *status) {
@@ -50,8 +55,8 @@ static void appendUpstream(Buffer *out) {
     infoText(out, "master_link_status", is_up ? "up" : "down");
     infoSigned(out, "master_last_io_seconds_ago", is_up ? applySilentSeconds() : -1);
     infoNumber(out, "master_sync_in_progress", status->state == UPSTREAM_SYNCING);
-    infoNumber(out, "slave_read_repl_offset", backlog_end + (is_up ? applyUnappliedBytes() : 0));
-    infoNumber(out, "slave_repl_offset", backlog_end);
+    infoNumber(out, "slave_read_repl_offset", reportedOffset() + (is_up ? applyUnappliedBytes() : 0));
+    infoNumber(out, "slave_repl_offset", reportedOffset());
     if (status->state == UPSTREAM_SYNCING) {
         appendTransfer(out, status);
     }
@@ -115,7 +120,7 @@ static void appendStream(Buffer *out) {
     infoText(out, "master_replid", history->id);
     const Ancestor *parent = history->ancestor_count > 0 ? &history->ancestors[0] : NULL;
     infoText(out, "master_replid2", parent != NULL ? parent->id : "0000000000000000000000000000000000000000");
-    infoNumber(out, "master_repl_offset", backlog_end);
+    infoNumber(out, "master_repl_offset", reportedOffset());
     infoSigned(out, "second_repl_offset", parent != NULL ? (int64_t)parent->end + 1 : -1);
     infoNumber(out, "repl_backlog_active", replStreamIsOpen());
     infoNumber(out, "repl_backlog_size", repl_settings.repl_backlog_size);

@@ -1,12 +1,14 @@
 #include "repl/fitness.h"
 
 #include "aof/aof.h"
+#include "aof/rewrite/unchecked.h"
 #include "aof/state.h"
 #include "config/settings/repl.h"
 #include "dispatch/guard.h"
 #include "net/gate.h"
 #include "os/clock.h"
 #include "os/log.h"
+#include "repl/place/resume.h"
 #include "repl/primary/replicas.h"
 #include "repl/replica/local_changes.h"
 #include "repl/role.h"
@@ -44,7 +46,8 @@ static const char *logFault(void) {
 
 int fitnessPriority(void) {
     bool would_refuse_writes = logFault() != NULL || guardIsInstalled(GUARD_SNAPSHOT_FAULT);
-    return would_refuse_writes || replStreamIsSpoiled() ? 0 : repl_settings.replica_priority;
+    bool is_spoiled = replStreamIsSpoiled() || resumeForecast()->is_spoiled;
+    return would_refuse_writes || is_spoiled ? 0 : repl_settings.replica_priority;
 }
 
 Standing fitnessStanding(void) {
@@ -57,7 +60,10 @@ Standing fitnessStanding(void) {
     if (localChangesExist()) {
         return STANDING_OWN_DATA;
     }
-    return aofState() == AOF_ON ? STANDING_LOGS : STANDING_NO_LOG;
+    if (aofState() != AOF_ON) {
+        return STANDING_NO_LOG;
+    }
+    return aofHasUncheckedPart() ? STANDING_NO_PLACE : STANDING_LOGS;
 }
 
 /* --- As a primary --- */

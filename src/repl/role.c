@@ -81,10 +81,12 @@ void roleInit(void) {
 }
 
 void roleResume(void) {
+    /* One that was promoted while it loaded has been chosen already. */
+    bool began_as_replica = resumeForecast()->is_known;
     resumeFromFiles(roleIsReplica());
     if (roleIsReplica()) {
         upstreamStart(NULL);
-    } else {
+    } else if (!began_as_replica) {
         rollCallBegin();
     }
 }

@@ -1,11 +1,9 @@
 #include "repl/standing.h"
 
 static const char *const names[STANDING_COUNT] = {
-    [STANDING_UNKNOWN] = "unknown",
-    [STANDING_LOGS] = "logs",
-    [STANDING_NO_LOG] = "no-log",
-    [STANDING_OWN_DATA] = "own-data",
-    [STANDING_PRIORITY_ZERO] = "priority-0",
+    [STANDING_UNKNOWN] = "unknown",     [STANDING_LOGS] = "logs",
+    [STANDING_NO_LOG] = "no-log",       [STANDING_NO_PLACE] = "no-place",
+    [STANDING_OWN_DATA] = "own-data",   [STANDING_PRIORITY_ZERO] = "priority-0",
     [STANDING_LOG_FAULT] = "log-fault",
 };
 

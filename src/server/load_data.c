@@ -58,6 +58,7 @@ static bool loadOwnLog(const DataFiles *files) {
     int64_t started = clockMonotonicMilliseconds();
     AofLoadResult result;
     loadingBegin(files->log.status.size);
+    resumeLookAhead(aof_settings.appendfilename);
     AofLoadOptions options = {.progress = loadingProgress, .follow_batch = resumeFollowBatch};
     bool loaded = loadAppendOnlyFile(aof_settings.appendfilename, &options, &result);
     loadingEnd();

@@ -58,3 +58,31 @@ test "three Sentinels promote a replica, no confirmed write is lost, and the old
     assert_converges $preferred $old
     assert_match "*replicaof 127.0.0.1 [$preferred port]*" [read_file [$old config_file]]
 }
+
+test "Sentinels promote the replica that confirmed a write, though it is still loading its log" {
+    set acking {appendonly yes min-replicas-to-ack 1}
+    set old [start_node $acking]
+    set behind [start_replica $old $acking]
+    set ahead [start_replica $old $acking]
+    set sentinels [lmap - {1 2 3} {start_sentinel $old}]
+    foreach sentinel $sentinels {
+        wait_for {[sees_everyone $sentinel]}
+    }
+    $old pipeline [lmap - [lrepeat 5000 {}] {list SET key:[incr number] value}]
+    assert_equal 2 [$old WAIT 2 0]
+    rewrite_on $ahead
+    $behind stop
+    assert_equal 1 [$old INCR count]
+    $ahead kill
+    $old kill
+    $ahead start {key-load-delay 50000} -wait port
+    $behind start
+
+    wait_for {[primary_port [lindex $sentinels 0]] != [$old port]} 90
+    assert_equal [$ahead port] [primary_port [lindex $sentinels 0]]
+    $ahead disconnect
+    assert_equal 1 [$ahead field loading]
+    $ahead CONFIG SET key-load-delay 0
+    wait_for {![catch {$ahead INCR count} count]}
+    assert_equal 2 $count
+}

@@ -92,6 +92,7 @@ test "wake-ups, notifications and scripts wait too, but Sentinels' greetings do 
 
 foreach {standing directives command} {
     no-log {appendonly no} PING
+    no-place {appendonly yes aof-checksum no} PING
     priority-0 {appendonly yes replica-priority 0} PING
     own-data {appendonly yes replica-read-only no} {SET own 1}
 } {
@@ -101,6 +102,23 @@ foreach {standing directives command} {
         wait_for {[string match *,standing=$standing,counts=no [$primary field slave0]]}
         assert_error NOREPLICAS* {$primary SET a 1}
     }
+}
+
+test "a replica whose checksums were off counts again once a restart would find its offset" {
+    lassign [start_pair] primary replica
+    $replica CONFIG SET aof-checksum yes
+    assert_equal {OK 0} [list [$primary SET a 1] [$replica field aof_rewrites]]
+    $replica CONFIG SET aof-checksum no
+    wait_for_counting $primary 0
+    $primary pipeline {{CONFIG SET min-replicas-to-ack 0} {SET a 2} {WAIT 1 0} {CONFIG SET min-replicas-to-ack 1}}
+    $replica CONFIG SET aof-checksum yes
+    wait_for_counting $primary 1
+    $primary SET a 3
+    set committed [$primary field committed_repl_offset]
+    $primary kill
+    $replica kill
+    $replica start
+    assert {[$replica field slave_repl_offset] >= $committed}
 }
 
 test "with too few replicas every kind of write is refused, and reads and messages go on" {

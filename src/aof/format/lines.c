@@ -176,3 +176,16 @@ size_t aofParseBatchHeader(Slice text, uint32_t salt, AofBatchHeader *header) {
     header->line_length = (size_t)(text.data - line);
     return header->line_length;
 }
+
+bool aofFormatOfHeader(Slice text, AofFormat *format) {
+    AofBatchHeader header;
+    if (aofParseBatchHeader(text, 0, &header) == 0) {
+        return false;
+    }
+    const size_t checked_length = header.line_length - CHECK_DIGITS - strlen("\r\n");
+    Slice digits = sliceFrom(text, checked_length);
+    uint64_t check = 0;
+    (void)takeHex(&digits, CHECK_DIGITS, CHECK_DIGITS, &check);
+    *format = (AofFormat){crc32cUndo((uint32_t)check, text.data, checked_length), header.sequence};
+    return true;
+}

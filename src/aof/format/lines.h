@@ -24,6 +24,7 @@
  * with one. The line stands before each batch that has any, so it holds however the log is cut or copied. */
 #define AOF_NEW_WORDS_LINE AOF_FORMAT_PREFIX "2:\r\n"
 #define AOF_TIME_PREFIX "#TS:"
+#define AOF_NOTE_PREFIX "#N1:"
 #define AOF_BATCH_PREFIX "#B:"
 #define AOF_BASE_PREFIX AOF_BATCH_PREFIX "0:"
 
@@ -62,6 +63,9 @@ size_t aofWriteBatchHeader(char line[static AOF_LINE_SIZE], uint32_t salt, uint6
 size_t aofParseFormatLine(Slice text, AofFormat *format);
 size_t aofParseTimeLine(Slice text, int64_t *unix_seconds);
 size_t aofParseBatchHeader(Slice text, uint32_t salt, AofBatchHeader *header);
+
+/* The format under which the batch header at the start of `text` is authentic and comes next. */
+bool aofFormatOfHeader(Slice text, AofFormat *format);
 
 /* The version that a format line claims, sound or not, or 0. */
 uint64_t aofClaimedVersion(Slice text);

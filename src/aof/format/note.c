@@ -2,7 +2,6 @@
 
 #include "crc32c/crc32c.h"
 
-#define FIRST_PREFIX "#N1:"
 #define NEXT_PREFIX "#+"
 
 enum {
@@ -22,7 +21,7 @@ static void writeCheck(char digits[static CHECK_DIGITS], Slice text, uint32_t sa
 void aofWriteNote(Buffer *out, Slice text, uint32_t salt, uint32_t body_check, uint64_t anchor) {
     char check[CHECK_DIGITS];
     writeCheck(check, text, salt, body_check, anchor);
-    bufferAppendText(out, FIRST_PREFIX);
+    bufferAppendText(out, AOF_NOTE_PREFIX);
     bufferAppend(out, check, sizeof check);
     bufferAppendByte(out, ':');
     for (size_t at = 0; at < text.length; at += TEXT_PER_LINE) {
@@ -33,13 +32,13 @@ void aofWriteNote(Buffer *out, Slice text, uint32_t salt, uint32_t body_check, u
 }
 
 static void takeComment(AofNoteReader *notes, Slice line, size_t offset) {
-    const size_t first_text_at = strlen(FIRST_PREFIX) + CHECK_DIGITS + 1;
+    const size_t first_text_at = strlen(AOF_NOTE_PREFIX) + CHECK_DIGITS + 1;
     line = slicePrefix(line, line.length - strlen("\r\n"));
-    if (sliceStartsWith(line, SLICE(FIRST_PREFIX)) && line.length >= first_text_at) {
+    if (sliceStartsWith(line, SLICE(AOF_NOTE_PREFIX)) && line.length >= first_text_at) {
         notes->is_open = true;
         notes->offset = offset;
         notes->text.length = 0;
-        memcpy(notes->check, line.data + strlen(FIRST_PREFIX), CHECK_DIGITS);
+        memcpy(notes->check, line.data + strlen(AOF_NOTE_PREFIX), CHECK_DIGITS);
         bufferAppendSlice(&notes->text, sliceFrom(line, first_text_at));
     } else if (notes->is_open && sliceStartsWith(line, SLICE(NEXT_PREFIX))) {
         bufferAppendSlice(&notes->text, sliceFrom(line, strlen(NEXT_PREFIX)));

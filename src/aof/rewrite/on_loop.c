@@ -6,6 +6,7 @@
 #include "aof/folder/lock.h"
 #include "aof/rewrite/base.h"
 #include "aof/rewrite/rewrite.h"
+#include "aof/rewrite/unchecked.h"
 #include "config/settings/aof.h"
 #include "os/log.h"
 
@@ -49,12 +50,14 @@ static bool buildOnLoop(const Contents *contents) {
         return false;
     }
     const AofFormat format = aofNewFormat();
+    aofUncheckedBeginDraft();
     AofInstall install;
     AofDraft draft = {
         .fd = aofInstallPrepare(&install, aofOutputExpendable()),
         .syncs_as_it_grows = aof_settings.aof_rewrite_incremental_fsync,
     };
     if (draft.fd >= 0 && writeContents(&draft, contents, format) && installDraft(&install, draft.fd)) {
+        aofUncheckedInstallDraft();
         aofAppendTo(draft.fd, draft.size, format);
         aofRewriteNoteBaseSize(draft.size);
         return true;

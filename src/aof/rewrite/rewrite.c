@@ -8,6 +8,7 @@
 #include "aof/folder/lock.h"
 #include "aof/rewrite/child.h"
 #include "aof/rewrite/handover.h"
+#include "aof/rewrite/unchecked.h"
 #include "base/count_of.h"
 #include "config/settings/aof.h"
 #include "os/child.h"
@@ -64,6 +65,7 @@ static void fail(const char *doing, const char *cause, int error) {
 }
 
 static void succeed(void) {
+    aofUncheckedInstallDraft();
     if (aofState() == AOF_RESTORING) {
         serverLog(LEVEL_WARNING, "%s has been restored, and writes are accepted",
                   aof_settings.appendfilename);
@@ -226,6 +228,7 @@ bool rewriteAppendOnlyFileBackground(void) {
         return false;
     }
     aofRewriteNoteRunning();
+    aofUncheckedBeginDraft();
     aofKeepCached(true);
     serverLog(LEVEL_NOTICE, "Background append only file rewriting started by pid %d", (int)childPid());
     return true;

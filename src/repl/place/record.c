@@ -3,11 +3,13 @@
 #include "aof/append/feed.h"
 #include "aof/append/flush.h"
 #include "aof/rewrite/schedule.h"
+#include "aof/rewrite/unchecked.h"
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/place/expected.h"
 #include "repl/place/trail.h"
 #include "repl/primary/replicas.h"
+#include "repl/role.h"
 #include "repl/stream.h"
 
 enum {
@@ -25,7 +27,6 @@ static struct {
 
 /* Whoever was told of news waits for the next batch, which must come even if the news is undone. */
 static bool owes_note;
-static bool log_is_unchecked;
 
 /* --- Batches --- */
 
@@ -86,22 +87,21 @@ static bool describeBase(AofNoteWriter write, void *context) {
     placeWrite(&note, &place, true);
     ok = ok && (note.length == 0 || write(context, bufferSlice(&note)));
     bufferFree(&note);
-    log_is_unchecked = false;
     return ok;
 }
 
-void recordNoteUncheckedLog(void) {
-    log_is_unchecked = true;
+static bool needsPlace(void) {
+    return roleIsReplica() ? upstreamStatus()->state == UPSTREAM_CONNECTED
+                           : replicaFirst() != NULL && replicaIsOnline(replicaFirst());
 }
 
 void recordCron(void) {
-    log_is_unchecked &= !aofRewriteIsRunning() && aofFeedTakesNotes();
-    if (log_is_unchecked && replicaFirst() != NULL && replicaIsOnline(replicaFirst())) {
+    if (aofHasUncheckedPart() && aofFeedTakesNotes() && needsPlace() && !aofRewriteIsRunning() &&
+        !aofRewriteStatus().is_scheduled) {
         serverLog(LEVEL_NOTICE,
                   "The log has commands that lack checksums or that failed. Rewriting it, so that "
                   "replicas can resume after a restart.");
         aofRewriteSchedule();
-        log_is_unchecked = false;
     }
 }
 

@@ -13,6 +13,5 @@ void recordInit(void);
  */
 uint64_t recordHistoryTicket(void);
 
-/* The loaded log has a part that no note can vouch for. It is rewritten once there is a replica to resume. */
-void recordNoteUncheckedLog(void);
+/* Rewrites a log with a part that no note can vouch for, once the server has or is a replica. */
 void recordCron(void);

@@ -2,13 +2,18 @@
 
 #include <inttypes.h>
 
+#include "aof/format/last_note.h"
+#include "aof/rewrite/unchecked.h"
+#include "config/settings/repl.h"
+#include "dispatch/loading.h"
 #include "os/clock.h"
+#include "os/file.h"
 #include "os/log.h"
 #include "repl/backlog.h"
 #include "repl/place/expected.h"
-#include "repl/place/record.h"
 #include "repl/place/trail.h"
 #include "repl/replica/local_changes.h"
+#include "repl/role.h"
 #include "repl/stream.h"
 #include "store/expiry.h"
 
@@ -20,6 +25,7 @@ enum {
 /* What the file has said so far. */
 typedef struct Loaded {
     Place place;
+    Place forecast;
     bool had_notes;
     bool holds_expired_keys;
 } Loaded;
@@ -32,6 +38,31 @@ void resumeNoteSnapshotLoaded(const RdbLoadResult *result) {
 }
 
 /* --- The log --- */
+
+void resumeLookAhead(const char *path) {
+    if (!roleIsReplica() || repl_settings.min_replicas_to_ack == 0) {
+        return;
+    }
+    FileWindow file;
+    Buffer note = {0};
+    int fd = fileOpen(path, FILE_READ);
+    if (fd >= 0 && fileWindowOpen(&file, fd)) {
+        aofFindLastNote(&file, &note);
+        fileWindowClose(&file);
+    }
+    fileClose(fd);
+    /* Few notes repeat the ID, and any will do here. */
+    loaded.forecast.history = *historyInForce();
+    placeRead(&loaded.forecast, sliceOf(bufferText(&note)));
+    bufferFree(&note);
+    if (loaded.forecast.is_known) {
+        loadingAllowPromotion();
+    }
+}
+
+const Place *resumeForecast(void) {
+    return &loaded.forecast;
+}
 
 void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left) {
     Place *place = &loaded.place;
@@ -56,7 +87,7 @@ void resumeFollowBatch(Slice note, Slice commands, uint64_t bytes_left) {
 void resumeNoteLogLoaded(const AofLoadResult *result) {
     loaded.place.is_known &= !result->is_unchecked && !result->was_tampered_with;
     if (result->is_unchecked) {
-        recordNoteUncheckedLog();
+        aofNoteUncheckedPart();
     }
     if (loaded.had_notes && !loaded.place.is_known && !loaded.place.is_spoiled) {
         serverLog(LEVEL_NOTICE, "The log has no place in the replication stream: it was written on without "
