@@ -10,6 +10,7 @@
 #include "config/settings/aof.h"
 #include "config/settings/rdb.h"
 #include "os/log.h"
+#include "rdb/provenance.h"
 #include "store/events.h"
 
 /* From this db_change_count on, the data is newer than the log that was turned off. A log that was at fault
@@ -29,6 +30,7 @@ static void markUnrelatedLog(void) {
 void aofTurnOn(void) {
     serverLog(LEVEL_NOTICE, "Turning the log on. It protects the data once its first rewrite has ended.");
     markUnrelatedLog();
+    provenanceWriteDown();
     aofChangeState(AOF_WAIT_REWRITE);
     aofAppendToSpool(-1);
     aofRewriteSchedule();

@@ -40,7 +40,7 @@ static bool writeToFile(void *context, const void *data, size_t size) {
 bool rdbSaveFile(const char *temporary, const char *path, const RdbSaveOptions *options) {
     FileSink file = {.fd = fileOpen(temporary, FILE_CREATE)};
     bool saved = file.fd >= 0 && rdbSave((RdbSink){writeToFile, &file}, options) &&
-                 provenanceKeepStranger() && fileCommit(file.fd, temporary, path);
+                 provenanceMakeWayFor(temporary) && fileCommit(file.fd, temporary, path);
     int error = errno;
     fileClose(file.fd);
     if (saved) {

@@ -17,5 +17,9 @@ void provenanceClaim(void);
 /* Also records that for the next start, which takes a sync. Safe in a child. */
 void provenanceRecord(void);
 
-/* Call it just before the snapshot is replaced. Safe in a child. Returns false with errno set. */
-bool provenanceKeepStranger(void);
+/* Records what is known already, for when the log has been turned on. */
+void provenanceWriteDown(void);
+
+/* Call it just before `temporary` replaces the snapshot. It keeps a stranger, and knows both files from then
+ * on, so the save may fail or be killed at any later step. Safe in a child. Returns false with errno set. */
+bool provenanceMakeWayFor(const char *temporary);

@@ -94,3 +94,49 @@ test "a plain copy of the live log is a backup, wherever it ends" {
     assert_match "*OK, 1 keys*" [backup 0 verify $copy]
     assert_equal [numbers 49] [[restored $copy] LRANGE numbers 0 -1]
 }
+
+test "a save that is cut short at any step leaves no snapshot that passes for a stranger's" {
+    set faults [temp_dir]
+    set server [start_node {appendonly yes} \
+        -env [list LD_PRELOAD [file normalize $::build/tests/faulty_disk.so] FAULTY_DISK $faults]]
+    r pipeline {{SET a 0} SAVE}
+    write_file $faults/folder-sync-fails ""
+    foreach round {1 2} {
+        r INCR a
+        assert_error * {r SAVE}
+        r BGSAVE
+        wait_for {[$server field rdb_bgsave_in_progress] == 0}
+    }
+    $server kill
+    file delete $faults/folder-sync-fails
+    $server start
+    r SAVE
+    assert_equal {} [kept_snapshots]
+}
+
+test "snapshots that were saved with the log off are known once it is on" {
+    set server [start_node {appendonly no}]
+    r pipeline {{SET a 1} SAVE {CONFIG SET appendonly yes}}
+    wait_for {[$server field aof_state] eq "on"}
+    $server kill
+    set server [start_node {appendonly yes} -dir [$server dir]]
+    $server pipeline {SAVE {CONFIG SET appendonly no}}
+    set saved [clock seconds]
+    wait_for {[clock seconds] > $saved}
+    $server SAVE
+    $server kill
+    $server start
+    $server SAVE
+    assert_equal {} [glob -nocomplain [$server dir]/*.found-*]
+}
+
+test "a job that keeps writing the snapshot's name does not fill the disk with copies" {
+    set server [start_node]
+    foreach round [numbers 5] {
+        write_file [$server dir]/dump.rdb $::backup
+        $server BGSAVE
+        wait_for {[$server field rdb_bgsave_in_progress] == 0}
+    }
+    assert_equal 3 [llength [kept_snapshots]]
+    assert_match "*is replaced, since 3 such files*" [$server log]
+}

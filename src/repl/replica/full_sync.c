@@ -149,7 +149,7 @@ static void replaceLog(const FullSync *sync, uint64_t snapshot_size) {
 
 static void replaceSnapshot(const FullSync *sync) {
     if (sync->fd >= 0 && syncFilesAreKept()) {
-        if (provenanceKeepStranger() && fileCommit(sync->fd, sync->path, rdb_settings.dbfilename)) {
+        if (provenanceMakeWayFor(sync->path) && fileCommit(sync->fd, sync->path, rdb_settings.dbfilename)) {
             provenanceRecord();
             snapshotMarkClean();
             return;
