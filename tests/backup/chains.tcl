@@ -1,6 +1,7 @@
 # A backup folder over time: new chains, pruning and verifying.
 
 source tests/backup/helpers.tcl
+source tests/server/mock_helpers.tcl
 
 test "--skip keeps the later writes across chains, which list shows once" {
     set server [start_node]
@@ -77,4 +78,61 @@ test "a hole in a followed log is reported, salvaged into the right databases, a
     backup 3 restore $folder --salvage --output [set output [temp_dir]]
     assert_equal {OK last} [[start_node {} -dir $output] pipeline {{SELECT 2} {KEYS *}}]
     assert_match "*Began chain-2*" [[start_follower $server $folder] output]
+}
+
+test "the last snapshot is the newest, though the clock was set back before it" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set environment [mock_environment]
+    write_file $::mocks/later ""
+    $server SET a old
+    assert_match "status 0 *" [run_program [list [program backup] take $folder -p [$server port]] -env $environment]
+    assert_match "*has not come yet*" [backup 1 verify $folder --max-age 1m]
+    $server SET a new
+    backup 0 take $folder -p [$server port]
+    backup 0 verify $folder --max-age 5m
+    assert_equal new [[restored $folder] GET a]
+}
+
+test "a follower whose clock is set back begins a chain in which each second can be restored" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set environment [mock_environment]
+    write_file $::mocks/later ""
+    set follower [spawn [list [program backup] follow $folder -p [$server port]] -env $environment]
+    wait_for {[last_mark_in $folder] > 0}
+    file delete $::mocks/later
+    $server SET a 1
+    wait_for {[string match "*set back by*Began chain-2*" [$follower output]]}
+    file rename $folder/chain-1 [temp_dir]
+    assert_equal 1 [[restored $folder --to [wait_for_moment $folder]] GET a]
+}
+
+test "--to ends at the follower's mark, whatever a time line or a snapshot of that second says" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set follower [start_follower $server $folder]
+    wait_for_moment $folder
+    regexp {as of (\S+),} [backup 0 take $folder -p [$server port]] -> taken
+    wait_for_moment $folder
+    $server SET a 1
+    set moment [wait_for_moment $folder]
+    stop_follower $follower
+    set is_marked [expr {[dict get [run_program [list [program backup] restore $folder/chain-1 --to $taken \
+        --output [temp_dir]]] status] == 0}]
+    assert_match "*Read */chain-[expr {$is_marked ? 1 : 2}] *" [backup 0 restore $folder --to $taken --output [temp_dir]]
+
+    set log [read_file $folder/chain-1/writes.aof]
+    overwrite $folder/chain-1/writes.aof [string last #TS: $log [string first SET $log]] #TS:9
+    assert_equal 1 [[restored $folder --to $moment] GET a]
+}
+
+test "neither a chain that has lost its log nor an empty copy passes for a backup" {
+    backup 0 take [set folder [temp_dir]] -p [[start_node] port]
+    file delete $folder/chain-1/writes.aof
+    assert_match *FAILED* [backup 1 verify $folder/chain-1]
+    assert_match "*Nothing was restored*" [backup 1 restore $folder/chain-1 --output [temp_dir]]
+    backup 0 restore $folder/chain-1/snapshot.rdb --output [temp_dir]
+    write_file [set copy [temp_dir]/copy.aof] ""
+    assert_match "*FAILED: it is empty*" [backup 1 verify $copy]
 }

@@ -178,3 +178,17 @@ proc check_into {source target} {
     backup 0 restore $folder --into [uri_of $target] --replace
     assert_equal [digest_of $source] [digest_of $target]
 }
+
+proc check_into_with_expired_fields {target} {
+    set commands {{HSET small f v} {HPEXPIREAT small 5000 FIELDS 1 f}}
+    foreach key {large mixed} {
+        for {set number 0} {$number < 40} {incr number} {
+            lappend commands [list HSET $key $number [random_bytes 30000]] [list HPEXPIREAT $key 5000 FIELDS 1 $number]
+        }
+    }
+    lappend commands {HSET mixed kept 1}
+    write_file [set log [temp_dir]/old.aof] [join [lmap command $commands {encode_command {*}$command}] ""]
+    assert_match "*Restored 1 keys; 0 exist*2 have expired since*" [backup 0 restore $log --into [uri_of $target]]
+    assert_equal {mixed {kept 1} -1} [$target pipeline {{KEYS *} {HGETALL mixed} {TTL mixed}}]
+    assert_match "*Restored 1 keys*2 have expired since*" [backup 0 restore $log --output [temp_dir]]
+}

@@ -162,7 +162,24 @@ test "a wrong command line is refused" {
         {} "Begin with take*" {restore x} "*either --output*" {list} "*needs a SOURCE*"
         {follow x --keep 3y} "*needs a DURATION*" {restore x --output y --replace} "*go with --into*"
         {restore x --into redis://localhost/2} "*--db N*" {verify x --salvage} "Unknown option*"
+        {restore x --output y --to 9223372036854775807} "*needs a TIME*"
     } {
         assert_match $message [backup 2 {*}$arguments]
     }
+}
+
+test "--into leaves a library alone that its user may not list" {
+    set source [start_node]
+    set target [start_node]
+    foreach server [list $source $target] answer {1 2} {
+        $server FUNCTION LOAD "#!lua name=jobs\nredis.register_function('answer', function() return $answer end)"
+    }
+    $source SAVE
+    $target ACL SETUSER default -function|list
+    assert_match "*0 function libraries; 1 exist*" [backup 0 restore [$source dir] --into [uri_of $target]]
+    assert_equal 2 [$target FCALL answer 0]
+}
+
+test "--into counts a hash whose fields have all expired as expired, and leaves those out of others" {
+    check_into_with_expired_fields [start_node]
 }

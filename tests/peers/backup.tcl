@@ -14,6 +14,10 @@ foreach peer {redis-8.8 valkey-9.1} {
         check_into [start_node] [start_peer $peer $::node]
     }
 
+    test "$peer: --into passes over fields that have expired" {
+        check_into_with_expired_fields [start_peer $peer $::node]
+    }
+
     test "$peer: take works by either kind of transfer, for a user who may only replicate" {
         speak_only_to $peer
         set server [start_peer $peer $::node]
@@ -47,4 +51,9 @@ test "--into names a key that the server is too old to hold, and leaves no part 
     set target [start_peer redis-7.2]
     assert_match "*refuses the key \"h\"*HPEXPIREAT*" [backup 2 restore [$source dir] --into [uri_of $target]]
     assert_equal a [$target KEYS *]
+}
+
+test "--into builds large keys piece by piece on Redis 7.0" {
+    speak_only_to installed
+    check_into [start_node] [[new_server $::node -redis 1] start]
 }

@@ -1,6 +1,7 @@
 /* follow: records a server's writes until it is told to stop.
  *
  * A new chain is begun on a second link while the first goes on, so no second is lost to the snapshot. */
+#include <inttypes.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -20,6 +21,7 @@ enum {
     LONGEST_RETRY_MS = 5000,
     BASE_RETRY_SECONDS = 60,
     PRUNE_INTERVAL_SECONDS = 3600,
+    CLOCK_STEP_WAITED_OUT_SECONDS = 10,
 };
 
 typedef struct Follower {
@@ -99,11 +101,16 @@ static void pruneIfDue(Follower *follower) {
     follower->pruner = child > 0 ? child : 0;
 }
 
+/* A chain's times never go back, so it has no marks until the clock has caught up with it. */
+static bool isAheadOfClock(const Follower *follower) {
+    return follower->present.journal.time - follower->second > CLOCK_STEP_WAITED_OUT_SECONDS;
+}
+
 static void beginSuccessorIfDue(Follower *follower) {
     const int64_t every = follower->options->new_base_every;
     const Recorder *present = &follower->present;
     if (present->link.state == LINK_STREAMING && !isUp(&follower->successor) &&
-        follower->second - present->journal.started >= every &&
+        (follower->second - present->journal.started >= every || isAheadOfClock(follower)) &&
         follower->second >= follower->next_base_attempt) {
         follower->next_base_attempt = follower->second + least(every, BASE_RETRY_SECONDS);
         recorderConnect(&follower->successor, &follower->options->endpoint, follower->second);
@@ -115,7 +122,8 @@ static void beginSuccessorIfDue(Follower *follower) {
 static void handOverIfDue(Follower *follower) {
     const Recorder *successor = &follower->successor;
     const bool overlaps =
-        successor->first_marked != 0 && follower->present.last_marked >= successor->first_marked;
+        successor->first_marked != 0 &&
+        (follower->present.last_marked >= successor->first_marked || isAheadOfClock(follower));
     const bool is_under_way = isUp(successor) || successor->journal.is_open;
     const bool has_lost_link = !isUp(&follower->present) || !isUp(successor);
     if (is_under_way && (overlaps || has_lost_link)) {
@@ -146,6 +154,11 @@ static void tick(Follower *follower, int64_t second) {
     StreamPoint mark;
     const bool is_marked = follower->present.link.state > LINK_AWAITING_ANSWER &&
                            probeAsk(&follower->probe, &follower->options->endpoint, second, &mark);
+    if (second < follower->second) {
+        say("The clock has been set back by %" PRId64 " s", follower->second - second);
+        follower->next_base_attempt = 0;
+        follower->next_prune = 0;
+    }
     follower->second = second;
     recorderTick(&follower->present, second, is_marked ? &mark : NULL);
     recorderTick(&follower->successor, second, is_marked ? &mark : NULL);

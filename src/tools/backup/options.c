@@ -35,7 +35,7 @@ static bool parseDuration(const char *text, void *seconds) {
 }
 
 static bool parseTime(const char *text, void *unix_seconds) {
-    return timeParse(text, unix_seconds);
+    return timeParse(text, unix_seconds) && *(int64_t *)unix_seconds != NOT_GIVEN;
 }
 
 static bool addPosition(const char *text, void *field) {

@@ -15,9 +15,9 @@ static uint64_t countExpiredKeys(void) {
     uint64_t count = 0;
     for (int id = 0; id < dbCount(); id++) {
         HashtableIterator iterator = hashtableIterate(&dbAt(id)->keys);
-        for (const Object *object;
-             dbAt(id)->deadline_count > 0 && (object = hashtableNext(&iterator)) != NULL;) {
-            count += objectDeadline(object) != NO_DEADLINE && objectDeadline(object) <= now;
+        const bool has_deadlines = dbAt(id)->deadline_count > 0 || dbTimedHashCount(dbAt(id)) > 0;
+        for (const Object *object; has_deadlines && (object = hashtableNext(&iterator)) != NULL;) {
+            count += keyHasExpired(object, now);
         }
     }
     return count;

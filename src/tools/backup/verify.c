@@ -43,10 +43,29 @@ static bool isFresh(const char *path, int64_t newest, int64_t max_age) {
     return newest != 0 && age <= max_age;
 }
 
+/* A time that has not come yet would pass for fresh until it does, however long the follower is dead. */
+static bool isCredible(const Chain *chain, int64_t time, int64_t max_age) {
+    const bool is_credible = time - clockUnixMilliseconds() / 1000 <= max_age;
+    if (!is_credible) {
+        printf("%s: that time has not come yet, so its age is not known\n", chain->name);
+    }
+    return is_credible;
+}
+
+static bool isEmptyFile(const char *path) {
+    FileStatus status;
+    return fileStatusOfPath(path, &status) && status.is_regular && status.size == 0;
+}
+
 ExitStatus runVerify(const BackupOptions *options) {
     Source source = sourceOpen(options->path);
     int64_t newest = 0;
     bool is_sound = source.count > 0;
+    if (isEmptyFile(source.path)) {
+        sourceClose(&source);
+        checkerGiveUp("%s: FAILED: it is empty, as a copy to a full disk would be", options->path);
+        return STATUS_REFUSED;
+    }
     if (source.count == 0) {
         checkerGiveUp("%s holds no backup yet", source.path);
     }
@@ -56,7 +75,9 @@ ExitStatus runVerify(const BackupOptions *options) {
         if (replays(chain, &last_time)) {
             printf("%s: OK, %" PRIu64 " keys as of %s\n", chain->name, dbKeyCount(),
                    timeFormat(last_time).text);
-            newest = last_time > newest ? last_time : newest;
+            if (last_time > newest && isCredible(chain, last_time, options->max_age)) {
+                newest = last_time;
+            }
         } else if (fileExists(chain->name)) {
             printf("%s: FAILED\n", chain->name);
             is_sound = false;

@@ -126,6 +126,12 @@ static void openFile(Source *source) {
     }
 }
 
+/* One that has lost its log must not pass for a data folder with a snapshot. */
+static bool isChainFolder(const char *path) {
+    return fileExists(pathIn(path, CHAIN_LOG).text) ||
+           (fileExists(pathIn(path, CHAIN_SNAPSHOT).text) && isBackupFolder(pathIn(path, "..").text));
+}
+
 Source sourceOpen(const char *path) {
     Source source = {.path = path};
     FileStatus status;
@@ -138,7 +144,7 @@ Source sourceOpen(const char *path) {
         fatal("Cannot read %s: it is neither a regular file nor a folder", path);
     } else if (isBackupFolder(path)) {
         openBackupFolder(&source);
-    } else if (fileExists(pathIn(path, CHAIN_LOG).text)) {
+    } else if (isChainFolder(path)) {
         addBackupChain(&source, path);
     } else {
         openDataFolder(&source);

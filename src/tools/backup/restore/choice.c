@@ -9,6 +9,7 @@
 typedef enum Coverage {
     COVERS_NOT,
     COVERS_WITH_SALVAGE,
+    COVERS_IN_PART, /* `take` has the data of some moment in its second, and a follower that of the end */
     COVERS,
 } Coverage;
 
@@ -67,6 +68,9 @@ static Coverage examine(const Source *source, Choice *choice, Neighbours *near) 
     if (coverage == COVERS_NOT && is_log_of_server && idlesUntil(&survey, chain + 1, near->wanted)) {
         coverage = COVERS;
     }
+    if (coverage == COVERS && chainIsOfBackup(chain) && survey.point.id[0] == '\0') {
+        coverage = COVERS_IN_PART;
+    }
     choice->leave = chainIsOfBackup(chain) ? survey.mark_end : SIZE_MAX;
     surveyFree(&survey);
     return coverage;
@@ -89,23 +93,24 @@ Choice chooseByTime(const Source *source, int64_t time) {
         fatal("%s has not come yet. A time without a zone is local.", timeFormat(time).text);
     }
     Neighbours near = {.wanted = time};
-    Choice damaged = {.chain = SIZE_MAX};
-    for (size_t i = source->count; i-- > 0;) {
+    Choice best = {0};
+    Coverage best_coverage = COVERS_NOT;
+    for (size_t i = source->count; best_coverage != COVERS && i-- > 0;) {
         Choice choice = {i, SIZE_MAX};
         const Coverage coverage = examine(source, &choice, &near);
-        if (coverage == COVERS) {
-            return choice;
+        if (coverage > best_coverage) {
+            best = choice;
+            best_coverage = coverage;
         }
-        damaged = coverage == COVERS_WITH_SALVAGE && damaged.chain == SIZE_MAX ? choice : damaged;
     }
-    if (damaged.chain == SIZE_MAX) {
+    if (best_coverage == COVERS_NOT) {
         refuseTime(source, &near);
     }
-    return damaged;
+    return best;
 }
 
 /* A follower's chain goes on growing after `take` has added others. A damaged one is never passed over, as
- * that would give older data. */
+ * that would give older data. Of two that `take` made, the later is the newer whatever the clock said. */
 Choice chooseNewest(const Source *source) {
     Choice choice = {source->count - 1, SIZE_MAX};
     int64_t newest = 0;
@@ -114,7 +119,7 @@ Choice chooseNewest(const Source *source) {
         Survey survey = surveyChain(&source->chains[i], NOT_GIVEN, NULL);
         const bool is_of_unknown_age = survey.last_time == 0 && i + 1 == source->count;
         is_followed = survey.point.id[0] != '\0' || is_of_unknown_age;
-        if (survey.last_time > newest || (survey.last_time == newest && is_followed)) {
+        if (i + 1 == source->count || (is_followed && survey.last_time >= newest)) {
             newest = survey.last_time;
             choice.chain = i;
         }

@@ -10,6 +10,7 @@
 #include "rdb/scripts.h"
 #include "store/db.h"
 #include "tools/backup/restore/piecewise.h"
+#include "tools/backup/restore/rebuild.h"
 #include "tools/common/progress.h"
 
 enum {
@@ -151,7 +152,7 @@ static void sendDatabase(Sender *sender, const Db *db) {
         if (!isWanted(sender, object)) {
             continue;
         }
-        if (objectDeadline(object) != NO_DEADLINE && objectDeadline(object) <= now) {
+        if (keyHasExpired(object, now)) {
             sender->expired++;
             continue;
         }
@@ -175,6 +176,21 @@ static Slice libraryName(Slice source) {
     return slicePrefix(rest, length);
 }
 
+/* The server has the last word on whether it exists: we may not be allowed to list, or a client may be
+ * quicker. */
+static bool loadLibrary(Target *target, Slice name, Slice source, bool replaces) {
+    const Slice words[] = {SLICE("FUNCTION"), SLICE("LOAD"), replaces ? SLICE("REPLACE") : source, source};
+    connectionQueue(&target->connection, words, replaces ? 4 : 3);
+    Reply reply = targetRead(target);
+    const bool is_loaded = reply.kind != REPLY_ERROR;
+    if (!is_loaded && !(sliceStartsWith(reply.text, SLICE("ERR Library")) &&
+                        strstr(reply.text.data, "already exists") != NULL)) {
+        targetRefuses(target, "function library", name, reply.text);
+    }
+    replyDiscard(&reply);
+    return is_loaded;
+}
+
 /* Returns false if it exists there and is left alone. */
 static bool sendLibrary(Sender *sender, Slice source) {
     Target *target = &sender->target;
@@ -191,12 +207,9 @@ static bool sendLibrary(Sender *sender, Slice source) {
     }
     if (sender->options->is_dry_run) {
         printf("%s library %.*s\n", exists ? "replace" : "add", SLICE_FORMAT(name));
-    } else {
-        connectionQueue(&target->connection,
-                        WORDS(SLICE("FUNCTION"), SLICE("LOAD"), SLICE("REPLACE"), source));
-        (void)targetExpect(target, "function library", name);
+        return true;
     }
-    return true;
+    return loadLibrary(target, name, source, sender->options->replaces);
 }
 
 static void sendLibraries(Sender *sender, const char *verb) {

@@ -21,9 +21,33 @@ static int64_t call(KeyDraft *draft, const Slice *words, size_t count) {
     return targetExpect(draft->target, "key", draft->key);
 }
 
+/* The replies to TTL and EXPIRE are still to come. Any of the three may be the same refusal again. */
+static _Noreturn void abandon(const KeyDraft *draft, Slice error) {
+    connectionQueue(&draft->target->connection, WORDS(SLICE("UNLINK"), draft->name));
+    for (int i = 0; i < 3; i++) {
+        Reply reply = targetRead(draft->target);
+        replyDiscard(&reply);
+    }
+    targetRefuses(draft->target, "key", draft->key, error);
+}
+
 static _Noreturn void refuseVanished(const KeyDraft *draft) {
     targetRefuses(draft->target, "key", draft->key,
                   SLICE("it was flushed or evicted while it was being sent"));
+}
+
+/* Reads the replies to `commands`, and gives the first error among them, if there is one. */
+static Reply readFirstError(Target *target, Slice commands) {
+    Reply first = {0};
+    for (; commands.length > 0; commands = sliceFrom(commands, aofFrameCommand(commands).length)) {
+        Reply reply = targetRead(target);
+        if (reply.kind == REPLY_ERROR && first.kind != REPLY_ERROR) {
+            first = reply;
+        } else {
+            replyDiscard(&reply);
+        }
+    }
+    return first;
 }
 
 /* A draft that has no deadline was removed meanwhile, and these commands have begun it anew. */
@@ -33,8 +57,9 @@ static bool sendRun(void *context, Slice commands) {
     bufferAppendSlice(&connection->output, commands);
     connectionQueue(connection, WORDS(SLICE("TTL"), draft->name));
     connectionQueue(connection, WORDS(SLICE("EXPIRE"), draft->name, DRAFT_LIFE_SECONDS));
-    for (; commands.length > 0; commands = sliceFrom(commands, aofFrameCommand(commands).length)) {
-        (void)targetExpect(draft->target, "key", draft->key);
+    const Reply error = readFirstError(draft->target, commands);
+    if (error.kind == REPLY_ERROR) {
+        abandon(draft, error.text);
     }
     const bool has_deadline = targetExpect(draft->target, "key", draft->key) >= 0;
     const bool exists = targetExpect(draft->target, "key", draft->key) == 1;

@@ -7,6 +7,8 @@
 #include "tools/backup/restore/choice.h"
 #include "tools/common/fatal.h"
 #include "tools/common/time_text.h"
+#include "types/members.h"
+#include "types/timed_hash.h"
 
 typedef struct Step {
     const Chain *chain;
@@ -77,7 +79,12 @@ static Route planRoute(const Source *source, const BackupOptions *options) {
     if (first < end.chain) {
         extendRoute(&route, &source->chains[end.chain], options);
     }
-    route.steps[route.count - 1].leg.leave = end.leave;
+    Leg *last = &route.steps[route.count - 1].leg;
+    last->leave = end.leave;
+    /* A mark has a checksum and a time line has none, so a changed one must not end the restore early. */
+    if (chainIsOfBackup(&source->chains[end.chain])) {
+        last->until = NOT_GIVEN;
+    }
     return route;
 }
 
@@ -150,4 +157,9 @@ bool rebuildData(const Source *source, const BackupOptions *options, Rebuilt *re
         fatal("A position of --skip is not among the writes that are restored");
     }
     return is_sound;
+}
+
+bool keyHasExpired(const Object *object, int64_t now) {
+    return (objectDeadline(object) != NO_DEADLINE && objectDeadline(object) <= now) ||
+           (timedHashMayHaveDue(object, now) && membersCountLive(object, now) == 0);
 }
