@@ -94,6 +94,14 @@ foreach peer {redis-8.8 valkey-9.1} {
         }
     }
 
+    test "$peer keeps a field that was made to last, when it loads our log after the old deadline" {
+        set ours [start_server {appendonly yes}]
+        $ours pipeline {MULTI {HSETEX h PX 1 FIELDS 3 a 1 b 2 c 3} {HPERSIST h FIELDS 1 a} {HGETEX h PERSIST FIELDS 1 b} EXEC}
+        wait_for {[$ours HPTTL h FIELDS 1 c] == -2}
+        set theirs [start_peer $peer {appendonly yes} -dir [folder_with [$ours dir]/appendonly.aof]]
+        assert_equal {-1 -1 -2} [$theirs HPTTL h FIELDS 3 a b c]
+    }
+
     test "$peer follows us, and loads our log" {
         set ours [start_node {appendonly yes aof-use-rdb-preamble no}]
         write_fields $ours

@@ -122,7 +122,7 @@ with_server {appendonly yes enable-debug-command yes} {
             {HINCRBYFLOAT h d 0.5} {{HSETEX h KEEPTTL FIELDS 1 d 5.5}} hincrbyfloat
             {HEXPIREAT h 4000000001 NX FIELDS 3 a d z} {{HPEXPIREAT h 4000000001000 FIELDS 1 a}} hexpire
             {HGETEX h EXAT 4000000002 FIELDS 2 b z} {{HPEXPIREAT h 4000000002000 FIELDS 1 b}} hexpire
-            {HGETEX h PERSIST FIELDS 2 b c} {{HPERSIST h FIELDS 1 b}} hpersist
+            {HGETEX h PERSIST FIELDS 2 b c} {MULTI {HPEXPIREAT h 70368744177663 FIELDS 1 b} {HPERSIST h FIELDS 1 b} EXEC} hpersist
             {HPERSIST h FIELDS 2 b c} {} {}
             {HEXPIRE h 0 FIELDS 2 a z} {{HDEL h a}} hdel
             {HSETEX h EX 0 FIELDS 1 b 9} {{HDEL h b}} {hset hdel}

@@ -97,6 +97,13 @@ static int editField(Db *db, Object *hash, Slice name, int64_t old, Action actio
     return FIELD_CHANGED;
 }
 
+/* Redis goes by its own clock for HPERSIST, even in a log. It would lose a field whose old deadline has
+ * passed meanwhile, so that is first moved out of reach. */
+static void propagateLatestDeadline(Client *client, Effect effect) {
+    effectPrependDeadline(&effect, FIELD_DEADLINE_MAX);
+    effectPropagate(client, &effect, SLICE("HPEXPIREAT"));
+}
+
 /* The effect holds the names of the fields that changed. */
 static void announceEdit(Client *client, const Object *hash, Action action, int64_t deadline,
                          Effect *effect) {
@@ -107,10 +114,12 @@ static void announceEdit(Client *client, const Object *hash, Action action, int6
     }
     bool persists = action == ACTION_PERSIST;
     effectPrependCount(effect, effect->length);
-    if (!persists) {
+    propagateNewWords(NEW_WORDS_OF_VALKEY);
+    if (persists) {
+        propagateLatestDeadline(client, *effect);
+    } else {
         effectPrependDeadline(effect, deadline);
     }
-    propagateNewWords(NEW_WORDS_OF_VALKEY);
     effectPropagate(client, effect, persists ? SLICE("HPERSIST") : SLICE("HPEXPIREAT"));
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, persists ? "hpersist" : "hexpire");
 }
