@@ -49,7 +49,7 @@ int engineRefuseField(Lua *lua) {
              name != NULL ? name->bytes : luaTypeName(luaArgument(lua, 2)));
 }
 
-void engineRefuseMissingFields(const ScriptEngine *engine, LuaTable *table) {
+static void refuseMissingFields(const ScriptEngine *engine, LuaTable *table) {
     table->metatable = luaNewTable(engine->lua, 0, 1);
     luaTableSetField(engine->lua, table->metatable, "__index",
                      luaNativeValue(engine->lua, engineRefuseField));
@@ -90,7 +90,7 @@ static void furnish(Lua *lua, void *context) {
     LuaValue api = luaTableValue(apiNewForScripts(engine));
     luaTableSetField(lua, engine->globals, "redis", api);
     luaTableSetField(lua, engine->globals, "server", api);
-    engineRefuseMissingFields(engine, engine->globals);
+    refuseMissingFields(engine, engine->globals);
     luaTableFreeze(engine->globals);
     luaFreezeStringMetatable(lua);
 }

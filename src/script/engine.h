@@ -47,9 +47,7 @@ LuaValue engineCompile(const ScriptEngine *engine, Slice source, const char *err
 void engineHold(const ScriptEngine *engine, LuaValue value);
 void engineRelease(const ScriptEngine *engine, LuaValue value);
 
-/* Makes reading a missing field of the table an error, as for the globals. */
-void engineRefuseMissingFields(const ScriptEngine *engine, LuaTable *table);
-/* The __index function that does so. */
+/* An __index function that makes reading a missing field an error, as for the globals. */
 int engineRefuseField(Lua *lua);
 
 /* Frees everything. The next use starts it again. */

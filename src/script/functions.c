@@ -157,10 +157,10 @@ HashtableIterator functionsIterateLibraries(void) {
     return hashtableIterate(&installed.libraries);
 }
 
-bool functionsNeedServerName(void) {
+bool functionsNeedLaterLua(void) {
     HashtableIterator iterator = functionsIterateLibraries();
     const Library *library = hashtableNext(&iterator);
-    while (library != NULL && !library->needs_server_name) {
+    while (library != NULL && !library->needs_later_lua) {
         library = hashtableNext(&iterator);
     }
     return library != NULL;

@@ -26,8 +26,8 @@ const Script *functionsFind(Slice name);
 /* hashtableNext gives each Library. */
 HashtableIterator functionsIterateLibraries(void);
 
-/* Whether some library would not load on a server that lacks the global `server`. */
-bool functionsNeedServerName(void);
+/* Whether some library might not load on a server that lacks the global `server`, or has an older version. */
+bool functionsNeedLaterLua(void);
 
 typedef struct FunctionStats {
     size_t libraries;

@@ -238,8 +238,29 @@ static int findServerName(Lua *lua) {
         !sliceEquals(sliceOfLuaString(luaAsString(name)), SLICE("server"))) {
         return engineRefuseField(lua);
     }
-    loading->library->needs_server_name = true;
+    loading->library->needs_later_lua = true;
     return luaReturn(lua, luaBoundValues(lua)[0]);
+}
+
+static int findVersion(Lua *lua) {
+    LuaValue version = luaTableGet(luaAsTable(luaBoundValues(lua)[0]), luaArgument(lua, 2));
+    if (luaIsNil(version)) {
+        return engineRefuseField(lua);
+    }
+    if (loading != NULL) {
+        loading->library->needs_later_lua = true;
+    }
+    return luaReturn(lua, version);
+}
+
+/* A library that asks for the version may refuse an older server, so the use is noted too. */
+static void noteUsesOfVersion(const ScriptEngine *engine, LuaTable *api) {
+    Lua *lua = engine->lua;
+    luaTableSetField(lua, api, "REDIS_VERSION", LUA_NIL);
+    luaTableSetField(lua, api, "REDIS_VERSION_NUM", LUA_NIL);
+    api->metatable = luaNewTable(lua, 0, 1);
+    luaExportBound(lua, api->metatable, (LuaExport){"__index", findVersion},
+                   luaTableValue(apiNewForLoading(engine)));
 }
 
 /* While it loads, a library sees only a `redis` table that cannot reach the data. Its functions will use the
@@ -249,7 +270,7 @@ static void hideGlobals(Lua *lua, Loading *job) {
     const ScriptEngine *engine = job->library->engine;
     LuaTable *api = apiNewForLoading(engine);
     luaTableSetField(lua, api, "register_function", luaNativeValue(lua, registerFunction));
-    engineRefuseMissingFields(engine, api);
+    noteUsesOfVersion(engine, api);
     luaTableFreeze(api);
 
     LuaTable *hidden = luaNewTable(lua, 0, engine->globals->entry_count);

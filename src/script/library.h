@@ -18,8 +18,8 @@ struct Library {
     Slice name;
     Slice source;
     LibraryFunction *functions; /* in the order of registration */
-    LuaValue callbacks;     /* a table by name, which keeps them from the collector; nil until it is loaded */
-    bool needs_server_name; /* it read the global `server` while it loaded, as only Valkey and we allow */
+    LuaValue callbacks;   /* a table by name, which keeps them from the collector; nil until it is loaded */
+    bool needs_later_lua; /* it read the global `server`, or the version, while it loaded */
 };
 
 /* Each puts the error reply in `error` when it fails. */

@@ -35,5 +35,5 @@ static bool loadScript(Slice source, Buffer *error) {
 }
 
 void scriptInstallSnapshotHooks(void) {
-    rdbSetScriptHooks((RdbScriptHooks){listLibraries, replaceLibraries, loadScript, functionsNeedServerName});
+    rdbSetScriptHooks((RdbScriptHooks){listLibraries, replaceLibraries, loadScript, functionsNeedLaterLua});
 }

@@ -1,6 +1,8 @@
 # Version 2 of the log: its line stands before each batch that a reader of version 1 would misread, and nowhere else.
 
 source tests/aof/helpers.tcl
+source tests/rdb/helpers.tcl
+source tests/rdb/old_format_helpers.tcl
 
 set line "#REDOUBT-AOF:2:\r\n"
 
@@ -16,6 +18,7 @@ proc is_classic {} {
 }
 
 set library "#!lua name=l\nserver.register_function('f', function() return 1 end)"
+set demanding_library "#!lua name=l\nif redis.REDIS_VERSION_NUM >= 0x070400 then redis.register_function('f', function() end) end"
 set stream {{XADD s 1-1 f v} {XGROUP CREATE s g 0} {XREADGROUP GROUP g c STREAMS s >}}
 
 test "newer commands whose effects have classic words leave the log at version 1" {
@@ -31,6 +34,7 @@ foreach checksum {yes no} {
     foreach {word commands} [list \
         HPEXPIREAT {{HSET h f v} {HEXPIRE h 1000 FIELDS 1 f}} \
         XNACK [list {*}$stream {EVAL {redis.call('XNACK', 's', 'g', 'FAIL', 'IDS', 1, '1-1')} 0}] \
+        REDIS_VERSION_NUM [list [list FUNCTION LOAD $demanding_library]] \
         register_function [list [list FUNCTION LOAD $library]]] {
         test "$word comes only after the line, also when rewritten, with aof-checksum $checksum" {
             start_server [list appendonly yes aof-use-rdb-preamble no aof-checksum $checksum enable-debug-command yes]
@@ -67,6 +71,19 @@ test "a payload that is restored is logged in the oldest words that hold it" {
     crash_and_start
     assert_equal $deadlines [r HPEXPIRETIME h FIELDS 2 f g]
 }
+
+test "libraries from a later server's payload are logged in one that version 1 reads" {
+    start_server {appendonly yes}
+    set source [rdb_string "#!lua name=l\nredis.register_function('f', function() return redis.REDIS_VERSION end)"]
+    foreach {version policy} {14 {} 80 REPLACE} {
+        set payload [rdb_payload 245 $source $version]
+        r FUNCTION RESTORE $payload {*}$policy
+        assert_equal -1 [string first $payload [read_file [log_path]]]
+        assert {[string first [encode_commands [list FUNCTION RESTORE [r FUNCTION DUMP] {*}$policy]] [classic_part]] > 0}
+    }
+    crash_and_start
+    r FCALL f 0
+} 7.4.0
 
 test "the line is in the diff of a rewrite that began on classic data" {
     start_faulty

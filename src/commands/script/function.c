@@ -49,7 +49,7 @@ static bool install(Client *client, const Slice *sources, size_t count, InstallP
         replyScriptError(client, &error);
         return false;
     }
-    if (functionsNeedServerName()) {
+    if (functionsNeedLaterLua()) {
         propagateNewWords(NEW_WORDS_OF_VALKEY);
     }
     noteLibrariesChanged();
@@ -88,6 +88,16 @@ static bool parsePolicy(Client *client, InstallPolicy *policy) {
     return false;
 }
 
+/* The payload that came may be of a version that a reader of the log or a replica would pass over. */
+static void propagateRestore(Client *client, const RdbTexts *sources) {
+    Buffer payload = {0};
+    rdbDumpLibraries(sources, &payload);
+    const Slice argv[] = {client->argv[0], client->argv[1], bufferSlice(&payload),
+                          client->argv[client->argc - 1]};
+    propagateEffect(client, client->argc, argv);
+    bufferFree(&payload);
+}
+
 static void functionRestoreCommand(Client *client) {
     InstallPolicy policy = INSTALL_APPEND;
     if (!parsePolicy(client, &policy)) {
@@ -98,6 +108,7 @@ static void functionRestoreCommand(Client *client) {
     if (problem != NULL) {
         replyError(client, "ERR %s", problem);
     } else if (install(client, sources.items, sources.count, policy)) {
+        propagateRestore(client, &sources);
         replyOk(client);
     }
     rdbTextsFree(&sources);
