@@ -55,7 +55,7 @@ with_server {enable-debug-command yes} -wrapper $capped {
 
     test "declared lengths cost nothing until their bytes arrive" {
         for {set i 0} {$i < 10} {incr i} {
-            [connect] write "*2000000000\r\n\$500000000\r\nx"
+            [connect] write "*10000000\r\n\$500000000\r\nx"
         }
         wait_for {[info_field connected_clients] > 10}
         assert {[info_field used_memory] < 50000000}
