@@ -96,7 +96,7 @@ foreach {size bytes keys clients pipeline} {1kb 1024 100000 50 16 100kb 102400 2
     set options [list -seed [list SET key:%k %v$bytes] -keys $keys -clients $clients -pipeline $pipeline]
     group {
         main_case value-$size-set 1 [dict get $options -seed] {*}$options
-        rate_case value-$size-get 1 {GET key:%k} {*}$options
+        main_case value-$size-get 1 {GET key:%k} {*}$options
     }
 }
 
