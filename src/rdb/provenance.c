@@ -1,5 +1,6 @@
 #include "rdb/provenance.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
@@ -11,14 +12,15 @@
 #define RECORD_HEADER "redoubt-saved 1\n"
 
 enum {
-    RECORD_SIZE = 128,
+    RECORD_SIZE = 160,
     /* More are no backups, but the work of another server or a job that uses the same name. */
     MOST_KEPT = 3,
 };
 
-/* A line of the record: a file's size and the checksum of its ends. It is empty if that cannot be read. */
+/* A line of the record: a file's size, the checksum of its ends, and its last bytes. It is empty if the file
+ * cannot be read. */
 typedef struct Description {
-    char text[40];
+    char text[64];
 } Description;
 
 /* A child that saves shares this with the server, since it may be killed just after its rename. */
@@ -47,14 +49,21 @@ static const char *recordPath(char path[static FILE_PATH_SIZE]) {
     return path;
 }
 
-/* The file's name is left out, as a rename changes it. */
+/* The file's name is left out, as a rename changes it. A snapshot ends on its own CRC, so the checksum of the
+ * ends is 0 for every small one. Its last bytes tell those apart. */
 static Description describe(const char *path) {
     Description description = {""};
     Buffer line = {0};
-    if (folderDescribeFile(path, &line, &(FileStatus){0})) {
+    FileStatus status;
+    uint64_t last = 0;
+    const int fd = fileOpen(path, FILE_READ);
+    if (fd >= 0 && folderDescribeFile(path, &line, &status) &&
+        fileReadAt(fd, &last, sizeof last, status.size > sizeof last ? status.size - sizeof last : 0) >= 0) {
         const size_t length = line.length - strlen(fileBaseName(path)) - strlen(" \n");
-        (void)snprintf(description.text, sizeof description.text, "%.*s\n", (int)length, line.data);
+        (void)snprintf(description.text, sizeof description.text, "%.*s %016" PRIx64 "\n", (int)length,
+                       line.data, last);
     }
+    fileClose(fd);
     bufferFree(&line);
     return description;
 }

@@ -102,7 +102,7 @@ test "a save that is cut short at any step leaves no snapshot that passes for a 
     r pipeline {{SET a 0} SAVE}
     write_file $faults/folder-sync-fails ""
     foreach round {1 2} {
-        r INCR a
+        r APPEND a longer
         assert_error * {r SAVE}
         r BGSAVE
         wait_for {[$server field rdb_bgsave_in_progress] == 0}
@@ -139,4 +139,14 @@ test "a job that keeps writing the snapshot's name does not fill the disk with c
     }
     assert_equal 3 [llength [kept_snapshots]]
     assert_match "*is replaced, since 3 such files*" [$server log]
+}
+
+test "a small backup of the same size as the server's own snapshot is not taken for that" {
+    set server [start_node {appendonly yes}]
+    r pipeline {{SET a 1} SAVE}
+    set backup [read_file [$server dir]/dump.rdb]
+    r pipeline {{SET a 2} SAVE}
+    write_file [$server dir]/dump.rdb $backup
+    r SAVE
+    assert {[kept_snapshots] eq [list $backup]}
 }
