@@ -104,8 +104,8 @@ test "a follower whose clock is set back begins a chain in which each second can
     file delete $::mocks/later
     $server SET a 1
     wait_for {[string match "*set back by*Began chain-2*" [$follower output]]}
-    file rename $folder/chain-1 [temp_dir]
-    assert_equal 1 [[restored $folder --to [wait_for_moment $folder]] GET a]
+    file link [set view [temp_dir]]/chain-2 $folder/chain-2
+    assert_equal 1 [[restored $folder --to [wait_for_moment $view]] GET a]
 }
 
 test "--to ends at the follower's mark, whatever a time line or a snapshot of that second says" {

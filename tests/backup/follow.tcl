@@ -104,3 +104,28 @@ test "a follower of a replica knows the stream's database, and goes on after a p
     assert_equal [$replica DEBUG DIGEST] [digest_of_restored $folder]
     assert_no_match *hello* [read_file $folder/chain-1/writes.aof]
 }
+
+test "a follower does not go on writing to a chain that has been removed" {
+    set server [start_node]
+    set folder [temp_dir]/backup
+    set follower [start_follower $server $folder]
+    file delete -force $folder/chain-1
+    wait_for {[string match "*writes.aof has been removed*" [$follower output]]}
+    assert_equal 2 [$follower wait]
+}
+
+test "a primary that is deposed keeps its lost writes in one chain, and gets its successor's in the next" {
+    set deposed [start_node]
+    set successor [start_replica $deposed]
+    set folder [temp_dir]/backup
+    start_follower $deposed $folder
+    $successor pipeline {{REPLICAOF NO ONE} {SET a won}}
+    $deposed SET a lost
+    set moment [wait_for_moment $folder]
+    follow $deposed $successor
+    wait_for {[llength [chains_in $folder]] == 2}
+    $successor APPEND a !
+    wait_for_catch_up $successor $deposed
+    wait_for_moment $folder
+    assert_equal {won! lost} [list [[restored $folder] GET a] [[restored $folder --to $moment] GET a]]
+}

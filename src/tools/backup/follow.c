@@ -1,6 +1,7 @@
 /* follow: records a server's writes until it is told to stop.
  *
  * A new chain is begun on a second link while the first goes on, so no second is lost to the snapshot. */
+#include <errno.h>
 #include <inttypes.h>
 #include <poll.h>
 #include <signal.h>
@@ -15,6 +16,7 @@
 #include "tools/backup/record/recorder.h"
 #include "tools/backup/record/say.h"
 #include "tools/backup/tasks.h"
+#include "tools/common/fatal.h"
 
 enum {
     FIRST_RETRY_MS = 50,
@@ -149,6 +151,16 @@ static void reconnectIfDue(Follower *follower) {
     }
 }
 
+/* Writes to a removed file succeed, and would be lost until the next chain. */
+static void requireLog(const Journal *journal) {
+    FileStatus open;
+    FileStatus named;
+    if (journal->is_open && fileStatus(journal->file.fd, &open) &&
+        (fileStatusOfPath(journal->path.text, &named) ? !fileIsSame(&open, &named) : errno == ENOENT)) {
+        fatal("%s has been removed or replaced, so nothing more can be added to it", journal->path.text);
+    }
+}
+
 /* The probe comes before the syncs, which would make it late. */
 static void tick(Follower *follower, int64_t second) {
     StreamPoint mark;
@@ -162,6 +174,7 @@ static void tick(Follower *follower, int64_t second) {
     follower->second = second;
     recorderTick(&follower->present, second, is_marked ? &mark : NULL);
     recorderTick(&follower->successor, second, is_marked ? &mark : NULL);
+    requireLog(&follower->present.journal);
     pruneIfDue(follower);
     beginSuccessorIfDue(follower);
 }
