@@ -3,7 +3,7 @@
 # A server with the log on, which `-seed` has filled. The cases of a group share it.
 proc seeded_server {side options} {
     set folder [expr {[dict get $options -journaled] ? [journaled_folder] : [temp_dir]}]
-    set server [start_side $side $::LOGGED -dir $folder]
+    set server [start_side $side [concat $::LOGGED [dict get $options -from-start]] -dir $folder]
     set keys [dict get $options -keys]
     if {[dict get $options -seed] ne ""} {
         set seeds [expr {[dict exists $options -seeds] ? [dict get $options -seeds] : $keys}]
@@ -13,10 +13,11 @@ proc seeded_server {side options} {
 }
 
 # Options: -seed COMMAND fills -keys keys first (or is sent -seeds times); -clients, -pipeline, -journaled, -seconds
-# of a round, -directives, -our-directives, and -load for further options of the load program.
+# of a round, and -load for further options of the load program. -from-start, -directives and -our-directives are
+# directives that hold before the seed, after it, and for Redoubt alone.
 proc throughput {command options side} {
     set options [dict merge [list -seed $::SET -keys $::MILLION -clients 50 -pipeline 16 -journaled 0 -seconds 0.3 \
-        -directives {} -our-directives {} -load {}] $options]
+        -from-start {} -directives {} -our-directives {} -load {}] $options]
     set server [shared $side {seeded_server $side $options}]
     set ours [expr {$side eq "redoubt" ? [dict get $options -our-directives] : {}}]
     $server CONFIG SET {*}[dict merge {appendfsync everysec} [dict get $options -directives] $ours]
@@ -90,7 +91,7 @@ rate_case range-hash 1 {HGETALL hash:%k} -seed {HSET hash:%k f%r %v16} -keys 100
 rate_case stream-add 1 {XADD stream MAXLEN ~ 100000 * job %v32 id %r} -seed {}
 rate_case stream-range 1 {XRANGE stream - + COUNT 100} -seed {XADD stream * job %v32 id %r} -keys 10000 -pipeline 1
 rate_case publish-fan-out 1 {PUBLISH news %v32} -seed {} -clients 4 -load {-s 100}
-rate_case evicting 1 {SET key:%r %v200} -seed {SET key:%k %v200} -directives {maxmemory-policy allkeys-lru maxmemory 200mb}
+rate_case evicting 1 {SET key:%r %v200} -seed {SET key:%k %v200} -from-start {maxmemory-policy allkeys-lru maxmemory 200mb}
 
 foreach {size bytes keys clients pipeline} {1kb 1024 100000 50 16 100kb 102400 2000 50 1 10mb 10485760 20 4 1} {
     set options [list -seed [list SET key:%k %v$bytes] -keys $keys -clients $clients -pipeline $pipeline]
