@@ -31,6 +31,14 @@ oo::class create Server {
         [my connection] {*}$args
     }
 
+    # Valkey 9.1 at times leaves the rest of a long pipeline unread, so it gets the commands one at a time.
+    method pipeline {commands} {
+        if {![dict exists $options -program] || ![string match *valkey-server [dict get $options -program]]} {
+            return [[my connection] pipeline $commands]
+        }
+        lmap command $commands {lindex [[my connection] pipeline [list $command]] 0}
+    }
+
     method connection {} {
         if {![info exists client]} {
             set client [Client new 127.0.0.1 $port]

@@ -68,7 +68,7 @@ test "newer commands reach Redis 7.2 and both peers in classic words, wherever t
     }]
     set needs_new_words {^(HP?EXPIRE|HSETEX|HGETEX|XNACK|XCFGSET|XIDMPRECORD|XADD .*IDMP)}
     for {set round 0} {$round < 5} {incr round} {
-        $primary pipeline [list {*}[lsearch -all -inline -not -regexp [random_commands 2000] $needs_new_words] {SELECT 0}]
+        $primary pipeline [list {*}[lsearch -all -inline -not -regexp [repeatable_commands 2000] $needs_new_words] {SELECT 0}]
         foreach replica $replicas {
             assert_follows $primary $replica
             assert_equal 0 [$replica field unexpected_error_replies]

@@ -27,10 +27,7 @@ proc add_field_deadlines {server} {
 
 # What a server logs in words or payloads of its own, then random commands.
 proc write_variously {server {with_deadlines 1}} {
-    # One at a time: Valkey 9.1 at times leaves the rest of a long pipeline unread.
-    foreach command [list {*}[random_commands 1000] {SELECT 0}] {
-        $server pipeline [list $command]
-    }
+    $server pipeline [list {*}[repeatable_commands 1000] {SELECT 0}]
     $server pipeline {{DEL floats restored} {HINCRBYFLOAT floats f 1.5} {XADD queue * f v}}
     $server RESTORE restored 0 [$server DUMP queue]
     if {$with_deadlines} {

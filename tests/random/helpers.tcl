@@ -77,6 +77,12 @@ proc random_commands {count} {
     return $commands
 }
 
+# The same without those whose result another server, or the same one later, need not repeat: the order in which SORT
+# stores members that tie as text depends on how they lie in memory.
+proc repeatable_commands {count} {
+    lsearch -all -inline -not -regexp [random_commands $count] {^SORT (?=.*\mBY )(?=.*\mALPHA ).* STORE }
+}
+
 # A command that waits without a timeout if its one key is empty.
 proc random_waiting_command {} {
     generator::waiting

@@ -57,7 +57,7 @@ proc sync_counts {server} {
 }
 
 proc write_randomly {server count} {
-    $server pipeline [list {*}[random_commands $count] {SELECT 0} {INCR rounds}]
+    $server pipeline [list {*}[repeatable_commands $count] {SELECT 0} {INCR rounds}]
 }
 
 # --- A test that plays the replica ---
