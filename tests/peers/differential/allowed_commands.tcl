@@ -20,8 +20,9 @@ proc is_left_out {command} {
             expr {$::is_7_0 && [llength $command] == 4}
         }
         XREAD - XREADGROUP {
-            # 7.2: a timeout that overflows is refused.
-            expr {$::is_7_0 && [string match {*BLOCK 9223372036854775807*} $command]}
+            # 7.2: a timeout that overflows is refused. Later: the ID + has a meaning, or an error of its own.
+            expr {($::is_7_0 && [string match {*BLOCK 9223372036854775807*} $command]) ||
+                ($::left_out eq "" && "+" in $command)}
         }
         SORT - SORT_RO {
             # Open: which of the elements that tie fall within the limit.
