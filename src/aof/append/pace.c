@@ -21,7 +21,9 @@ enum {
     /* A write is slow if it takes this long, plus the time to copy its bytes. */
     SLOW_WRITE_US = 20000,
     COPIED_BYTES_PER_US = 100,
-    SLOW_WRITE_MEMORY_US = 30 * SECOND_US,
+    /* Threads write for this many times its duration, so that a mere hiccup of the machine costs little. */
+    SLOW_WRITE_MEMORY_FACTOR = 200,
+    SLOW_WRITE_MEMORY_LIMIT_US = 30 * SECOND_US,
 
     /* The hand-off to the sync thread costs some tens of microseconds, which only a fast disk notices. */
     FAST_SYNC_US = 2000,
@@ -113,8 +115,14 @@ bool aofPaceWritesInBackground(int64_t now_us) {
 }
 
 void aofPaceNoteWriteEnded(size_t bytes, int64_t duration_us, int64_t now_us) {
-    if (duration_us > SLOW_WRITE_US + (int64_t)(bytes / COPIED_BYTES_PER_US)) {
-        pace.distrusts_writes_until_us = now_us + SLOW_WRITE_MEMORY_US;
+    if (duration_us <= SLOW_WRITE_US + (int64_t)(bytes / COPIED_BYTES_PER_US)) {
+        return;
+    }
+    const int64_t memory_us = duration_us * SLOW_WRITE_MEMORY_FACTOR;
+    const int64_t until_us =
+        now_us + (memory_us < SLOW_WRITE_MEMORY_LIMIT_US ? memory_us : SLOW_WRITE_MEMORY_LIMIT_US);
+    if (until_us > pace.distrusts_writes_until_us) {
+        pace.distrusts_writes_until_us = until_us;
     }
 }
 

@@ -13,10 +13,10 @@ proc followed_offset {folder} {
     lindex [regexp -all -inline {:at \w{40} (\d+)} $tail] end
 }
 
-case_against {the limits: 50 MB, and 1.5 s behind} {backup-follow-memory MB {<= 1} backup-follow-lag s {<= 1}} {*}[trial {
+case_against {the limits: 50 MB, and 2.5 s behind} {backup-follow-memory MB {<= 1} backup-follow-lag s {<= 1}} {*}[trial {
     if {$side ne "redoubt"} {
-        # Each write is to be written down at the next turn of a second.
-        while 1 {yield {50 1.5}}
+        # The writes are synced at the next turn of a second, and the mark that is read here at the turn after.
+        while 1 {yield {50 2.5}}
     }
     set server [start_server [list {*}$::LOGGED repl-diskless-sync-delay 0]]
     fill $server $::SET $::MILLION
