@@ -163,6 +163,15 @@ test "a start after a failed sync rewrites the log, though it then syncs without
     r GET n
 } 1
 
+test "the end of a rewrite that fails does not count as a sync of the log" {
+    start_faulty {appendfsync no}
+    r INCR n
+    fault_on rename-fails
+    r BGREWRITEAOF
+    wait_for_rewrite err
+    assert {[info_field aof_unsynced_bytes] > 0}
+}
+
 test "a failed rename leaves the old log in force" {
     start_faulty {appendfsync always}
     r INCR n

@@ -15,7 +15,7 @@ bug sync_covers_later_writes {log_sync.synced = log_sync.syncing;} {log_sync.syn
     scenario "a crowd behind slow syncs"
 
 bug failed_sync_counts {if (finished.error == 0)} {if (true)} \
-    scenario "rewrites that fail at their end"
+    test tests/aof/bad_disk.tcl "does not count as a sync"
 
 bug failed_sync_ignored {if (!running->task.work(running->task.fd))} {if (!running->task.work(running->task.fd) && false)} \
     scenario "a failed sync"

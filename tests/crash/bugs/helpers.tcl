@@ -5,7 +5,7 @@ source tests/crash/helpers.tcl
 
 namespace eval bugs {
     # Timing decides whether a recording meets a bug, so a scenario may be recorded this often.
-    variable recordings 12
+    variable recordings 50
 }
 
 proc bugs::read_sources {folder} {

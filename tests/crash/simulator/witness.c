@@ -83,8 +83,11 @@ static bool isNamed(const Client *client, const char *name) {
 
 /* The last line of a value can look like an error too. That only makes the check milder. */
 static bool tellsNothing(const Client *client, size_t key_count) {
-    const Slice output = bufferSlice(&client->output.bytes);
-    const char *newline = output.length > 2 ? memrchr(output.data, '\n', output.length - 1) : NULL;
+    const Slice output = {client->output.bytes.data, client->output.bytes.length};
+    if (output.length <= 2) {
+        return false;
+    }
+    const char *newline = memrchr(output.data, '\n', output.length - 1);
     const Slice line = sliceFrom(output, newline != NULL ? (size_t)(newline + 1 - output.data) : 0);
     return line.length > 2 && line.data[0] == '-' && isupper((unsigned char)line.data[1]) &&
            !(key_count == 1 && sliceStartsWith(line, SLICE("-WRONGTYPE")));
