@@ -50,7 +50,7 @@ bool aofPrepare(const char *snapshot_path) {
         return false;
     }
     if (!aofInstallSettle() || !aofSettleOutranked(snapshot_path)) {
-        serverLog(LEVEL_WARNING, "Cannot rename or remove the files beside %s: %s",
+        serverLog(LEVEL_WARNING, "Cannot read, rename or remove the files beside %s: %s",
                   aof_settings.appendfilename, strerror(errno));
         return false;
     }

@@ -20,16 +20,14 @@ static uint64_t newer_from_change = 1;
 static bool ended_lost;
 
 /* A log that we never loaded says nothing about the data in memory, which came from the snapshot. */
-static void markUnrelatedLog(void) {
-    if (fileExists(aof_settings.appendfilename) && !aofEndedLogHasName() &&
-        fileExists(rdb_settings.dbfilename)) {
-        aofMarkOutranked(false);
-    }
+static bool markUnrelatedLog(void) {
+    const bool is_unrelated = fileExists(aof_settings.appendfilename) && !aofEndedLogHasName();
+    return !is_unrelated || !fileExists(rdb_settings.dbfilename) || aofMarkOutranked(false);
 }
 
 void aofTurnOn(void) {
     serverLog(LEVEL_NOTICE, "Turning the log on. It protects the data once its first rewrite has ended.");
-    markUnrelatedLog();
+    (void)markUnrelatedLog();
     provenanceWriteDown();
     aofChangeState(AOF_WAIT_REWRITE);
     aofAppendToSpool(-1);
@@ -55,12 +53,12 @@ void aofTurnOff(void) {
     serverLog(LEVEL_NOTICE, "The log is off");
 }
 
-void aofNoteSnapshotSaved(uint64_t change_count) {
+bool aofNoteSnapshotSaved(uint64_t change_count) {
     const bool is_off = aofState() == AOF_OFF || aofState() == AOF_WAIT_REWRITE;
     const bool is_newer = is_off && change_count >= newer_from_change;
     if (is_newer && aofEndedLogHasName()) {
-        aofMarkOutranked(true);
-    } else if (aofState() == AOF_WAIT_REWRITE || (is_newer && ended_lost)) {
-        markUnrelatedLog();
+        return aofMarkOutranked(true);
     }
+    const bool may_be_unrelated = aofState() == AOF_WAIT_REWRITE || (is_newer && ended_lost);
+    return !may_be_unrelated || markUnrelatedLog();
 }

@@ -98,13 +98,17 @@ bool rdbLoadFile(const char *path, const RdbLoadOptions *options, RdbLoadResult 
     return loaded;
 }
 
-bool rdbFileIsOurs(const char *path) {
+bool rdbFileIsOurs(const char *path, bool *is_ours) {
     /* The second field, after the header and redis-ver. */
     static const char field[] = "\xfa\x0b"
                                 "redoubt-ver";
     char start[64];
     const int fd = fileOpen(path, FILE_READ);
-    const size_t length = fd >= 0 ? fileReadSome(fd, start, sizeof start, 0) : 0;
+    const int64_t length = fd >= 0 ? fileReadAt(fd, start, sizeof start, 0) : -1;
+    if (length < 0) {
+        serverLog(LEVEL_WARNING, "Cannot read %s: %s", path, strerror(errno));
+    }
     fileClose(fd);
-    return memmem(start, length, field, sizeof field - 1) != NULL;
+    *is_ours = length > 0 && memmem(start, (size_t)length, field, sizeof field - 1) != NULL;
+    return length >= 0;
 }

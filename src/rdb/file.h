@@ -11,5 +11,5 @@ bool rdbSaveFile(const char *temporary, const char *path, const RdbSaveOptions *
 /* Logs what it loaded, or why it refused. The file is never changed. */
 bool rdbLoadFile(const char *path, const RdbLoadOptions *options, RdbLoadResult *result);
 
-/* Whether the snapshot says that Redoubt wrote it. */
-bool rdbFileIsOurs(const char *path);
+/* Finds out whether the snapshot says that Redoubt wrote it. Logs why it could not be read. */
+bool rdbFileIsOurs(const char *path, bool *is_ours);

@@ -71,11 +71,12 @@ static void recordSuccess(uint64_t change_count) {
     setRetryWait(0);
 }
 
-static void recordSave(uint64_t change_count) {
-    recordSuccess(change_count);
-    if (snapshot_hooks.saved != NULL) {
-        snapshot_hooks.saved(change_count);
+static bool recordSave(uint64_t change_count) {
+    const bool counts = snapshot_hooks.saved == NULL || snapshot_hooks.saved(change_count);
+    if (counts) {
+        recordSuccess(change_count);
     }
+    return counts;
 }
 
 static void recordFailure(void) {
@@ -105,8 +106,7 @@ bool snapshotSave(void) {
     if (!rdbSaveFile(temporary, rdb_settings.dbfilename, &options)) {
         return false;
     }
-    recordSave(db_change_count);
-    return true;
+    return recordSave(db_change_count);
 }
 
 static bool saveInChild(void *context) {
@@ -123,7 +123,9 @@ static void childEnded(const ChildResult *result, void *context) {
         serverLog(LEVEL_NOTICE, "Background saving terminated with success");
         history.last_cow_bytes = result->cow_bytes;
         provenanceClaim();
-        recordSave(background.change_count);
+        if (!recordSave(background.change_count)) {
+            recordFailure();
+        }
     } else if (result->outcome == CHILD_CANCELLED) {
         serverLog(LEVEL_NOTICE, "Background saving was cancelled");
     } else if (result->outcome == CHILD_SIGNALLED) {

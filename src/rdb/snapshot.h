@@ -11,8 +11,9 @@ typedef struct SnapshotHooks {
     RdbReplicationInfo (*replication_info)(void);
     /* Called when snapshotIsFailing changes. */
     void (*health_changed)(void);
-    /* Called when a save has ended, with the db_change_count of the data that it holds. */
-    void (*saved)(uint64_t change_count);
+    /* Called when a save has ended, with the db_change_count of the data that it holds. Returning false makes
+     * it count as failed. */
+    bool (*saved)(uint64_t change_count);
 } SnapshotHooks;
 
 extern SnapshotHooks snapshot_hooks;

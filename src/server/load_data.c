@@ -210,12 +210,17 @@ static bool loadWithLogOff(const DataFiles *files) {
 }
 
 bool loadDataFromDisk(void) {
-    DataFiles files;
+    DataFiles files = {0};
     if (!aofPrepare(rdb_settings.dbfilename) || !examine(rdb_settings.dbfilename, &files.snapshot) ||
         !examine(aof_settings.appendfilename, &files.log)) {
         return false;
     }
-    files.snapshot_is_ours = files.snapshot.exists && rdbFileIsOurs(rdb_settings.dbfilename);
+    /* Beside a log of ours, a snapshot that cannot be read need not stop the start. */
+    const bool weighs_snapshot =
+        aof_settings.appendonly && files.snapshot.exists && files.log.status.size == 0;
+    if (weighs_snapshot && !rdbFileIsOurs(rdb_settings.dbfilename, &files.snapshot_is_ours)) {
+        return false;
+    }
     files.snapshot_is_known = provenanceRecall();
     folderRemoveLeftovers(rdb_settings.dbfilename, false);
     redisLogRemoveLeftovers();

@@ -158,6 +158,39 @@ foreach moment {"at once" "after that was noticed"} {
     } {1 1}
 }
 
+test "a start that cannot tell whether the log is outranked refuses" {
+    start_with_stale_log
+    r SAVE
+    [server] kill
+    fault_on unreadable 0
+    assert_match "*Cannot read*Input/output error*" [[server] start_fails]
+    fault_off unreadable
+    [server] start
+    r GET n
+} 2
+
+test "a log whose last sync failed stays outranked, whatever the disk has kept of it" {
+    start_faulty {appendfsync no}
+    r SET n 1
+    fault_on sync-fails
+    r CONFIG SET appendonly no
+    fault_off sync-fails
+    r SET n 2
+    r SAVE
+    cut_power
+    append_file [log_path] [encode_commands {SET n 1}]
+    [server] start
+    r GET n
+} 2
+
+test "a save that cannot outrank the older log is not reported as done" {
+    start_with_stale_log
+    file mkdir [log_path].outranked
+    assert_error "ERR*" {r SAVE}
+    file delete [log_path].outranked
+    r SAVE
+} OK
+
 test "an outranked log is still there if the snapshot proves damaged" {
     start_with_stale_log
     r SAVE

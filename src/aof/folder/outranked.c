@@ -3,6 +3,7 @@
 #include "aof/folder/outranked.h"
 
 #include "aof/folder/kept.h"
+#include "aof/folder/suspect.h"
 #include "config/settings/aof.h"
 #include "os/bio.h"
 #include "os/folder.h"
@@ -15,29 +16,54 @@ static bool describeLog(bool is_ancestor, Buffer *text) {
     return folderDescribeFile(aof_settings.appendfilename, text, &(FileStatus){0});
 }
 
-static bool isMarked(bool is_ancestor) {
-    char mark[FILE_PATH_SIZE];
+typedef enum Mark {
+    MARK_VOID,
+    MARK_ANCESTOR,
+    MARK_UNRELATED,
+    MARK_UNREADABLE, /* errno says why */
+} Mark;
+
+static Mark compareMark(Slice found, bool is_ancestor) {
     Buffer expected = {0};
-    Buffer found = {0};
-    const bool is_marked = fileReadWhole(aofSiblingPath(mark, "outranked"), FILE_PATH_SIZE, &found) &&
-                           describeLog(is_ancestor, &expected) &&
-                           sliceEquals(bufferSlice(&found), bufferSlice(&expected));
+    Mark mark = MARK_VOID;
+    if (!describeLog(is_ancestor, &expected)) {
+        mark = errno == ENOENT ? MARK_VOID : MARK_UNREADABLE;
+    } else if (sliceEquals(found, bufferSlice(&expected))) {
+        mark = is_ancestor ? MARK_ANCESTOR : MARK_UNRELATED;
+    }
     bufferFree(&expected);
-    bufferFree(&found);
-    return is_marked;
+    return mark;
 }
 
-void aofMarkOutranked(bool is_ancestor) {
+static Mark readMark(void) {
+    char path[FILE_PATH_SIZE];
+    Buffer found = {0};
+    Mark mark = MARK_VOID;
+    if (!fileReadWhole(aofSiblingPath(path, "outranked"), FILE_PATH_SIZE, &found)) {
+        mark = errno == ENOENT || errno == EFBIG ? MARK_VOID : MARK_UNREADABLE;
+    } else if (fileExists(aof_settings.appendfilename)) {
+        mark = compareMark(bufferSlice(&found), true);
+        mark = mark == MARK_VOID ? compareMark(bufferSlice(&found), false) : mark;
+        /* After a failed sync, the disk need not hold what the mark describes. */
+        mark = mark == MARK_VOID && aofIsSuspect() ? MARK_UNRELATED : mark;
+    }
+    bufferFree(&found);
+    return mark;
+}
+
+bool aofMarkOutranked(bool is_ancestor) {
     char mark[FILE_PATH_SIZE];
     aofSiblingPath(mark, "outranked");
     Buffer text = {0};
-    if (!describeLog(is_ancestor, &text) || !folderWriteFile(mark, bufferSlice(&text))) {
+    const bool is_marked = describeLog(is_ancestor, &text) && folderWriteFile(mark, bufferSlice(&text));
+    if (!is_marked) {
         serverLog(LEVEL_WARNING,
                   "Cannot write %s: %s. A start with appendonly yes would load %s, which is older than the "
                   "snapshot. Move it away, or turn the log on.",
                   mark, strerror(errno), aof_settings.appendfilename);
     }
     bufferFree(&text);
+    return is_marked;
 }
 
 static bool removeMark(void) {
@@ -73,13 +99,14 @@ bool aofSettleOutranked(const char *snapshot_path) {
     if (!settleSuperseded(aofSiblingPath(superseded, "superseded"), snapshot_path)) {
         return false;
     }
-    const bool is_ancestor = isMarked(true);
-    if (!fileExists(snapshot_path) || (!is_ancestor && !isMarked(false))) {
-        return removeMark();
+    const Mark verdict = fileExists(snapshot_path) ? readMark() : MARK_VOID;
+    if (verdict == MARK_VOID || verdict == MARK_UNREADABLE) {
+        return verdict == MARK_VOID && removeMark();
     }
     serverLog(LEVEL_WARNING, "%s is not loaded, because the log was off and %s has newer data", path,
               snapshot_path);
-    return (is_ancestor ? fileRename(path, superseded) : aofKeepAsFound(path)) && fileSyncFolderOf(path);
+    return (verdict == MARK_ANCESTOR ? fileRename(path, superseded) : aofKeepAsFound(path)) &&
+           fileSyncFolderOf(path);
 }
 
 void aofClearOutranked(bool keeps_generation) {

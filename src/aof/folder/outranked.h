@@ -7,7 +7,7 @@
 #include <stdbool.h>
 
 /* `is_ancestor`: the data came from this log, so it need not be kept. Logs why it failed. */
-void aofMarkOutranked(bool is_ancestor);
+bool aofMarkOutranked(bool is_ancestor);
 
 /* At the start: takes the name from an outranked log, so that a new one is built from the snapshot. Returns
  * false with errno set. */

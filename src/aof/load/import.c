@@ -49,13 +49,17 @@ static bool recordSays(Slice record, Slice state, Slice description) {
            sliceEquals((Slice){record.data + state.length, record.length - state.length}, description);
 }
 
-static RedisLogState compareWithRecord(Slice description) {
+static RedisLogState compareWithRecord(RedisLog *log) {
+    const Slice description = bufferSlice(&log->description);
     char path[FILE_PATH_SIZE];
     recordPath(path);
     RedisLogState state = REDIS_LOG_UNSEEN;
     Buffer record = {0};
-    (void)fileReadWhole(path, description.length + sizeof RECORD_SUPERSEDED, &record);
-    if (recordSays(bufferSlice(&record), SLICE(RECORD_IMPORTING), description)) {
+    if (!fileReadWhole(path, description.length + sizeof RECORD_SUPERSEDED, &record) && errno != ENOENT &&
+        errno != EFBIG) {
+        bufferPrintf(&log->problem, "its record, %s, cannot be read: %s", path, strerror(errno));
+        state = REDIS_LOG_UNREADABLE;
+    } else if (recordSays(bufferSlice(&record), SLICE(RECORD_IMPORTING), description)) {
         state = REDIS_LOG_IMPORTING;
     } else if (recordSays(bufferSlice(&record), SLICE(RECORD_SUPERSEDED), description)) {
         state = REDIS_LOG_SUPERSEDED;
@@ -83,8 +87,7 @@ void redisLogInspect(RedisLog *log) {
     if (!fileStatusOfPath(log->manifest_path, &status) && (errno == ENOENT || errno == ENOTDIR)) {
         folderVisitSiblings(log->manifest_path, noticeOrphan, log);
     } else {
-        log->state =
-            describeFiles(log) ? compareWithRecord(bufferSlice(&log->description)) : REDIS_LOG_UNREADABLE;
+        log->state = describeFiles(log) ? compareWithRecord(log) : REDIS_LOG_UNREADABLE;
     }
 }
 

@@ -58,7 +58,7 @@ bug child_needs_no_answer {askParentToStop(&child.task->pipes) &&} {(askParentTo
 
 bug child_leaves_diff_unread {&& drainToEnd(&child)} {} test tests/unit/aof_child_test.c KeepsTheDiffOpen
 
-bug stale_log_outranks_snapshot {aofMarkOutranked(true);} {} \
+bug stale_log_outranks_snapshot {aofMarkOutranked(true);} {true;} \
     scenario "turning the log on and off"
 
 bug displaced_log_not_brought_back {fileRename(displaced, path) && fileSyncFolderOf(path)} {true} \
