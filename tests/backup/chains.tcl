@@ -18,6 +18,34 @@ test "--skip keeps the later writes across chains, which list shows once" {
     assert_equal [list 1 [$server LRANGE later 0 -1]] [list [$copy GET kept] [$copy LRANGE later 0 -1]]
 }
 
+# A second follower stands in for the second link of one, so that either chain can be ended at will.
+foreach {first_to_end second_to_end} {old new new old} {
+    test "no write is lost or shown twice when the $first_to_end one of two chains that overlap ends first" {
+        set server [start_node]
+        $server SET kept 1
+        array set folders [list old [temp_dir]/backup new [temp_dir]/backup]
+        set followers(old) [start_follower $server $folders(old)]
+        $server FLUSHALL
+        set followers(new) [start_follower $server $folders(new)]
+        $server RPUSH later 1
+        wait_for_moment $folders(old)
+        wait_for_moment $folders(new)
+        $server RPUSH later 2
+        $server PING
+        stop_follower $followers($first_to_end)
+        $server RPUSH later 3
+        wait_for_moment $folders($second_to_end)
+        stop_follower $followers($second_to_end)
+        set folder $folders(old)
+        file rename $folders(new)/chain-1 $folder/chain-2
+
+        assert_equal 3 [llength [positions_of $folder --command rpush]]
+        assert_equal {1 2 3} [[restored $folder] LRANGE later 0 -1]
+        set copy [restored $folder --skip [positions_of $folder --command flushall]]
+        assert_equal {1 {1 2 3}} [$copy pipeline {{GET kept} {LRANGE later 0 -1}}]
+    }
+}
+
 test "--skip is refused across a break in the writes" {
     set server [start_node]
     set folder [temp_dir]/backup

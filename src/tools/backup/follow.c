@@ -54,7 +54,7 @@ static int64_t least(int64_t a, int64_t b) {
 /* Returns false for a chain that `take` made. A damaged one is not added to. */
 static bool resumeIfFollowed(Journal *journal, const Chain *chain) {
     Survey survey = surveyChain(chain, NOT_GIVEN, stderr);
-    const bool is_followed = survey.point.id[0] != '\0';
+    const bool is_followed = surveyIsFollowed(&survey);
     if (is_followed && !survey.is_damaged && chainSnapshotMatches(chain, survey.seal)) {
         *journal = (Journal){.chain = chain->number,
                              .started = chainStartTime(chain),

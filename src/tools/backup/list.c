@@ -19,8 +19,10 @@ enum {
 
 /* --- Stretches --- */
 
-/* `covered` is the last second that any stretch so far has covered, or 0. */
-static void printStretches(const Chain *chain, const Survey *survey, bool continues, int64_t *covered) {
+/* `covered` is the last second that any stretch so far has covered, or 0. If `runs_on`, no write lies
+ * between that second and this chain. */
+static void printStretches(const Survey *survey, bool runs_on, int64_t *covered) {
+    const Chain *chain = survey->chain;
     const ShortText size = infoHumanBytes((int64_t)survey->bytes);
     if (survey->stretch_count == 0 || !survey->is_readable) {
         printf("%-42s %9s  %s\n",
@@ -30,14 +32,32 @@ static void printStretches(const Chain *chain, const Survey *survey, bool contin
     }
     for (size_t i = 0; i < survey->stretch_count; i++) {
         const Stretch *stretch = &survey->stretches[i];
-        const bool runs_on = continues && i == 0 && !chainIsOfBackup(chain);
-        if (*covered != 0 && stretch->first > *covered + 1 && !runs_on) {
+        if (*covered != 0 && stretch->first > *covered + 1 && !(runs_on && i == 0)) {
             printf("  gap of %" PRId64 " s\n", stretch->first - *covered - 1);
         }
         printf("%s  %s %9s  %s%s\n", timeFormat(stretch->first).text, timeFormat(stretch->last).text,
                i == 0 ? size.text : "", chain->name, stretch->follows_damage ? ", with --salvage" : "");
         *covered = stretch->last > *covered ? stretch->last : *covered;
     }
+}
+
+static bool listStretches(const Source *source) {
+    Survey previous = {0};
+    int64_t covered = 0;
+    bool is_sound = true;
+    printf("%-21s %-20s %9s  %s\n", "from", "to", "size", "in");
+    for (size_t i = 0; i < source->count; i++) {
+        const Survey survey = surveyChain(&source->chains[i], NOT_GIVEN, stderr);
+        Junction junction;
+        printStretches(&survey,
+                       !chainIsOfBackup(survey.chain) && surveyFindJunction(&previous, &survey, &junction),
+                       &covered);
+        is_sound &= !survey.is_damaged;
+        surveyFree(&previous);
+        previous = survey;
+    }
+    surveyFree(&previous);
+    return is_sound;
 }
 
 /* --- Writes --- */
@@ -87,18 +107,17 @@ static void printWrite(const Walk *walk) {
     bufferFree(&line);
 }
 
-/* Prints those from the offset `enter` on. Returns false if some cannot be read as commands. */
-static bool printWrites(const Chain *chain, const Survey *survey, size_t enter,
-                        const BackupOptions *options) {
+/* Prints those between two offsets. Returns false if some cannot be read as commands. */
+static bool printWrites(const Survey *survey, size_t enter, size_t leave, const BackupOptions *options) {
     LogFile log;
-    if (!survey->is_readable || !chainOpenLog(chain, &log)) {
+    if (!survey->is_readable || !chainOpenLog(survey->chain, &log)) {
         return false;
     }
     log.preamble.size = survey->log_start;
     Walk walk = walkBegin(&log);
     do {
         while (walkNext(&walk)) {
-            if (walk.offset >= enter && passes(&walk, options)) {
+            if (walk.offset >= enter && walk.offset < leave && passes(&walk, options)) {
                 printWrite(&walk);
             }
         }
@@ -108,37 +127,40 @@ static bool printWrites(const Chain *chain, const Survey *survey, size_t enter,
     return is_sound;
 }
 
+/* Where two chains overlap, the older shows the writes up to their junction and the newer those after it. So
+ * a chain waits until the next that adds any writes is known. */
+static bool listWrites(const Source *source, const BackupOptions *options) {
+    Survey waiting = {0};
+    size_t enter = 0;
+    bool is_sound = true;
+    for (size_t i = 0; i < source->count; i++) {
+        Survey survey = surveyChain(&source->chains[i], NOT_GIVEN, stderr);
+        is_sound &= !survey.is_damaged;
+        if ((chainIsOfBackup(survey.chain) && !surveyIsFollowed(&survey)) ||
+            surveyEndsWithin(&survey, &waiting)) {
+            surveyFree(&survey);
+            continue;
+        }
+        Junction junction;
+        if (!surveyFindJunction(&waiting, &survey, &junction)) {
+            junction = (Junction){.leave = SIZE_MAX, .enter = 0};
+        }
+        is_sound &= waiting.chain == NULL || printWrites(&waiting, enter, junction.leave, options);
+        surveyFree(&waiting);
+        waiting = survey;
+        enter = junction.enter;
+    }
+    is_sound &= waiting.chain == NULL || printWrites(&waiting, enter, SIZE_MAX, options);
+    surveyFree(&waiting);
+    return is_sound;
+}
+
 ExitStatus runList(const BackupOptions *options) {
     const bool finds_writes = options->pattern != NULL || options->command != NULL ||
                               options->db != NOT_GIVEN || options->since != NOT_GIVEN ||
                               options->until != NOT_GIVEN;
     Source source = sourceOpen(options->path);
-    Survey previous = {0}; /* the last that holds writes */
-    int64_t covered = 0;
-    bool is_sound = true;
-    if (!finds_writes) {
-        printf("%-21s %-20s %9s  %s\n", "from", "to", "size", "in");
-    }
-    for (size_t i = 0; i < source.count; i++) {
-        const Chain *chain = &source.chains[i];
-        Survey survey = surveyChain(chain, NOT_GIVEN, stderr);
-        Junction junction;
-        const bool continues = surveyFindJunction(&previous, chain, &survey, &junction);
-        if (finds_writes) {
-            /* Where two chains overlap, the older has shown the writes. */
-            is_sound &= printWrites(chain, &survey, continues ? junction.enter : 0, options);
-        } else {
-            printStretches(chain, &survey, continues, &covered);
-        }
-        is_sound &= !survey.is_damaged;
-        if (chainIsOfBackup(chain) && survey.point.id[0] == '\0') {
-            surveyFree(&survey);
-        } else {
-            surveyFree(&previous);
-            previous = survey;
-        }
-    }
-    surveyFree(&previous);
+    const bool is_sound = finds_writes ? listWrites(&source, options) : listStretches(&source);
     sourceClose(&source);
     return is_sound ? STATUS_SOUND : STATUS_REFUSED;
 }

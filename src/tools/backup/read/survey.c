@@ -35,7 +35,6 @@ static void followNote(Surveyor *surveyor, Slice note, size_t end) {
     }
     cover(surveyor, survey->point.through, !surveyor->has_new_writes);
     if (survey->point.through <= surveyor->until) {
-        survey->mark = survey->point;
         survey->mark_end = end;
     }
 }
@@ -102,9 +101,9 @@ Survey surveyChain(const Chain *chain, int64_t until, FILE *faults) {
     Survey *survey = &surveyor.survey;
     LogFile log;
     if (!(chain->snapshot != NULL ? chainOpenLog(chain, &log) : chainLoadBase(chain, &log))) {
-        return (Survey){.is_damaged = true};
+        return (Survey){.chain = chain, .is_damaged = true};
     }
-    *survey = (Survey){.is_readable = true, .bytes = log.size};
+    *survey = (Survey){.chain = chain, .is_readable = true, .bytes = log.size};
     if (!chainIsOfBackup(chain)) {
         survey->last_time = chain->log != NULL ? log.preamble.created_at : chainStartTime(chain);
         cover(&surveyor, survey->last_time, true);
@@ -122,15 +121,48 @@ void surveyFree(Survey *survey) {
     *survey = (Survey){0};
 }
 
-/* A follower cuts both logs at the same marks while they overlap. */
-static bool findMark(AofReader *reader, const StreamPoint *mark) {
-    AofNoteReader notes = {0};
-    StreamPoint point = {.offset = -1};
-    for (AofItem item; point.offset < mark->offset && aofReadItem(reader, &item);) {
-        (void)streamPointRead(aofFollowNotes(&notes, reader, &item), &point);
+/* Reads a followed log from the end of one batch to the end of the next. */
+typedef struct PointReader {
+    AofReader reader;
+    AofNoteReader notes;
+    StreamPoint point;
+} PointReader;
+
+/* Damage is passed over: whoever runs or shows the writes meets it, and says so. */
+static bool nextPoint(PointReader *points) {
+    AofReader *reader = &points->reader;
+    AofLoss loss;
+    do {
+        for (AofItem item; aofReadItem(reader, &item);) {
+            if (streamPointRead(aofFollowNotes(&points->notes, reader, &item), &points->point)) {
+                return true;
+            }
+        }
+    } while (reader->verdict != AOF_TORN && aofSkipFault(reader, &loss));
+    return false;
+}
+
+/* Finds the last place in the stream at which both logs end a batch, as they do at each mark that they share.
+ */
+static bool findSharedPoint(const Survey *older_survey, AofReader newer_reader, Junction *junction) {
+    LogFile log;
+    if (!surveyIsFollowed(older_survey) || !chainOpenLog(older_survey->chain, &log)) {
+        return false;
     }
-    bufferFree(&notes.text);
-    return mark->id[0] != '\0' && point.offset == mark->offset && strcmp(point.id, mark->id) == 0;
+    PointReader older = {.reader = aofReaderAt(&log.window, older_survey->log_start)};
+    PointReader newer = {.reader = newer_reader};
+    bool is_found = false;
+    for (bool has_both = nextPoint(&older) && nextPoint(&newer); has_both;) {
+        if (older.point.offset == newer.point.offset && strcmp(older.point.id, newer.point.id) == 0) {
+            *junction = (Junction){older.reader.offset, newer.reader.offset};
+            is_found = true;
+        }
+        has_both = nextPoint(older.point.offset <= newer.point.offset ? &older : &newer);
+    }
+    bufferFree(&older.notes.text);
+    bufferFree(&newer.notes.text);
+    logFileClose(&log);
+    return is_found;
 }
 
 /* A rewrite copies the batches that came while it ran, with their salt and numbers. */
@@ -152,16 +184,24 @@ static bool findBatch(AofReader *reader, AofFormat wanted) {
            reader->format.next_sequence == wanted.next_sequence;
 }
 
-bool surveyFindJunction(const Survey *older, const Chain *newer, const Survey *newer_survey,
-                        Junction *junction) {
+bool surveyFindJunction(const Survey *older, const Survey *newer, Junction *junction) {
     LogFile log;
-    if (!older->is_readable || !newer_survey->is_readable || !chainOpenLog(newer, &log)) {
+    if (!older->is_readable || !newer->is_readable || !chainOpenLog(newer->chain, &log)) {
         return false;
     }
-    AofReader reader = aofReaderAt(&log.window, newer_survey->log_start);
-    const bool is_of_backup = chainIsOfBackup(newer);
-    const bool is_found = is_of_backup ? findMark(&reader, &older->mark) : findBatch(&reader, older->format);
-    *junction = (Junction){is_of_backup ? older->mark_end : older->log_end, reader.offset};
+    AofReader reader = aofReaderAt(&log.window, newer->log_start);
+    bool is_found = false;
+    if (chainIsOfBackup(newer->chain)) {
+        is_found = findSharedPoint(older, reader, junction);
+    } else {
+        is_found = findBatch(&reader, older->format);
+        *junction = (Junction){older->log_end, reader.offset};
+    }
     logFileClose(&log);
     return is_found;
+}
+
+bool surveyEndsWithin(const Survey *newer, const Survey *older) {
+    return surveyIsFollowed(newer) && strcmp(newer->point.id, older->point.id) == 0 &&
+           newer->point.offset < older->point.offset;
 }

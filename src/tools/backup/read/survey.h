@@ -15,6 +15,7 @@ typedef struct Stretch {
 } Stretch;
 
 typedef struct Survey {
+    const Chain *chain;
     bool is_readable; /* at least in part */
     bool is_damaged;
     uint64_t bytes; /* of all its files */
@@ -29,8 +30,7 @@ typedef struct Survey {
     /* Of a backup's chain. */
     SnapshotSeal seal;
     StreamPoint point; /* the last */
-    StreamPoint mark;  /* the last that is not after `until` */
-    size_t mark_end;
+    size_t mark_end;   /* of the last mark that is not after `until` */
 } Survey;
 
 /* Damage is described on `faults`, unless that is NULL. */
@@ -45,5 +45,11 @@ typedef struct Junction {
 } Junction;
 
 /* Returns false if the newer chain is not known to continue the older. */
-bool surveyFindJunction(const Survey *older, const Chain *newer, const Survey *newer_survey,
-                        Junction *junction);
+bool surveyFindJunction(const Survey *older, const Survey *newer, Junction *junction);
+
+/* A follower that stops before its new chain has caught up leaves the last writes in the old one alone. */
+bool surveyEndsWithin(const Survey *newer, const Survey *older);
+
+static inline bool surveyIsFollowed(const Survey *survey) {
+    return survey->point.id[0] != '\0';
+}

@@ -23,7 +23,7 @@ static bool areEnough(LaterChains *later, const Source *source, size_t index, bo
         Survey survey = surveyChain(chain, NOT_GIVEN, stderr);
         const bool is_sound = !survey.is_damaged && chainSnapshotMatches(chain, survey.seal);
         later->has_sound |= is_sound;
-        later->has_followed |= is_sound && survey.point.id[0] != '\0';
+        later->has_followed |= is_sound && surveyIsFollowed(&survey);
         surveyFree(&survey);
     }
     return later->has_sound && (later->has_followed || !needs_followed);
@@ -40,7 +40,7 @@ void pruneChains(const char *folder, int64_t keep) {
         }
         Survey survey = surveyChain(chain, NOT_GIVEN, NULL);
         const int64_t end = survey.last_time;
-        const bool is_followed = survey.point.id[0] != '\0';
+        const bool is_followed = surveyIsFollowed(&survey);
         surveyFree(&survey);
         if (end == 0 || end >= horizon || !areEnough(&later, &source, i, is_followed)) {
             continue;

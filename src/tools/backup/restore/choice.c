@@ -47,7 +47,7 @@ static bool idlesUntil(const Survey *survey, const Chain *next, int64_t time) {
     }
     Junction junction;
     Survey next_survey = surveyChain(next, NOT_GIVEN, NULL);
-    const bool runs_on = surveyFindJunction(survey, next, &next_survey, &junction);
+    const bool runs_on = surveyFindJunction(survey, &next_survey, &junction);
     surveyFree(&next_survey);
     return runs_on;
 }
@@ -68,7 +68,7 @@ static Coverage examine(const Source *source, Choice *choice, Neighbours *near) 
     if (coverage == COVERS_NOT && is_log_of_server && idlesUntil(&survey, chain + 1, near->wanted)) {
         coverage = COVERS;
     }
-    if (coverage == COVERS && chainIsOfBackup(chain) && survey.point.id[0] == '\0') {
+    if (coverage == COVERS && chainIsOfBackup(chain) && !surveyIsFollowed(&survey)) {
         coverage = COVERS_IN_PART;
     }
     choice->leave = chainIsOfBackup(chain) ? survey.mark_end : SIZE_MAX;
@@ -109,6 +109,21 @@ Choice chooseByTime(const Source *source, int64_t time) {
     return best;
 }
 
+/* Replaces a followed chain's survey by that of the one before it, if that has later writes. */
+static void preferFurther(const Source *source, Survey *survey) {
+    bool is_followed = false;
+    for (const Chain *chain = survey->chain; !is_followed && chain != source->chains;) {
+        Survey older = surveyChain(--chain, NOT_GIVEN, NULL);
+        is_followed = surveyIsFollowed(&older);
+        if (surveyEndsWithin(survey, &older)) {
+            surveyFree(survey);
+            *survey = older;
+        } else {
+            surveyFree(&older);
+        }
+    }
+}
+
 /* A follower's chain goes on growing after `take` has added others. A damaged one is never passed over, as
  * that would give older data. Of two that `take` made, the later is the newer whatever the clock said. */
 Choice chooseNewest(const Source *source) {
@@ -118,10 +133,13 @@ Choice chooseNewest(const Source *source) {
     for (size_t i = source->count; !is_followed && i-- > 0;) {
         Survey survey = surveyChain(&source->chains[i], NOT_GIVEN, NULL);
         const bool is_of_unknown_age = survey.last_time == 0 && i + 1 == source->count;
-        is_followed = survey.point.id[0] != '\0' || is_of_unknown_age;
+        is_followed = surveyIsFollowed(&survey) || is_of_unknown_age;
+        if (surveyIsFollowed(&survey)) {
+            preferFurther(source, &survey);
+        }
         if (i + 1 == source->count || (is_followed && survey.last_time >= newest)) {
             newest = survey.last_time;
-            choice.chain = i;
+            choice.chain = (size_t)(survey.chain - source->chains);
         }
         surveyFree(&survey);
     }

@@ -38,7 +38,8 @@ static void extendRoute(Route *route, const Chain *last, const BackupOptions *op
     for (const Chain *chain = reached + 1; chain <= last; chain++) {
         Survey newer = surveyChain(chain, NOT_GIVEN, NULL);
         Junction junction;
-        if (!surveyFindJunction(&older, chain, &newer, &junction)) {
+        if ((chain != last && surveyEndsWithin(&newer, &older)) ||
+            !surveyFindJunction(&older, &newer, &junction)) {
             surveyFree(&newer);
             continue;
         }
