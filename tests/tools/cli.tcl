@@ -21,6 +21,12 @@ with_server [list unixsocket $socket repl-diskless-sync-delay 0] {
         assert_equal 0 [r EXISTS where]
     }
 
+    test "-4 and -6 still reach a host that has no such address" {
+        foreach flags {-4 -6 {-6 -h localhost} {-4 -h localhost}} {
+            assert_equal PONG\n [cli {*}$flags PING] $flags
+        }
+    }
+
     test "a database that cannot be selected stops the command" {
         r SET precious 1
         foreach {arguments input} {{-n 99 FLUSHDB} "" {-n 99} FLUSHDB\n} {

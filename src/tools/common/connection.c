@@ -61,7 +61,7 @@ static void setSendTimeout(int fd, double seconds) {
     setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
 }
 
-/* The three dial functions return a descriptor, or -1 and the reason. */
+/* The dial functions return a descriptor, or -1 and the reason. */
 static int dial(const Endpoint *endpoint, const struct sockaddr *address, socklen_t size,
                 const char **problem) {
     int fd = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -89,20 +89,31 @@ static int dialUnixSocket(const Endpoint *endpoint, const char **problem) {
     return dial(endpoint, (const struct sockaddr *)&address, sizeof(address), problem);
 }
 
+/* Tries either the addresses of the preferred family, or all the others. */
+static int dialAny(const Endpoint *endpoint, const struct addrinfo *addresses, bool preferred,
+                   const char **problem) {
+    int fd = -1;
+    for (const struct addrinfo *address = addresses; address != NULL && fd < 0; address = address->ai_next) {
+        if ((address->ai_family == endpoint->preferred_family) == preferred) {
+            fd = dial(endpoint, address->ai_addr, address->ai_addrlen, problem);
+        }
+    }
+    return fd;
+}
+
 static int dialHost(const Endpoint *endpoint, const char **problem) {
     char port[INT64_TEXT_SIZE];
     formatInt64(port, endpoint->port);
     struct addrinfo *addresses;
-    int status = getaddrinfo(
-        endpoint->host, port,
-        &(struct addrinfo){.ai_family = endpoint->address_family, .ai_socktype = SOCK_STREAM}, &addresses);
+    int status =
+        getaddrinfo(endpoint->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &addresses);
     if (status != 0) {
         *problem = gai_strerror(status);
         return -1;
     }
-    int fd = -1;
-    for (struct addrinfo *address = addresses; address != NULL && fd < 0; address = address->ai_next) {
-        fd = dial(endpoint, address->ai_addr, address->ai_addrlen, problem);
+    int fd = dialAny(endpoint, addresses, true, problem);
+    if (fd < 0) {
+        fd = dialAny(endpoint, addresses, false, problem);
     }
     freeaddrinfo(addresses);
     if (fd >= 0) {

@@ -29,8 +29,8 @@ static const Flag flags[] = {
     {"--user", "NAME", "The ACL user.", FLAG_TEXT, FIELD(user)},
     {"--askpass", NULL, "Ask for the password.", FLAG_SWITCH, FIELD(asks_for_password)},
     {"--no-auth-warning", NULL, "Do not warn about -a.", FLAG_SWITCH, FIELD(hides_password_warning)},
-    {"-4", NULL, "Look the host up as IPv4.", FLAG_CHOICE, FIELD(address_family), AF_INET},
-    {"-6", NULL, "Look the host up as IPv6.", FLAG_CHOICE, FIELD(address_family), AF_INET6},
+    {"-4", NULL, "Try the host's IPv4 addresses first.", FLAG_CHOICE, FIELD(preferred_family), AF_INET},
+    {"-6", NULL, "Try the host's IPv6 addresses first.", FLAG_CHOICE, FIELD(preferred_family), AF_INET6},
 };
 
 const FlagTable endpoint_flags = {flags, COUNT_OF(flags)};

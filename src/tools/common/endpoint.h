@@ -7,7 +7,7 @@
 typedef struct Endpoint {
     const char *host;
     int64_t port;
-    int address_family; /* AF_INET, AF_INET6, or 0 for either */
+    int preferred_family; /* AF_INET, AF_INET6, or 0 for neither */
     const char *socket_path;
     double timeout_seconds;
     const char *user;
