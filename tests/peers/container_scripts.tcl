@@ -35,6 +35,19 @@ test "the entry point sets any password, keeps a key across a kill, and stops cl
     }
 }
 
+test "naming the server or a config file, as for Redis's image, keeps the log and the password" {
+    set config [write_file [temp_dir]/own.conf "appendonly yes\ndatabases 3\n"]
+    foreach {words databases} [list redoubt-server 16 redis-server 16 [list redis-server $config] 3 [list $config] 3] {
+        set port [free_port]
+        set process [spawn [list redoubt-start {*}$words --port $port --bind 127.0.0.1] -cwd [temp_dir] \
+            -env [list {*}$path REDOUBT_PASSWORD secret]]
+        wait_for {[string match "*Ready to accept*" [$process output]] || ![$process alive]}
+        assert_equal [list OK {appendonly yes} [list databases $databases]] \
+            [[connect -port $port] pipeline {{AUTH secret} {CONFIG GET appendonly} {CONFIG GET databases}}]
+    }
+    assert_match "status 0 stdout ?Redoubt *" [run_program {redoubt-start redis-server --version} -env $path]
+}
+
 test "an empty password stops the start, and a command runs in place of the server" {
     set command [list redoubt-start --port [free_port] --bind 127.0.0.1]
     assert_match "status 1 *is empty*" [run_program $command -env [list {*}$path REDOUBT_PASSWORD ""] -cwd [temp_dir]]
