@@ -1,6 +1,10 @@
 # Installation, the source tarball and the Debian package. docs/installation.md describes them.
 
 PREFIX ?= /usr/local
+# sh and zsh pass PREFIX=~/.local on as it is, which would make a folder named ~ in the checkout.
+ifneq ($(filter ~/%,$(PREFIX)),)
+override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
+endif
 BINDIR ?= $(PREFIX)/bin
 MANDIR ?= $(PREFIX)/share/man
 DOCDIR ?= $(PREFIX)/share/doc/redoubt
@@ -38,7 +42,7 @@ install-units: all
 	for unit in $(UNITS); do \
 	    sed -e 's|@BINDIR@|$(abspath $(BINDIR))|' -e 's|@SYSCONFDIR@|$(abspath $(SYSCONFDIR))|' \
 	        -e '/^@SANDBOX@$$/{r src/packaging/sandbox.conf' -e 'd}' src/packaging/$$unit.in \
-	        | install -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/$$unit" || exit; \
+	        > "$(DESTDIR)$(UNITDIR)/$$unit" && chmod 644 "$(DESTDIR)$(UNITDIR)/$$unit" || exit; \
 	done
 	install -m 644 src/packaging/sysusers.conf "$(DESTDIR)$(SYSUSERSDIR)/redoubt.conf"
 

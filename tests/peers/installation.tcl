@@ -77,6 +77,12 @@ test "a home folder gets no unit, since the service could not see it" {
     }
 }
 
+test "a ~ that the shell has left in PREFIX means the home folder" {
+    set home [temp_dir]
+    succeed [make $tree install PREFIX=~/.local HOME=$home]
+    assert_has_all_programs $home/.local
+}
+
 test "each unit is valid, and no more exposed than that of Debian's Redis" {
     set stage [temp_dir]
     succeed [make $tree install DESTDIR=$stage]
