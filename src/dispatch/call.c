@@ -171,7 +171,7 @@ static void beginUnit(Unit *begun, Client *client) {
         .client = client,
         .enclosing_targets = propagateBeginUnit(client),
         .ticket = gateOpenTicket(),
-        .reply_offset = client->output.bytes.length,
+        .reply_offset = client->output.bytes.length + client->output.loans.unsent,
     };
     unit = begun;
     client->flags |= CLIENT_EXECUTING;

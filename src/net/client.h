@@ -49,12 +49,21 @@ typedef struct ClientInput {
     Link resume_link;
 } ClientInput;
 
+/* Only loans.c changes it. */
+typedef struct ClientLoans {
+    Buffer items;
+    size_t returned; /* how many of them, from the first on */
+    size_t sent_of_next;
+    size_t unsent; /* bytes, of them all */
+} ClientLoans;
+
 typedef struct ClientOutput {
     Buffer bytes;
     size_t sent;
     size_t likely_size; /* going by the last time that it had output */
     uint64_t discarded; /* what was sent and has left the buffer */
     GateHolds holds;
+    ClientLoans loans;
     Buffer late_pushes; /* wait for the end of the client's own running command */
     int64_t over_soft_limit_since_ms;
     bool awaits_socket;
@@ -156,11 +165,16 @@ static inline bool clientIsClosing(const Client *client) {
     return (client->flags & CLIENT_CLOSING) != 0;
 }
 
-/* How many bytes of output the client has ever been given, and how many of them are unsent. */
+/* How many bytes of output the client has ever been given, and how many of them are unsent. Neither counts
+ * loans. */
 static inline uint64_t clientOutputPosition(const Client *client) {
     return client->output.discarded + client->output.bytes.length;
 }
 
-static inline size_t clientPendingOutput(const Client *client) {
+static inline size_t clientBufferedOutput(const Client *client) {
     return client->output.bytes.length - client->output.sent;
+}
+
+static inline size_t clientPendingOutput(const Client *client) {
+    return clientBufferedOutput(client) + client->output.loans.unsent;
 }

@@ -60,7 +60,7 @@ void clientRelease(Client *client, size_t bytes) {
 
 /* Output is charged just before it is added. */
 size_t clientMemory(const Client *client) {
-    size_t pending = clientPendingOutput(client);
+    size_t pending = clientBufferedOutput(client);
     return client->charge.held + client->input.bytes.length +
            (pending > client->charge.output ? pending : client->charge.output);
 }

@@ -150,7 +150,7 @@ uint64_t gateHeldBytes(const Client *client) {
     const GateHolds *holds = &client->output.holds;
     for (unsigned i = 0; i < holds->count && waitsBeyond(client, gateReleasedTicket()); i++) {
         if (holds->items[i].ticket > gateReleasedTicket()) {
-            return clientOutputPosition(client) - holds->items[i].position;
+            return clientOutputPosition(client) - holds->items[i].position + client->output.loans.unsent;
         }
     }
     return 0;

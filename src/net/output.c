@@ -5,10 +5,12 @@
 
 #include "net/buffer_pool.h"
 #include "net/client_memory.h"
+#include "net/loans.h"
 #include "net/stats.h"
 #include "os/ae.h"
 #include "os/clock.h"
 #include "os/log.h"
+#include "types/string.h"
 
 /* Bounds one client's share of a turn. */
 enum {
@@ -109,7 +111,7 @@ static bool grow(Client *client, size_t length) {
         return false;
     }
     if (client->fd >= 0) {
-        clientChargeBuffer(client, &client->charge.output, clientPendingOutput(client) + length);
+        clientChargeBuffer(client, &client->charge.output, clientBufferedOutput(client) + length);
     }
     size_t capacity = bytes->capacity + bytes->capacity / 2;
     capacity = capacity < most ? capacity : most;
@@ -158,10 +160,20 @@ char *outputReserveSlowly(Client *client, size_t length) {
     return bytes->data + bytes->length;
 }
 
+void outputBorrow(Client *client, const Object *string) {
+    size_t most = 0;
+    if (!clientIsClosing(client) && admitMore(client, stringValue(string).length, &most)) {
+        loanAdd(client, string);
+    }
+}
+
 void outputTruncate(Client *client, uint64_t position) {
     if (position >= client->output.discarded + client->output.sent &&
         position < clientOutputPosition(client)) {
         client->output.bytes.length = (size_t)(position - client->output.discarded);
+        if (client->output.loans.unsent > 0) {
+            loansDropAfter(client, position);
+        }
     }
 }
 
@@ -187,18 +199,40 @@ static void onWritable(int fd, void *context) {
     outputSchedule(client);
 }
 
-/* Writes up to `end`, an offset in the buffer. */
-static void writeOut(Client *client, size_t end) {
+static ssize_t sendBuffered(Client *client, size_t end) {
     ClientOutput *output = &client->output;
     size_t length = end - output->sent;
     ssize_t count = send(client->fd, output->bytes.data + output->sent,
                          length < LARGEST_WRITE ? length : LARGEST_WRITE, MSG_NOSIGNAL);
+    output->sent += count > 0 ? (size_t)count : 0;
+    return count;
+}
+
+static ssize_t sendWithLoans(Client *client, size_t end) {
+    struct iovec pieces[MOST_OUTPUT_PIECES];
+    const size_t piece_count = loansGather(&client->output, end, pieces);
+    size_t room = LARGEST_WRITE;
+    for (struct iovec *piece = pieces; piece < pieces + piece_count; piece++) {
+        piece->iov_len = piece->iov_len < room ? piece->iov_len : room;
+        room -= piece->iov_len;
+    }
+    ssize_t count =
+        sendmsg(client->fd, &(struct msghdr){.msg_iov = pieces, .msg_iovlen = piece_count}, MSG_NOSIGNAL);
+    if (count > 0) {
+        loansNoteSent(client, (size_t)count);
+    }
+    return count;
+}
+
+/* Writes up to `end`, an offset in the buffer. */
+static void writeOut(Client *client, size_t end) {
+    ClientOutput *output = &client->output;
+    ssize_t count = output->loans.unsent > 0 ? sendWithLoans(client, end) : sendBuffered(client, end);
     if (count < 0 && errno != EAGAIN && errno != EINTR) {
         clientClose(client);
         return;
     }
     if (count > 0) {
-        output->sent += (size_t)count;
         net_stats.output_bytes += (size_t)count;
         net_stats.writes++;
         client->bytes_sent += (size_t)count;
@@ -221,7 +255,7 @@ static void sendOutput(Client *client) {
         writeOut(client, end);
     }
     dropSent(output);
-    clientChargeBuffer(client, &client->charge.output, clientPendingOutput(client));
+    clientChargeBuffer(client, &client->charge.output, clientBufferedOutput(client));
     if (clientPendingOutput(client) > 0) {
         outputEnforceLimit(client, clientPendingOutput(client));
     } else if (client->flags & CLIENT_CLOSE_AFTER_REPLY) {
@@ -246,6 +280,7 @@ void outputSendAll(void) {
 void outputDiscard(Client *client) {
     ClientOutput *output = &client->output;
     linkRemove(&scheduled, &output->send_link);
+    loansDropAfter(client, 0);
     output->discarded += output->bytes.length;
     output->sent = 0;
     bufferPoolTakeBack(&output->bytes);

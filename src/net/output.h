@@ -16,6 +16,9 @@ static inline char *outputReserve(Client *client, size_t length) {
     return outputReserveSlowly(client, length);
 }
 
+/* Adds a large string without copying it (net/loans.h), within the same limits. */
+void outputBorrow(Client *client, const Object *string);
+
 /* Drops the output after `position` (from clientOutputPosition), none of which has been sent. */
 void outputTruncate(Client *client, uint64_t position);
 

@@ -1,8 +1,10 @@
 #include "net/reply.h"
 
+#include "net/loans.h"
 #include "net/output.h"
 #include "number/number.h"
 #include "resp/encode.h"
+#include "types/string.h"
 
 static void (*error_listener)(Slice message);
 static void (*replay_listener)(const Client *client, Slice message);
@@ -83,6 +85,17 @@ void replyBulk(Client *client, Slice bytes) {
     if (outputReserve(client, RESP_HEADER_SIZE + bytes.length + 2) != NULL) {
         respAppendBulk(&client->output.bytes, bytes);
     }
+}
+
+void replyString(Client *client, const Object *string) {
+    const Slice value = stringValue(string);
+    if (value.length < LEAST_LOAN_BYTES || client->kind != CLIENT_NORMAL) {
+        replyBulk(client, value);
+        return;
+    }
+    replyHeader(client, '$', (int64_t)value.length);
+    outputBorrow(client, string);
+    replyRaw(client, SLICE("\r\n"));
 }
 
 void replyBulkText(Client *client, const char *text) {

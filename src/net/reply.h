@@ -15,6 +15,8 @@ void replyBulk(Client *client, Slice bytes);
 void replyBulkText(Client *client, const char *text);
 void replyBulkInteger(Client *client, int64_t number);
 void replyVerbatim(Client *client, Slice text); /* plain text; a bulk string in RESP2 */
+/* A stored string, which is not copied if it is large. So no header may be put in before it afterwards. */
+void replyString(Client *client, const Object *string);
 
 /* Bytes that are RESP already. */
 void replyRaw(Client *client, Slice bytes);

@@ -11,6 +11,7 @@ enum {
 static RawString *allocateRaw(size_t length) {
     RawString *raw = memAlloc(sizeof(RawString) + length);
     raw->length = length;
+    atomic_init(&raw->holders, 1);
     return raw;
 }
 
@@ -40,9 +41,39 @@ Object *stringCreateUnfilled(size_t length) {
     return bindRaw(SLICE(""), allocateRaw(length), NO_DEADLINE);
 }
 
+RawString *stringBorrow(const Object *object) {
+    RawString *raw = objectPayload(object);
+    raw->holders++;
+    return raw;
+}
+
+void stringRelease(RawString *raw) {
+    if (raw->holders == 1 || --raw->holders == 0) {
+        memFree(raw);
+    }
+}
+
+static bool isBorrowed(const Object *object) {
+    return objectEncoding(object) == ENCODING_RAW && ((const RawString *)objectPayload(object))->holders > 1;
+}
+
+static void takeOwnCopyIfBorrowed(Object *object) {
+    if (isBorrowed(object)) {
+        RawString *borrowed = objectPayload(object);
+        objectSetPayload(object, ENCODING_RAW, copyToRaw(stringValue(object)));
+        stringRelease(borrowed);
+    }
+}
+
+char *stringBytes(Object *object) {
+    takeOwnCopyIfBorrowed(object);
+    return (char *)stringValue(object).data;
+}
+
 bool stringOverwrite(Object *object, Slice value) {
     bool is_inline = objectEncoding(object) == ENCODING_INLINE;
-    if (stringValue(object).length != value.length || is_inline != (value.length <= OBJECT_INLINE_LIMIT)) {
+    if (stringValue(object).length != value.length || is_inline != (value.length <= OBJECT_INLINE_LIMIT) ||
+        isBorrowed(object)) {
         return false;
     }
     if (value.length > 0) {
@@ -62,6 +93,7 @@ Object *stringResize(Object *object, size_t length) {
     if (objectEncoding(object) == ENCODING_INLINE) {
         object = makeRaw(object);
     }
+    takeOwnCopyIfBorrowed(object);
     RawString *raw = objectPayload(object);
     if (sizeof(RawString) + length > memUsableSize(raw)) {
         size_t spare = raw->length < DOUBLING_LIMIT ? raw->length / 2 : raw->length / 8;
@@ -84,7 +116,7 @@ const char *stringEncodingName(Slice value) {
 }
 
 static void freePayload(Object *object) {
-    memFree(objectPayload(object));
+    stringRelease(objectPayload(object));
 }
 
 static void *copyPayload(const Object *object) {

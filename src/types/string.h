@@ -2,10 +2,13 @@
  * Numbers are kept as their text. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "types/object.h"
 
 typedef struct RawString {
     size_t length;
+    atomic_size_t holders; /* its object, which a thread may free, and the replies that have borrowed it */
     char bytes[];
 } RawString;
 
@@ -26,10 +29,12 @@ static inline Slice stringValue(const Object *object) {
     return (Slice){raw->bytes, raw->length};
 }
 
-/* The same bytes, to be changed in place. */
-static inline char *stringBytes(Object *object) {
-    return (char *)stringValue(object).data;
-}
+/* The same bytes, to be changed in place. If they are borrowed, the object first takes a copy. */
+char *stringBytes(Object *object);
+
+/* Keeps the bytes of a raw string as they are until stringRelease, whatever becomes of its object. */
+RawString *stringBorrow(const Object *object);
+void stringRelease(RawString *raw);
 
 /* Replaces the value where it lies, if that wastes no room. Returns whether it did. */
 bool stringOverwrite(Object *object, Slice value);

@@ -110,7 +110,7 @@ static bool conditionHolds(Condition condition, const Object *old) {
 
 static void replyValue(Client *client, const Object *object) {
     if (object != NULL) {
-        replyBulk(client, stringValue(object));
+        replyString(client, object);
     } else {
         replyNull(client);
     }
