@@ -133,8 +133,6 @@ __attribute__((noinline)) static GuardVerdict admitUnusual(Client *client) {
         bufferPrintf(&error, "ERR wrong number of arguments for '%s' command", command->name);
     } else if (client->kind == CLIENT_PRIMARY) {
         return admitFromPrimary(client);
-    } else if (client->kind == CLIENT_REPLAY) {
-        return GUARD_PASS;
     } else {
         checkClientState(client, &error);
     }

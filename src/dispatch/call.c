@@ -8,6 +8,7 @@
 #include "dispatch/transaction.h"
 #include "net/output.h"
 #include "net/reply.h"
+#include "os/assert.h"
 #include "os/clock.h"
 #include "store/access.h"
 #include "store/events.h"
@@ -279,6 +280,26 @@ bool dispatchRequest(Client *client, Slice bytes, bool is_canonical) {
         }
     }
     return true;
+}
+
+static struct {
+    Unit unit;
+    bool enclosing_call;
+} replay;
+
+void dispatchBeginReplay(Client *client) {
+    ASSERT(client->kind == CLIENT_REPLAY);
+    beginUnit(&replay.unit, client);
+    unit->executing = client;
+    unit->call_depth = 1;
+    replay.enclosing_call = propagateBeginCall();
+}
+
+void dispatchEndReplay(void) {
+    ASSERT(unit == &replay.unit);
+    propagateEndCall(unit->client, false, (Slice){0}, replay.enclosing_call);
+    (void)endUnit();
+    outputTruncate(replay.unit.client, 0);
 }
 
 void dispatchRetry(Client *client) {

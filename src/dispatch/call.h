@@ -12,6 +12,11 @@ bool dispatchRequest(Client *client, Slice bytes, bool is_canonical);
 void dispatchCall(Client *client);
 void dispatchCallVerbatim(Client *client, Slice raw);
 
+/* Between these, the caller runs a log's commands itself. They meet no guard, are not timed, propagate
+ * nothing and have their replies dropped, so they share the work that comes before and after a command. */
+void dispatchBeginReplay(Client *client);
+void dispatchEndReplay(void);
+
 /* Runs a blocked client's command again, which is in client->argv. */
 void dispatchRetry(Client *client);
 

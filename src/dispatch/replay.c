@@ -144,39 +144,54 @@ bool replayAccepts(const Command *command, const Slice *argv, size_t argc,
     return missing == NULL || refuse("'databases' is too low for database", *missing, detail);
 }
 
-/* So that a queued command's failure can be given with its own offset, and not with EXEC's. */
-static void dispatchInTransaction(Replay *replay, const ParsedRequest *request) {
-    replay->is_executing_queue = request->command->flags & CMD_NOT_QUEUED;
-    if (!replay->is_executing_queue) {
+/* The offsets let a queued command's failure be given with its own place, and not with EXEC's. */
+static void runInTransaction(Replay *replay, const ParsedRequest *request) {
+    Client *client = replay->client;
+    if (request->command->flags & CMD_NOT_QUEUED) {
+        replay->is_executing_queue = true;
+        request->command->run(client);
+        replay->is_executing_queue = false;
+    } else {
         bufferAppend(&replay->queued_offsets, &replay->offset, sizeof replay->offset);
+        transactionQueue(client, request->is_canonical ? request->bytes : (Slice){0});
     }
-    lookaheadDispatch(&replay->lookahead, request);
-    replay->is_executing_queue = false;
-    if (!(replay->client->flags & CLIENT_IN_MULTI)) {
+    if (!(client->flags & CLIENT_IN_MULTI)) {
         replay->queued_offsets.length = 0;
     }
+}
+
+static bool runRequest(Replay *replay, const ParsedRequest *request) {
+    Client *client = replay->client;
+    const Slice *argv = replay->lookahead.arguments.items + request->first_argument;
+    if (!replayAccepts(request->command, argv, request->argc, replay->result.refused.cause)) {
+        return false;
+    }
+    client->command = request->command;
+    client->argv = argv;
+    client->argc = request->argc;
+    if (client->flags & CLIENT_IN_MULTI) {
+        runInTransaction(replay, request);
+    } else {
+        request->command->run(client);
+    }
+    replay->offset += request->bytes.length;
+    return true;
 }
 
 static bool runLookahead(Replay *replay) {
     const Lookahead *lookahead = &replay->lookahead;
     lookaheadPrefetch(lookahead);
-    for (size_t i = 0; i < lookahead->count; i++) {
-        const ParsedRequest *request = &lookahead->requests[i];
-        const Slice *argv = lookahead->arguments.items + request->first_argument;
-        if (!replayAccepts(request->command, argv, request->argc, replay->result.refused.cause)) {
-            return false;
-        }
-        if (replay->client->flags & CLIENT_IN_MULTI) {
-            dispatchInTransaction(replay, request);
-        } else {
-            lookaheadDispatch(lookahead, request);
-        }
-        replay->offset += request->bytes.length;
-        if (rdb_settings.key_load_delay != 0) {
-            loadingDelay();
-        }
+    dispatchBeginReplay(replay->client);
+    size_t done = 0;
+    while (done < lookahead->count && runRequest(replay, &lookahead->requests[done])) {
+        done++;
     }
-    return true;
+    dispatchEndReplay();
+    replay->client->argc = 0;
+    for (size_t i = 0; i < done && rdb_settings.key_load_delay != 0; i++) {
+        loadingDelay();
+    }
+    return done == lookahead->count;
 }
 
 const ReplayResult *replayRun(Replay *replay, Slice bytes, size_t offset) {
