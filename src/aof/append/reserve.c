@@ -15,9 +15,10 @@ enum {
     /* The reserve takes no more than this fraction of the free space. */
     FREE_SPACE_DIVISOR = 16,
     RETRY_DELAY_US = 1000000,
-    /* A larger write gets larger pages in the cache, and each batch would then send a whole one to the disk.
-     */
-    PIECE_SIZE = 4096,
+    /* The cache's pages get the size of the pieces in which the filler is written. Large ones reach the disk
+     * much faster, but a batch may send it the whole of each that it touches. So a piece is about a batch. */
+    SMALLEST_PIECE = 4096,
+    LARGEST_PIECE = 64 * 1024,
 };
 
 static uint64_t plain_writes;
@@ -42,6 +43,14 @@ static size_t stepFor(size_t length) {
     return step > aof_limits.reserve_least_bytes ? step : aof_limits.reserve_least_bytes;
 }
 
+static size_t pieceFor(size_t length) {
+    size_t piece = SMALLEST_PIECE;
+    while (piece < LARGEST_PIECE && piece < length) {
+        piece *= 2;
+    }
+    return piece;
+}
+
 bool aofReservePlan(AofReserve *reserve, int fd, uint64_t size, size_t length, int64_t now_us) {
     reserve->step = 0;
     const bool has_room = reserve->end >= size + 2 * length + AOF_FILLER_LINE_SIZE;
@@ -55,21 +64,23 @@ bool aofReservePlan(AofReserve *reserve, int fd, uint64_t size, size_t length, i
         return false;
     }
     reserve->step = stepFor(length);
+    reserve->piece = pieceFor(length);
     reserve->salt = aofFeedFormat().salt;
     return true;
 }
 
 /* Returns where the filler ends. */
-static uint64_t writeFiller(int fd, uint32_t salt, uint64_t offset, uint64_t end, bool begins_line) {
-    char piece[PIECE_SIZE];
-    for (size_t at = 0; at < PIECE_SIZE; at += AOF_FILLER_LINE_SIZE) {
-        aofWriteFillerLine(piece + at, salt);
+static uint64_t writeFiller(const AofReserve *reserve, int fd, uint64_t offset, uint64_t end,
+                            bool begins_line) {
+    char piece[LARGEST_PIECE];
+    for (size_t at = 0; at < reserve->piece; at += AOF_FILLER_LINE_SIZE) {
+        aofWriteFillerLine(piece + at, reserve->salt);
     }
     while (offset < end) {
         const Slice first = begins_line ? SLICE("#") : SLICE("");
-        const size_t skipped = (size_t)(offset % PIECE_SIZE) + first.length;
+        const size_t skipped = (size_t)(offset % reserve->piece) + first.length;
         const Slice rest =
-            slicePrefix((Slice){piece + skipped, PIECE_SIZE - skipped}, end - offset - first.length);
+            slicePrefix((Slice){piece + skipped, reserve->piece - skipped}, end - offset - first.length);
         const size_t count = fileWriteAt(fd, offset, first, rest);
         offset += count;
         begins_line = false;
@@ -87,7 +98,7 @@ static void extend(AofReserve *reserve, int fd, uint64_t size, size_t step) {
         reserve->was_refused = true;
         return;
     }
-    reserve->end = writeFiller(fd, reserve->salt, start, end, start == size);
+    reserve->end = writeFiller(reserve, fd, start, end, start == size);
     reserve->was_refused = reserve->end < end;
     if (reserve->was_refused) {
         (void)aofReserveCut(reserve, fd, size);

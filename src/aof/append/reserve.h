@@ -12,6 +12,7 @@
 typedef struct AofReserve {
     uint64_t end; /* of the file, or 0 while it is only appended to */
     size_t step;  /* how much the next write is to add */
+    size_t piece; /* and in writes of what size */
     uint32_t salt;
     bool was_refused; /* the last step */
     /* Another program has changed the file's size. That no longer shows, as a write at an offset or a cut
