@@ -75,6 +75,37 @@ test "a slow copy that crosses the reserve loads what came before" {
     assert_equal $count [r GET n]
 }
 
+# Sets a value of such a length that the log would end `left` bytes before the end of a sector. Returns whether the
+# log has grown as foreseen, or by an empty comment more. A time line or a longer number can spoil that.
+proc aim_at_sector_end {left} {
+    set first [info_field aof_current_size]
+    r SET aim [string repeat x 300]
+    set foreseen [expr {2 * [info_field aof_current_size] - $first}]
+    set more [expr {(-$left - $foreseen) % 512}]
+    r SET aim [string repeat x [expr {300 + $more}]]
+    expr {[info_field aof_current_size] - $foreseen - $more in {0 3}}
+}
+
+test "a slow copy loads however little of the reserve it has read" {
+    start_faulty $reserving
+    write_until_reserved
+    set copies {}
+    foreach left {0 1 2 3 4 5 6} {
+        wait_for {[aim_at_sector_end $left]}
+        set boundary [expr {([info_field aof_current_size] + 511) / 512 * 512}]
+        set early [string range [read_file [log_path]] 0 $boundary-1]
+        set count [r GET n]
+        set last [lindex [lmap _ [numbers 20] {r INCR n}] end]
+        set copy [temp_dir]
+        write_file $copy/appendonly.aof $early[string range [read_file [log_path]] $boundary end]
+        lappend copies $copy [list $count $last]
+    }
+    foreach {copy counts} $copies {
+        start_server {appendonly yes} -dir $copy
+        assert {[r GET n] in $counts}
+    }
+}
+
 foreach change {{aof-reserve no} {appendfsync everysec} {aof-checksum no} {appendonly no}} {
     test "CONFIG SET $change cuts the reserve off" {
         start_faulty $reserving

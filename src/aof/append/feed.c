@@ -1,5 +1,6 @@
 #include "aof/append/feed.h"
 
+#include "aof/format/filler.h"
 #include "aof/format/note.h"
 #include "config/settings/aof.h"
 #include "number/number.h"
@@ -7,10 +8,10 @@
 #include "os/clock.h"
 
 enum {
-    /* aof_buf begins with room for the time line, a usual note and the header, so that sealing moves no
-     * commands. */
+    /* aof_buf begins with room for a usual note and the lines of a batch, so that sealing moves no commands.
+     */
     NOTE_ROOM = 4096,
-    HEADROOM = 2 * AOF_LINE_SIZE + NOTE_ROOM,
+    HEADROOM = 3 * AOF_LINE_SIZE + NOTE_ROOM,
     ALWAYS_KEPT_CAPACITY = 64 * 1024,
     NO_DATABASE = -1,
 };
@@ -162,6 +163,13 @@ Slice aofFeedSeal(uint64_t lag) {
     }
     aof_buf.length = HEADROOM;
     return (Slice){start, (size_t)(body.data - start) + body.length};
+}
+
+Slice aofFeedPad(Slice sealed) {
+    const Slice line = SLICE(AOF_PADDING_LINE);
+    const size_t room = (size_t)(sealed.data - aof_buf.data);
+    ASSERT(room >= line.length);
+    return (Slice){prepend(aof_buf.data + room, line.data, line.length), line.length + sealed.length};
 }
 
 void aofFeedTradeBuffer(Buffer *other) {

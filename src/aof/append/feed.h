@@ -55,6 +55,9 @@ bool aofDescribeBase(AofNoteWriter write, void *context);
  * before it is known to be synced. */
 Slice aofFeedSeal(uint64_t lag);
 
+/* Straight after aofFeedSeal: returns its bytes with AOF_PADDING_LINE before them. */
+Slice aofFeedPad(Slice sealed);
+
 /* Straight after aofFeedSeal: exchanges `other` for the buffer in which the sealed bytes lie, so that they
  * stay valid without a copy. */
 void aofFeedTradeBuffer(Buffer *other);

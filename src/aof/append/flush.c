@@ -70,7 +70,9 @@ static Slice addToStream(Slice bytes) {
 
 static Slice sealBatch(void) {
     flush.sealed.ticket = gateCloseTicket();
-    return addToStream(aofFeedSeal(flush.sealed.ticket - aofSyncedMark().ticket));
+    const Slice batch = aofFeedSeal(flush.sealed.ticket - aofSyncedMark().ticket);
+    return addToStream(aofOutputNeedsPadding(flush.sealed.position + batch.length) ? aofFeedPad(batch)
+                                                                                   : batch);
 }
 
 static Slice sealBatchIfAny(void) {

@@ -1,6 +1,7 @@
 #include "aof/append/output.h"
 
 #include "aof/append/feed.h"
+#include "aof/format/filler.h"
 #include "base/buffer.h"
 #include "base/count_of.h"
 #include "os/bio.h"
@@ -64,6 +65,12 @@ AofMending aofOutputMendEnding(void) {
 
 bool aofOutputPlanReserve(size_t length, int64_t now_us) {
     return aofReservePlan(&output.live.reserve, output.live.fd, output.live.size, length, now_us);
+}
+
+bool aofOutputNeedsPadding(uint64_t position) {
+    const AofFile *live = &output.live;
+    return (live->reserve.end > 0 || live->reserve.step > 0) &&
+           aofFillerWouldBeHidden(live->size + (position - live->stream_end));
 }
 
 void aofOutputDropReserve(void) {

@@ -35,6 +35,8 @@ AofMending aofOutputMendEnding(void);
 
 /* As aofReservePlan, for the coming write to the live file. */
 bool aofOutputPlanReserve(size_t length, int64_t now_us);
+/* Whether the stream must not end at `position`, because of the filler that would follow it. */
+bool aofOutputNeedsPadding(uint64_t position);
 /* Cuts it off, if there is one and no write is running. If that fails, it stays in use. */
 void aofOutputDropReserve(void);
 

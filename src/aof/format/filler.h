@@ -31,6 +31,16 @@ static inline void aofWriteFillerLine(char line[static AOF_FILLER_LINE_SIZE], ui
     line[AOF_FILLER_LINE_SIZE - 1] = '\n';
 }
 
+/* Whether a log that ends at `offset` would leave too little of its line to be known for filler. A copy that
+ * read up to that line's end, and then the batches beyond it, would look damaged. */
+static inline bool aofFillerWouldBeHidden(uint64_t offset) {
+    const uint64_t left = AOF_FILLER_LINE_SIZE - offset % AOF_FILLER_LINE_SIZE;
+    return left >= strlen("#\n") && left <= strlen("#1\r\n");
+}
+
+/* An empty comment before a batch moves its end out of those places. */
+#define AOF_PADDING_LINE "#\r\n"
+
 /* For a line whose salt and offset are not known. */
 static inline bool aofLooksLikeFiller(Slice line) {
     return line.length > 1 && line.data[1] >= 1 && line.data[1] <= 8;
