@@ -3,16 +3,11 @@
 #include <string.h>
 
 #include "alloc/alloc.h"
+#include "base/byte_order.h"
 
 __extension__ typedef __int128 Int128;
 __extension__ typedef unsigned __int128 Uint128;
 typedef uint64_t Block __attribute__((vector_size(16)));
-
-static inline uint64_t loadWord(const char *bytes) {
-    uint64_t word = 0;
-    memcpy(&word, bytes, sizeof word);
-    return word;
-}
 
 static bool bitAt(const char *bytes, uint64_t offset) {
     return (uint8_t)bytes[offset / 8] >> (7 - offset % 8) & 1;
