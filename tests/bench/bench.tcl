@@ -1,5 +1,5 @@
 #!/usr/bin/env tclsh
-# Measures Redoubt beside its peers, turn about in one run, and prints the median ratios to the better of them.
+# Measures Redoubt beside its peers, turn about in one run, and prints its ratios to the better of them.
 
 package require Tcl 8.6
 encoding system iso8859-1

@@ -21,9 +21,7 @@ proc report {name unit target rounds} {
     set medians [dict map {side figures} $rounds {median $figures}]
     dict set ::reported $name $medians
     set theirs [dict remove $medians redoubt]
-    set ratio [median [lmap a [dict get $rounds redoubt] b [dict get $rounds [better_side $unit $theirs]] {
-        expr {double($a) / $b}
-    }]]
+    set ratio [expr {double([dict get $medians redoubt]) / [dict get $theirs [better_side $unit $theirs]]}]
     set is_met [expr {$target eq "-" || [expr "$ratio $target"]}]
     set verdict [expr {$target eq "-" ? "" : [format "target %-7s %s" $target [expr {$is_met ? "ok" : "SHORT"}]]}]
     puts [format "%-24s %s %-6s ratio %5.2f  %-20s  %s" $name [format_figure [dict get $medians redoubt]] $unit \
