@@ -9,7 +9,7 @@
 
 static RdbType typeOfHash(const Object *hash, RdbDialect dialect) {
     if (!objectIsTimedHash(hash) || dialect == RDB_DIALECT_CLASSIC) {
-        return objectEncoding(hash) == ENCODING_LISTPACK ? RDB_TYPE_HASH_LISTPACK : RDB_TYPE_HASH;
+        return membersAreInTable(hash) || objectIsTimedHash(hash) ? RDB_TYPE_HASH : RDB_TYPE_HASH_LISTPACK;
     }
     if (dialect == RDB_DIALECT_VALKEY) {
         return RDB_TYPE_VALKEY_HASH_WITH_DEADLINES;
@@ -38,6 +38,12 @@ RdbType rdbTypeOf(const Object *object, RdbDialect dialect) {
 
 static void writeListpack(RdbWriter *writer, const Listpack *pack) {
     rdbWriteString(writer, (Slice){(const char *)pack, listpackBytes(pack)});
+}
+
+static void writePacked(RdbWriter *writer, const Object *object) {
+    Listpack *framed = objectEncoding(object) == ENCODING_INLINE ? bareToListpack(objectValue(object)) : NULL;
+    writeListpack(writer, framed != NULL ? framed : objectPayload(object));
+    listpackFree(framed);
 }
 
 static void writeListNode(const Listpack *pack, void *context) {
@@ -84,7 +90,7 @@ void rdbWriteValue(RdbWriter *writer, const Object *object, RdbType type) {
         break;
     case RDB_TYPE_ZSET_LISTPACK:
     case RDB_TYPE_HASH_LISTPACK:
-        writeListpack(writer, objectPayload(object));
+        writePacked(writer, object);
         break;
     case RDB_TYPE_HASH_LISTPACK_WITH_DEADLINES:
         rdbWriteFixed(writer, (uint64_t)timedHashEarliest(object), sizeof(int64_t));

@@ -206,6 +206,16 @@ Object *dbResizeString(Db *db, Object *object, size_t length) {
     return object;
 }
 
+Object *dbSetValue(Db *db, Object *object, ObjectEncoding encoding, Slice value) {
+    if (value.length == objectValue(object).length) {
+        return objectSetValue(object, encoding, value);
+    }
+    HashtableSlot slot = slotOf(db, object);
+    object = objectSetValue(object, encoding, value);
+    hashtableReplaceAt(&slot, object);
+    return object;
+}
+
 Object *dbTake(Db *db, Slice key) {
     Object *object = hashtableRemove(&db->keys, key);
     if (object != NULL) {

@@ -1,8 +1,9 @@
 /* The numbered databases.
  *
  * A pointer to a stored object stays valid until its key is deleted, replaced or given another deadline,
- * or until the command ends. Changes to other keys do not move it. The functions here announce only that
- * a key is new, was missed or has expired: the command announces its own change (store/events.h). */
+ * its fields change (store/fields.h), or the command ends. Changes to other keys do not move it. The
+ * functions here announce only that a key is new, was missed or has expired: the command announces its own
+ * change (store/events.h). */
 #pragma once
 
 #include "btree/btree.h"
@@ -61,6 +62,8 @@ Object *dbSetString(Db *db, Slice key, Slice value, int64_t deadline);
 /* Each may move the stored object, and returns where it is now. */
 Object *dbSetDeadline(Db *db, Object *object, int64_t deadline);
 Object *dbResizeString(Db *db, Object *object, size_t length);
+/* As objectSetValue, for any object but a timed hash. */
+Object *dbSetValue(Db *db, Object *object, ObjectEncoding encoding, Slice value);
 
 /* Each returns whether there was a key. dbDelete follows lazyfree-lazy-server-del. */
 bool dbDelete(Db *db, Slice key);

@@ -10,23 +10,81 @@ enum {
     NAME_BYTES_PER_STEP = 64 * 1024,
 };
 
-bool fieldSet(Db *db, Object *hash, Slice name, Slice value, int64_t deadline) {
-    int64_t earliest = timedHashEarliest(hash);
-    bool is_new = timedHashSet(hash, name, value, deadline);
-    timedHashesUpdate(db, hash, earliest);
+/* Gives an inline hash a listpack of its own, which the functions of its type can change. */
+static inline void spill(Db *db, Object **hash) {
+    if (objectEncoding(*hash) == ENCODING_INLINE) {
+        void *pack = bareToListpack(objectValue(*hash));
+        *hash = dbSetValue(db, *hash, ENCODING_LISTPACK, (Slice){(const char *)&pack, sizeof pack});
+    }
+}
+
+/* After a change to deadlines, of which `earliest` was the first. Without any, the hash may be inline again.
+ */
+static void settle(Db *db, Object **hash, int64_t earliest) {
+    timedHashesUpdate(db, *hash, earliest);
+    BareDraft draft;
+    if (objectEncoding(*hash) == ENCODING_LISTPACK && bareFromListpack(&draft, objectPayload(*hash))) {
+        listpackFree(objectPayload(*hash));
+        *hash = dbSetValue(db, *hash, ENCODING_INLINE, bareOfDraft(&draft));
+    }
+}
+
+static size_t setInlinePairs(Db *db, Object **hash, const Slice *pairs, size_t pair_count) {
+    BareDraft draft;
+    bareDraftBegin(&draft, objectValue(*hash));
+    size_t done = hashSetInlinePairs(&draft, pairs, pair_count);
+    size_t added = barePairCount(bareOfDraft(&draft)) - barePairCount(objectValue(*hash));
+    *hash = dbSetValue(db, *hash, ENCODING_INLINE, bareOfDraft(&draft));
+    if (done < pair_count) {
+        spill(db, hash);
+        added += hashSetPairs(*hash, pairs + 2 * done, pair_count - done);
+    }
+    return added;
+}
+
+size_t fieldsSetPairs(Db *db, Object **hash, const Slice *pairs, size_t pair_count) {
+    return objectEncoding(*hash) == ENCODING_INLINE ? setInlinePairs(db, hash, pairs, pair_count)
+                                                    : hashSetPairs(*hash, pairs, pair_count);
+}
+
+bool fieldSet(Db *db, Object **hash, Slice name, Slice value, int64_t deadline) {
+    if (deadline == NO_DEADLINE && !objectIsTimedHash(*hash)) {
+        return objectEncoding(*hash) == ENCODING_INLINE
+                   ? setInlinePairs(db, hash, (Slice[]){name, value}, 1) > 0
+                   : hashSet(*hash, name, value);
+    }
+    spill(db, hash);
+    int64_t earliest = timedHashEarliest(*hash);
+    bool is_new = timedHashSet(*hash, name, value, deadline);
+    settle(db, hash, earliest);
     return is_new;
 }
 
-void fieldSetDeadline(Db *db, Object *hash, Slice name, int64_t deadline) {
-    int64_t earliest = timedHashEarliest(hash);
-    timedHashSetDeadline(hash, name, deadline);
-    timedHashesUpdate(db, hash, earliest);
+void fieldSetDeadline(Db *db, Object **hash, Slice name, int64_t deadline) {
+    spill(db, hash);
+    int64_t earliest = timedHashEarliest(*hash);
+    timedHashSetDeadline(*hash, name, deadline);
+    settle(db, hash, earliest);
 }
 
-bool fieldRemove(Db *db, Object *hash, Slice name) {
-    int64_t earliest = timedHashEarliest(hash);
-    bool was_there = timedHashRemove(hash, name);
-    timedHashesUpdate(db, hash, earliest);
+static bool removeInlineField(Db *db, Object **hash, Slice name) {
+    BareDraft draft;
+    bareDraftBegin(&draft, objectValue(*hash));
+    if (!bareRemove(&draft, name)) {
+        return false;
+    }
+    *hash = dbSetValue(db, *hash, ENCODING_INLINE, bareOfDraft(&draft));
+    return true;
+}
+
+bool fieldRemove(Db *db, Object **hash, Slice name) {
+    if (!objectIsTimedHash(*hash)) {
+        return objectEncoding(*hash) == ENCODING_INLINE ? removeInlineField(db, hash, name)
+                                                        : hashRemove(*hash, name);
+    }
+    int64_t earliest = timedHashEarliest(*hash);
+    bool was_there = timedHashRemove(*hash, name);
+    settle(db, hash, earliest);
     return was_there;
 }
 
@@ -71,7 +129,7 @@ Object *fieldsExpireNamed(Db *db, Object *hash, FieldNames names, bool is_for_wr
         Slice name = fieldNameAt(names, i);
         HashField field;
         if (timedHashGet(hash, name, &field) && fieldIsDue(field.deadline, horizon)) {
-            fieldRemove(db, hash, name);
+            fieldRemove(db, &hash, name);
             namesOf(&removal)[removal.count++] = name;
         }
         if (removal.count == FIELDS_PER_STEP) {
@@ -106,7 +164,7 @@ bool fieldsExpireSome(Db *db, Object *object) {
     Buffer text = {0};
     bufferReserve(&text, 1); /* an empty name needs an address too */
     removeDue(object, horizon, &removal, &text);
-    timedHashesUpdate(db, object, earliest);
+    settle(db, &object, earliest);
     const char *next = text.data;
     for (size_t i = 0; i < removal.count; i++) {
         namesOf(&removal)[i].data = next;

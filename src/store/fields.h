@@ -27,18 +27,19 @@ static inline bool fieldGet(const Object *hash, Slice name, HashField *field) {
     return hash != NULL && hashGet(hash, name, &field->value, &field->digits);
 }
 
-/* As the functions of types/timed_hash.h. They announce nothing, and may leave the hash empty. A command
- * calls fieldsExpireNamed first. */
-bool fieldSet(Db *db, Object *hash, Slice name, Slice value, int64_t deadline);
-void fieldSetDeadline(Db *db, Object *hash, Slice name, int64_t deadline);
-bool fieldRemove(Db *db, Object *hash, Slice name);
+/* As the functions of types/timed_hash.h, and as hashSetPairs for a hash that is not timed. They may move the
+ * hash or leave it empty, and announce nothing. A command calls fieldsExpireNamed first. */
+bool fieldSet(Db *db, Object **hash, Slice name, Slice value, int64_t deadline);
+void fieldSetDeadline(Db *db, Object **hash, Slice name, int64_t deadline);
+bool fieldRemove(Db *db, Object **hash, Slice name);
+size_t fieldsSetPairs(Db *db, Object **hash, const Slice *pairs, size_t pair_count);
 
 /* Removes those of the named fields that are due, unless that is held and the caller only reads. Returns the
  * hash, or NULL if they were its last. */
 Object *fieldsExpireNamed(Db *db, Object *hash, FieldNames names, bool is_for_write);
 
-/* Removes a bounded number of due fields from an object of any type, whatever the holds. The key goes with
- * its last field. Returns whether any could be due. */
+/* Removes a bounded number of due fields from an object of any type, whatever the holds. The object may move,
+ * and goes with its last field. Returns whether any could be due. */
 bool fieldsExpireSome(Db *db, Object *object);
 
 /* The same for the hash with the earliest deadline. */

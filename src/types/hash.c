@@ -40,6 +40,9 @@ bool hashGet(const Object *hash, Slice field, Slice *value, ListpackDigits *digi
         }
         return entry != NULL;
     }
+    if (objectEncoding(hash) == ENCODING_INLINE) {
+        return bareGet(objectValue(hash), field, value, digits);
+    }
     ListpackPos pos = findValue(objectPayload(hash), field);
     if (pos) {
         *value = listpackGetText(objectPayload(hash), pos, digits);
@@ -104,6 +107,23 @@ size_t hashSetPairs(Object *hash, const Slice *pairs, size_t pair_count) {
         added += hashSet(hash, pairs[2 * i], pairs[2 * i + 1]);
     }
     return added;
+}
+
+static bool setInDraft(BareDraft *draft, Slice field, Slice value) {
+    size_t longest = encoding_settings.hash_max_listpack_value;
+    return field.length <= longest && value.length <= longest &&
+           bareSet(draft, field, value, encoding_settings.hash_max_listpack_entries);
+}
+
+size_t hashSetInlinePairs(BareDraft *draft, const Slice *pairs, size_t pair_count) {
+    if (pair_count > encoding_settings.hash_max_listpack_entries) {
+        return 0;
+    }
+    size_t done = 0;
+    while (done < pair_count && setInDraft(draft, pairs[2 * done], pairs[2 * done + 1])) {
+        done++;
+    }
+    return done;
 }
 
 bool hashRemove(Object *hash, Slice field) {

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "intset/intset.h"
+#include "listpack/bare.h"
 #include "os/assert.h"
 #include "types/member_entry.h"
 #include "types/timed_pack.h"
@@ -17,6 +18,8 @@ static inline size_t entriesPerMember(const Object *object) {
 
 size_t membersCount(const Object *object) {
     switch (objectEncoding(object)) {
+    case ENCODING_INLINE:
+        return barePairCount(objectValue(object));
     case ENCODING_INTSET:
         return intsetCount(objectPayload(object));
     case ENCODING_LISTPACK:
@@ -42,6 +45,12 @@ static Member readPackMember(const Object *object, const Listpack *pack, Listpac
     return member;
 }
 
+static Member readInlineField(const Object *hash, ListpackPos *pos, MemberDigits *digits) {
+    Slice bare = objectValue(hash);
+    Slice name = bareRead(bare, pos, &digits->name);
+    return (Member){name, bareRead(bare, pos, &digits->value)};
+}
+
 static inline Member plainTableMember(const Object *object, const void *entry) {
     return (Member){entryName(entry), hasValues(object) ? entryValue(entry) : SLICE("")};
 }
@@ -59,6 +68,8 @@ MemberIterator membersIterateLive(const Object *object, int64_t horizon) {
         iterator.pos = timedPackSeek(objectPayload(object), horizon);
     } else if (membersAreInTable(object)) {
         iterator.entries = hashtableIterate(objectPayload(object));
+    } else if (objectEncoding(object) == ENCODING_INLINE) {
+        iterator.pos = BARE_FIRST;
     }
     return iterator;
 }
@@ -96,6 +107,11 @@ bool membersNext(MemberIterator *iterator, Member *member) {
             return false;
         }
         *member = readPackMember(object, objectPayload(object), &iterator->pos, &iterator->digits);
+    } else if (objectEncoding(object) == ENCODING_INLINE) {
+        if (iterator->pos == objectValue(object).length) {
+            return false;
+        }
+        *member = readInlineField(object, &iterator->pos, &iterator->digits);
     } else if (objectIsTimedHash(object)) {
         return nextTimedField(iterator, member);
     } else {
@@ -126,6 +142,10 @@ Member membersRandom(const Object *object, MemberDigits *digits) {
     size_t index = randomBelow(membersCount(object));
     if (objectEncoding(object) == ENCODING_INTSET) {
         return intsetMember(object, index, digits);
+    }
+    if (objectEncoding(object) == ENCODING_INLINE) {
+        ListpackPos pos = bareSeek(objectValue(object), index);
+        return readInlineField(object, &pos, digits);
     }
     ListpackPos pos = listpackSeek(objectPayload(object), (int64_t)(index * entriesPerMember(object)));
     return readPackMember(object, objectPayload(object), &pos, digits);
@@ -161,6 +181,12 @@ MemberArray membersAll(const Object *object, int64_t horizon) {
     if (objectEncoding(object) == ENCODING_INTSET) {
         for (size_t i = 0; i < count; i++) {
             arrayAppend(&array, intsetMember(object, i, &array.digits[i]));
+        }
+        return array;
+    }
+    if (objectEncoding(object) == ENCODING_INLINE) {
+        for (size_t i = 0; i < count; i++) {
+            arrayAppend(&array, readInlineField(object, &iterator.pos, &array.digits[i]));
         }
         return array;
     }

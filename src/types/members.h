@@ -1,6 +1,7 @@
 /* Reading sets and hashes, which are both distinct names, in a hash each with a value.
  *
  *   ENCODING_INTSET     an Intset (sets only)
+ *   ENCODING_INLINE     a bare listpack in the object (hashes only)
  *   ENCODING_LISTPACK   a Listpack of names, or of names and values in turn
  *   ENCODING_HASHTABLE  a Hashtable of the entries in types/member_entry.h
  *
@@ -60,7 +61,7 @@ bool membersNext(MemberIterator *iterator, Member *member);
 /* The collection must not be empty. */
 Member membersRandom(const Object *object, MemberDigits *digits);
 
-/* Members that are all valid at once. Removing one of them from the collection spoils only that one. */
+/* Members that are all valid at once. Removing one of them from a set spoils only that one. */
 typedef struct {
     Member *items;
     size_t count;

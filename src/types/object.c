@@ -1,7 +1,10 @@
 #include "types/object.h"
 
 #include "alloc/alloc.h"
+#include "listpack/bare.h"
 #include "types/string.h"
+
+_Static_assert((int)BARE_MAX_BYTES <= OBJECT_INLINE_LIMIT, "a bare listpack fits an object");
 
 static const TypeOperations *const operations[OBJECT_TYPE_COUNT] = {
     [OBJECT_STRING] = &string_operations, [OBJECT_LIST] = &list_operations,
@@ -41,16 +44,33 @@ Object *objectCreate(ObjectType type, ObjectEncoding encoding, void *payload) {
                           NO_DEADLINE);
 }
 
-static Slice valuePart(const Object *object) {
-    return (Slice){objectValueBytes(object), object->value_length};
-}
-
 Object *objectRebind(Object *object, Slice key, int64_t deadline) {
-    Object *bound =
-        objectAssemble(objectType(object), objectEncoding(object), key, valuePart(object), deadline);
+    ObjectEncoding encoding = objectEncoding(object);
+    Slice value = objectValue(object);
+    BareDraft draft;
+    if (objectType(object) == OBJECT_HASH && encoding == ENCODING_LISTPACK &&
+        bareFromListpack(&draft, objectPayload(object))) {
+        listpackFree(objectPayload(object));
+        encoding = ENCODING_INLINE;
+        value = bareOfDraft(&draft);
+    }
+    Object *bound = objectAssemble(objectType(object), encoding, key, value, deadline);
     objectSetAccess(bound, objectAccess(object));
     memFree(object);
     return bound;
+}
+
+Object *objectSetValue(Object *object, ObjectEncoding encoding, Slice value) {
+    if (value.length != object->value_length) {
+        int64_t deadline = objectDeadline(object);
+        size_t head = (size_t)(objectValueBytes(object) - (char *)object);
+        object = memRealloc(object, head + value.length + (object->has_deadline ? sizeof deadline : 0));
+        object->value_length = (uint8_t)value.length;
+        object = objectSetDeadline(object, deadline);
+    }
+    object->encoding = encoding;
+    memcpy(objectValueBytes(object), value.data, value.length);
+    return object;
 }
 
 Object *objectSetDeadline(Object *object, int64_t deadline) {
@@ -76,7 +96,8 @@ void objectFree(Object *object) {
 
 Object *objectCopy(const Object *object) {
     if (!hasPayload(object)) {
-        return stringCreate(stringValue(object));
+        return objectAssemble(objectType(object), ENCODING_INLINE, SLICE(""), objectValue(object),
+                              NO_DEADLINE);
     }
     return objectCreate(objectType(object), objectEncoding(object),
                         operations[object->type]->copy_payload(object));
@@ -107,6 +128,7 @@ const char *objectTypeName(ObjectType type) {
 
 const char *objectEncodingName(const Object *object) {
     static const char *const names[] = {
+        [ENCODING_INLINE] = "listpack",
         [ENCODING_RAW] = "raw",
         [ENCODING_LISTPACK] = "listpack",
         [ENCODING_INTSET] = "intset",
@@ -117,5 +139,6 @@ const char *objectEncodingName(const Object *object) {
         [ENCODING_TIMED_LISTPACK] = "listpackex",
         [ENCODING_TIMED_TABLE] = "hashtable",
     };
-    return hasPayload(object) ? names[objectEncoding(object)] : stringEncodingName(stringValue(object));
+    bool is_short_string = objectType(object) == OBJECT_STRING && !hasPayload(object);
+    return is_short_string ? stringEncodingName(stringValue(object)) : names[objectEncoding(object)];
 }

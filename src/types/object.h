@@ -1,6 +1,6 @@
 /* A value, and in a database also its key, in one allocation:
  *
- *   header | key | a short string's bytes, or the payload's address | deadline, if it has one
+ *   header | key | a short string or hash, or the payload's address | deadline, if it has one
  *
  * An object that is in no database has an empty key and no deadline. */
 #pragma once
@@ -20,7 +20,7 @@ typedef enum ObjectType {
 } ObjectType;
 
 typedef enum ObjectEncoding {
-    ENCODING_INLINE, /* a string inside the object, which has no payload */
+    ENCODING_INLINE, /* a string or hash inside the object, which has no payload */
     ENCODING_RAW,    /* a string in an allocation of its own */
     ENCODING_LISTPACK,
     ENCODING_INTSET,
@@ -115,6 +115,10 @@ static inline char *objectValueBytes(const Object *object) {
     return (char *)key.data + key.length;
 }
 
+static inline Slice objectValue(const Object *object) {
+    return (Slice){objectValueBytes(object), object->value_length};
+}
+
 static inline void *objectPayload(const Object *object) {
     void *payload;
     memcpy(&payload, objectValueBytes(object), sizeof payload);
@@ -149,11 +153,13 @@ static inline void objectSetAccess(Object *object, uint32_t access) {
 
 /* For the store and the string type, which lay objects out. */
 
-/* `value` is what goes after the key: an inline string, or the bytes of the payload's address. */
+/* `value` is what goes after the key: an inline value, or the bytes of the payload's address. */
 Object *objectAssemble(ObjectType type, ObjectEncoding encoding, Slice key, Slice value, int64_t deadline);
 
-/* The same value under another key and deadline. `object` is used up, and `key` may point into it. */
+/* The same value under another key and deadline. `object` is used up, and `key` may point into it.
+ * A hash that is short enough becomes inline. */
 Object *objectRebind(Object *object, Slice key, int64_t deadline);
 
-/* May move the object. */
+/* Each may move the object. `value` is as for objectAssemble, and the old payload is not freed. */
+Object *objectSetValue(Object *object, ObjectEncoding encoding, Slice value);
 Object *objectSetDeadline(Object *object, int64_t deadline);

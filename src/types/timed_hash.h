@@ -25,7 +25,8 @@ typedef struct HashField {
     ListpackDigits digits;
 } HashField;
 
-/* These take any hash, timed or not, and do not ask whether a field is due. No slice may point into it. */
+/* These take any hash, timed or not, and do not ask whether a field is due. No slice may point into it.
+ * Only timedHashGet takes an inline one. */
 
 bool timedHashGet(const Object *hash, Slice name, HashField *field);
 /* Returns whether the field is new. */

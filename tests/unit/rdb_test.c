@@ -56,7 +56,9 @@ static void fillWithEveryEncoding(void) {
     for (int id = 0; id < DATABASES; id++) {
         listPush(dbAdd(dbAt(id), SLICE("list"), listCreate()), LIST_TAIL, members[id]);
         setAdd(dbAdd(dbAt(id), SLICE("set"), setCreate()), members[id]);
-        hashSet(dbAdd(dbAt(id), SLICE("hash"), hashCreate()), SLICE("f"), members[id]);
+        Object *hash = hashCreate();
+        hashSet(hash, SLICE("f"), members[id]);
+        dbAdd(dbAt(id), SLICE("hash"), hash);
         zsetAdd(dbAdd(dbAt(id), SLICE("zset"), zsetCreate(0)), members[id], 0);
     }
 }

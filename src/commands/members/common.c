@@ -8,6 +8,7 @@
 #include "net/reply.h"
 #include "store/events.h"
 #include "types/member_entry.h"
+#include "types/set.h"
 
 static inline void replyMember(Client *client, Member member, MemberParts parts) {
     if (parts & PART_NAME) {
@@ -127,8 +128,7 @@ static void replyRepeatedPicks(Client *client, const Object *object, size_t coun
     enum {
         FEW_LISTPACK_PICKS = 4 /* each of them walks the listpack */
     };
-    bool is_listpack =
-        objectEncoding(object) == ENCODING_LISTPACK || objectEncoding(object) == ENCODING_TIMED_LISTPACK;
+    bool is_listpack = !membersAreInTable(object) && objectEncoding(object) != ENCODING_INTSET;
     bool are_few = count <= (is_listpack ? FEW_LISTPACK_PICKS : membersCount(object));
     MemberArray picks;
     if (are_few && !timedHashMayHaveDue(object, expiryHorizon())) {
@@ -213,7 +213,7 @@ void membersShrank(Db *db, Slice key, const Object *object, const char *event) {
     }
 }
 
-void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Slice), const char *event) {
+void removeMembers(Client *client, ObjectType type, const char *event) {
     Object *object;
     if (!lookupForWrite(client, client->argv[1], type, &object)) {
         return;
@@ -222,7 +222,7 @@ void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Sli
     int64_t removed = 0;
     for (size_t i = 2; object && i < client->argc; i++) {
         Slice name = client->argv[i];
-        removed += objectIsTimedHash(object) ? fieldRemove(client->db, object, name) : remove(object, name);
+        removed += type == OBJECT_HASH ? fieldRemove(client->db, &object, name) : setRemove(object, name);
     }
     if (removed > 0) {
         membersShrank(client->db, client->argv[1], object, event);

@@ -21,7 +21,7 @@ void replyRandomMembers(Client *client, ObjectType type, int64_t count, MemberPa
 /* SSCAN and HSCAN. */
 void scanMembers(Client *client, ObjectType type);
 /* SREM and HDEL. */
-void removeMembers(Client *client, ObjectType type, bool (*remove)(Object *, Slice), const char *event);
+void removeMembers(Client *client, ObjectType type, const char *event);
 
 /* Before a command uses these fields of a hash, which may be NULL: see fieldsExpireNamed. */
 Object *expireNamedFields(Client *client, Object *hash, FieldNames names);

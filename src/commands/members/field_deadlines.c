@@ -81,7 +81,7 @@ static Action actionOf(const FieldRequest *request) {
 }
 
 /* For a field that exists and has the deadline `old`. Returns the answer for it. */
-static int editField(Db *db, Object *hash, Slice name, int64_t old, Action action,
+static int editField(Db *db, Object **hash, Slice name, int64_t old, Action action,
                      const FieldRequest *request) {
     if (action == ACTION_NONE || !deadlineConditionsHold(request->conditions, old, request->deadline)) {
         return FIELD_UNCHANGED;
@@ -143,7 +143,7 @@ static void editFields(Client *client, Object *hash, const FieldRequest *request
             replyFieldValue(client, exists ? &field : NULL);
         }
         int outcome =
-            exists ? editField(client->db, hash, name, field.deadline, action, request) : FIELD_MISSING;
+            exists ? editField(client->db, &hash, name, field.deadline, action, request) : FIELD_MISSING;
         if (answers == ANSWER_OUTCOMES) {
             replyInteger(client, outcome);
         }
@@ -223,13 +223,13 @@ static bool maySet(const Object *hash, const FieldRequest *request) {
 }
 
 /* Returns whether any of the fields now has a deadline. */
-static bool setFields(Db *db, Object *hash, const FieldRequest *request, Effect *effect) {
+static bool setFields(Db *db, Object **hash, const FieldRequest *request, Effect *effect) {
     bool has_deadline = false;
     for (size_t i = 0; i < request->names.count; i++) {
         const Slice *pair = request->names.first + 2 * i;
         int64_t deadline = request->change == DEADLINE_GIVEN ? request->deadline : NO_DEADLINE;
         HashField old;
-        if (request->change == DEADLINE_KEPT && fieldGet(hash, pair[0], &old)) {
+        if (request->change == DEADLINE_KEPT && fieldGet(*hash, pair[0], &old)) {
             deadline = old.deadline;
         }
         fieldSet(db, hash, pair[0], pair[1], deadline);
@@ -259,7 +259,7 @@ static void announceSet(Client *client, const FieldRequest *request, bool has_de
 static void deleteJustSet(Client *client, Object *hash, FieldNames names, Effect *effect) {
     effect->length = 0;
     for (size_t i = 0; i < names.count; i++) {
-        fieldRemove(client->db, hash, fieldNameAt(names, i));
+        fieldRemove(client->db, &hash, fieldNameAt(names, i));
         effectAppend(effect, fieldNameAt(names, i));
     }
     announceEdit(client, hash, ACTION_DELETE, NO_DEADLINE, effect);
@@ -280,7 +280,7 @@ static void hsetexCommand(Client *client) {
     hash = createHashIfMissing(client, hash);
     Effect effect;
     effectBegin(&effect, request.names);
-    bool has_deadline = setFields(client->db, hash, &request, &effect);
+    bool has_deadline = setFields(client->db, &hash, &request, &effect);
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, "hset");
     if (actionOf(&request) == ACTION_DELETE) {
         deleteJustSet(client, hash, request.names, &effect);

@@ -17,7 +17,7 @@ static size_t setPairsInTimedHash(Client *client, Object *hash) {
     hash = createHashIfMissing(client, expireNamedFields(client, hash, names));
     size_t added = 0;
     for (size_t i = 2; i < client->argc; i += 2) {
-        added += fieldSet(client->db, hash, client->argv[i], client->argv[i + 1], NO_DEADLINE);
+        added += fieldSet(client->db, &hash, client->argv[i], client->argv[i + 1], NO_DEADLINE);
     }
     return added;
 }
@@ -32,9 +32,10 @@ static bool setPairs(Client *client, size_t *added) {
     if (!lookupForWrite(client, client->argv[1], OBJECT_HASH, &hash)) {
         return false;
     }
-    *added = hash && objectIsTimedHash(hash)
+    hash = createHashIfMissing(client, hash);
+    *added = objectIsTimedHash(hash)
                  ? setPairsInTimedHash(client, hash)
-                 : hashSetPairs(createHashIfMissing(client, hash), client->argv + 2, client->argc / 2 - 1);
+                 : fieldsSetPairs(client->db, &hash, client->argv + 2, client->argc / 2 - 1);
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, "hset");
     return true;
 }
@@ -73,11 +74,7 @@ static inline bool lookupField(Client *client, bool (*lookup)(Client *, Slice, O
 /* The field keeps its deadline. */
 static void storeField(Client *client, const Field *field, Slice value, const char *event) {
     Object *hash = createHashIfMissing(client, field->hash);
-    if (objectIsTimedHash(hash)) {
-        fieldSet(client->db, hash, client->argv[2], value, field->found.deadline);
-    } else {
-        hashSet(hash, client->argv[2], value);
-    }
+    fieldSet(client->db, &hash, client->argv[2], value, field->found.deadline);
     dbKeyChanged(client->db, client->argv[1], NOTIFY_HASH, event);
 }
 
@@ -147,7 +144,7 @@ static void hincrbyfloatCommand(Client *client) {
 }
 
 static void hdelCommand(Client *client) {
-    removeMembers(client, OBJECT_HASH, hashRemove, "hdel");
+    removeMembers(client, OBJECT_HASH, "hdel");
 }
 
 static void hgetCommand(Client *client) {

@@ -36,7 +36,7 @@ static void saddCommand(Client *client) {
 }
 
 static void sremCommand(Client *client) {
-    removeMembers(client, OBJECT_SET, setRemove, "srem");
+    removeMembers(client, OBJECT_SET, "srem");
 }
 
 static void smoveCommand(Client *client) {
