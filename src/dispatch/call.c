@@ -172,7 +172,7 @@ static void beginUnit(Unit *begun, Client *client) {
         .client = client,
         .enclosing_targets = propagateBeginUnit(client),
         .ticket = gateOpenTicket(),
-        .reply_offset = client->output.bytes.length + client->output.loans.unsent,
+        .reply_offset = client->output.bytes.length,
     };
     unit = begun;
     client->flags |= CLIENT_EXECUTING;

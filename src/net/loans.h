@@ -12,6 +12,9 @@
 enum {
     /* Below this a copy costs no more, and the allocator may move a string. */
     LEAST_LOAN_BYTES = 16 * 1024,
+    /* A client that has borrowed this much gets copies. A write turns a loan into memory that only the
+     * client holds, and which the guards on its buffer's growth would not see. */
+    ENOUGH_LOANED_BYTES = 32 << 20,
     MOST_OUTPUT_PIECES = 32,
 };
 

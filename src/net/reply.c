@@ -89,7 +89,8 @@ void replyBulk(Client *client, Slice bytes) {
 
 void replyString(Client *client, const Object *string) {
     const Slice value = stringValue(string);
-    if (value.length < LEAST_LOAN_BYTES || client->kind != CLIENT_NORMAL) {
+    if (value.length < LEAST_LOAN_BYTES || client->kind != CLIENT_NORMAL ||
+        client->output.loans.unsent >= ENOUGH_LOANED_BYTES) {
         replyBulk(client, value);
         return;
     }
