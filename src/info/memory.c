@@ -63,11 +63,14 @@ MemoryReport memoryReport(void) {
         .uncounted = maxmemoryUncounted(),
     };
     report.replication_buffers = backlogMemory();
+    size_t borrowed = 0; /* clients are charged for it, but it lies in the dataset */
     for (const Client *client = clientFirst(); client != NULL; client = clientNext(client)) {
         *(client->kind == CLIENT_REPLICA ? &report.replica_clients : &report.normal_clients) +=
             clientMemory(client);
+        borrowed += client->output.loans.unsent + client->output.loans.sent_of_next;
     }
-    report.overhead = report.startup + report.uncounted + report.normal_clients + report.replica_clients;
+    report.overhead =
+        report.startup + report.uncounted + report.normal_clients + report.replica_clients - borrowed;
     /* Only lagging replicas keep more of the stream than the backlog's size. It is overhead already. */
     report.replica_clients += lessOrZero(report.replication_buffers, repl_settings.repl_backlog_size);
     report.replication_buffers -= lessOrZero(report.replication_buffers, repl_settings.repl_backlog_size);
