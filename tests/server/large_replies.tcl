@@ -38,12 +38,26 @@ test "a large reply is unchanged by whatever happens to its key while it waits" 
     }
 }
 
+test "a large reply is unchanged by a write that keeps the value's length" {
+    start_server
+    # A sparse HyperLogLog with a byte for each register, whose cached count is stale.
+    set value "HYLL\x01[string repeat \0 10]\x80[string repeat \x80\x84 8192]"
+    r SET counter $value
+    r MULTI
+    r GET counter
+    r PFCOUNT counter
+    r GET counter
+    lassign [r EXEC] before - after
+    assert {$before eq $value && $after ne $value}
+}
+
 test "readers of a large value share it, are each charged for it, and let go of it" {
     set value [start_with_large_value]
     set before [info_field used_memory]
     set readers [lmap - {1 2 3 4} {slow_reader}]
     assert_between 0 [expr {$::LARGE / 4}] [expr {abs([info_field used_memory] - $before)}]
     assert_between [expr {4 * $::LARGE}] [expr {5 * $::LARGE}] [info_field mem_clients_normal]
+    assert_between [expr {$::LARGE / 2}] [expr {2 * $::LARGE}] [info_field used_memory_dataset]
     r DEL large
     assert {[[lindex $readers 0] read] eq $value}
     foreach reader $readers {
@@ -52,12 +66,32 @@ test "readers of a large value share it, are each charged for it, and let go of 
     wait_for {[info_field used_memory] < $before - $::LARGE / 2 && [info_field mem_clients_normal] < $::LARGE / 4}
 }
 
-test "a pipeline of large replies is not taken for one endless reply" {
-    start_with_large_value
+test "a client that passes a limit in the middle of a reply lets go of what it has borrowed" {
+    foreach limit {{client-output-buffer-limit {normal 30mb 0 0}} {maxmemory-clients 30mb}} {
+        start_with_large_value
+        r CONFIG SET {*}$limit
+        set before [info_field used_memory]
+        set client [connect]
+        $client send MGET large large large large
+        assert_equal "" [$client wait_closed]
+        r DEL large
+        wait_for {[info_field used_memory] < $before - $::LARGE / 2}
+    }
+}
+
+test "writes between the reads of a large value do not let one reply take all memory" {
+    if {[is_sanitized]} {
+        skip "a sanitizer keeps every outgrown buffer"
+    }
+    start_server
+    r SETRANGE large 1000000 x
     set client [connect]
-    $client write [string repeat [encode_command GET large] 100][encode_command SET done 1]
-    wait_for {[r EXISTS done] || [info_field connected_clients] == 1}
-    assert_equal {1 2} [list [r GET done] [info_field connected_clients]]
+    set patient [connect]
+    $patient timeout 120
+    set pair [encode_command GET large][encode_command SETBIT large 0 1]
+    $client write [encode_command MULTI][string repeat $pair 1000][encode_command EXEC]
+    wait_for {[$patient GETBIT large 0]} 120
+    [server] wait_for_log "one reply is far larger"
 }
 
 test "large and small replies keep their order, through transactions, dropped replies and the gate" {
