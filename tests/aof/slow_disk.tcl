@@ -20,7 +20,7 @@ test "a power cut under everysec with syncs of 3 s loses at most 2 s of writes" 
     $pusher push_until {[info_field aof_fsyncs] > 0}
     # The next sync never ends, so that the cut has something to take.
     fault_on sync-waits
-    $pusher push_until {[info_field aof_unsynced_age_ms] > 2500}
+    $pusher push_until {[info_field aof_unsynced_age_ms] > 2500 && [info_field aof_delayed_fsync] > 0}
     assert_equal 1 [[server] count_log "The disk is slow"]
     cut_power
     set last [$pusher finish]
@@ -124,12 +124,15 @@ test "a write that blocks beside a sync holds up its writer and no reader" {
 } 3
 
 test "a write that ends beyond the bound of everysec is not acknowledged before a sync" {
-    start_faulty
+    start_faulty {aof-max-unsynced-seconds 0}
     set writer [block_write_beside_sync]
     wait_for {[info_field aof_unsynced_age_ms] > 2000}
+    # The write has begun, so the bound can no longer put it off.
+    r CONFIG SET aof-max-unsynced-seconds 2
     fault_off write-waits
     wait_for {[info_field aof_buffer_length] == 0}
     assert {![$writer has_reply]}
+    assert_equal {1 1} [list [info_field aof_delayed_fsync] [[server] count_log "The disk is slow"]]
     fault_off sync-waits
     $writer read
 } 2

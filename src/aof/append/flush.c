@@ -33,6 +33,7 @@ static struct {
     const char *writing_event; /* for the latency monitor */
     uint64_t requested_ticket; /* aofRequestSync */
     bool is_postponed;
+    bool delays_writers;
     uint64_t delayed_fsyncs;
     int64_t retry_at_us;
     int64_t next_complaint_us;
@@ -195,11 +196,6 @@ static void writeIfAllowed(int64_t now_us) {
     const bool is_failing = aofFault() == AOF_FAULT_WRITE;
     const AofWriteAdvice advice =
         aofState() == AOF_ON ? aofPaceWrite(aofUnwrittenBytes(), now_us) : AOF_WRITE_NOW;
-    if (advice == AOF_WRITE_POSTPONE && !flush.is_postponed && flush.delayed_fsyncs++ == 0) {
-        serverLog(LEVEL_NOTICE,
-                  "The disk is slow to sync, so writers wait for it (aof_delayed_fsync counts this). "
-                  "Use a faster disk, or raise aof-max-unsynced-seconds.");
-    }
     flush.is_postponed = advice == AOF_WRITE_POSTPONE;
     if (advice == AOF_WRITE_NOW && (!is_failing || now_us >= flush.retry_at_us)) {
         writeUnwritten(now_us);
@@ -253,6 +249,18 @@ static void syncIfDue(int64_t now_us) {
     }
 }
 
+/* Under everysec a slow sync puts off the next write, or else the replies to one that had already begun. */
+static void countDelay(void) {
+    const bool delays = aofState() == AOF_ON && aofPolicyInForce() == AOF_FSYNC_EVERYSEC &&
+                        (flush.is_postponed || gateLoggedTicket() < aofWrittenMark().ticket);
+    if (delays && !flush.delays_writers && flush.delayed_fsyncs++ == 0) {
+        serverLog(LEVEL_NOTICE,
+                  "The disk is slow to sync, so writers wait for it (aof_delayed_fsync counts this). "
+                  "Use a faster disk, or raise aof-max-unsynced-seconds.");
+    }
+    flush.delays_writers = delays;
+}
+
 void flushAppendOnlyFile(void) {
     if (aofState() == AOF_OFF && !aofSyncHasQueued()) {
         return;
@@ -270,6 +278,7 @@ void flushAppendOnlyFile(void) {
         }
     }
     releaseReplies();
+    countDelay();
 }
 
 /* --- On the loop, whatever the policy --- */
