@@ -160,6 +160,20 @@ proc crowd_acts {steps} {
     }
 }
 
+# Writes, reads and messages pile up behind one sync. Each round takes nine turns of the server's loop.
+proc crowd_outruns_disk {rounds} {
+    tell syncs stall
+    for {} {$rounds > 0} {incr rounds -1} {
+        crowd::keep_writing
+        foreach act {write publish} {
+            crowd::$act
+            crowd::next_turn
+        }
+    }
+    tell syncs go-on
+    crowd::catch_up
+}
+
 # Every reply of these waits for the log, so the server has no reason to hand its syncs to a thread.
 proc crowd_only_writes {rounds} {
     for {} {$rounds > 0} {incr rounds -1} {

@@ -126,6 +126,7 @@ scenario "a crowd behind slow syncs" {appendfsync always} -sync-ms 25 -small-lim
         until_reached {held-read overtaking-read held-message full-holds} {
             crowd_acts 15
             crowd::catch_up
+            crowd_outruns_disk 1
         }
     }
 }
@@ -133,7 +134,10 @@ scenario "a crowd behind slow syncs" {appendfsync always} -sync-ms 25 -small-lim
 scenario "a crowd behind a disk that is too slow for everysec" {appendfsync everysec} -sync-ms 80 -small-limits 1 {
     promise everysec
     with_crowd {
-        until_reached {held-read overtaking-read held-message back-pressure write-on-thread} {crowd_acts 25}
+        until_reached {held-read overtaking-read held-message back-pressure write-on-thread} {
+            crowd_acts 60
+            crowd_outruns_disk 7
+        }
     }
 }
 

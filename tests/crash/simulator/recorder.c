@@ -26,10 +26,16 @@ int __real_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
                           void *argument);
 int __real_epoll_wait(int fd, struct epoll_event *events, int capacity, int timeout_ms);
 
+enum {
+    STALL_POLL_US = 1000,
+    STALL_POLL_LIMIT = 5000,
+};
+
 static struct {
     Recording *recording; /* NULL in the checker */
     uint64_t longest_sync_us;
     _Atomic pid_t loop_thread; /* 0 until the server is ready */
+    _Atomic bool stalls_syncs;
     int cut_short_fd;
 } recorder = {.cut_short_fd = -1};
 
@@ -194,11 +200,18 @@ static int recordTruncate(int fd, off_t length) {
     return endCall(result);
 }
 
+void recorderStallSyncs(bool stalls) {
+    recorder.stalls_syncs = stalls;
+}
+
 /* Returns the step at which the wait began. Other threads go on meanwhile, as they do beside a real sync. */
 static uint64_t waitForDisk(void) {
     const uint64_t began_step = recorder.recording->steps;
     if (recorder.longest_sync_us > 0) {
         usleep((useconds_t)((uint64_t)realUnixNanoseconds() / 1000 % recorder.longest_sync_us));
+    }
+    for (int polls = 0; recorder.stalls_syncs && isOnThread() && polls < STALL_POLL_LIMIT; polls++) {
+        usleep(STALL_POLL_US);
     }
     return began_step;
 }

@@ -9,5 +9,9 @@
  * A call of exit() is recorded as a clean shutdown. */
 void recorderStart(Recording *recording, uint64_t longest_sync_us);
 
+/* While this is on, no sync ends on a thread. One gives up after some seconds, in case the loop waits for it.
+ */
+void recorderStallSyncs(bool stalls);
+
 /* Call just before the loop's first turn. */
 void recorderNoteReady(void);

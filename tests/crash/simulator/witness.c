@@ -11,6 +11,7 @@
 #include "dispatch/call.h"
 #include "dispatch/keys.h"
 #include "paths.h"
+#include "recorder.h"
 #include "require.h"
 #include "versions.h"
 
@@ -61,6 +62,8 @@ static void hearWords(Slice words) {
     } else if (sliceIs(words, "kill")) {
         recordingLock(witness.recording);
         (void)raise(SIGKILL);
+    } else if (takePrefix(&words, SLICE("syncs "))) {
+        recorderStallSyncs(sliceIs(words, "stall"));
     } else if (takePrefix(&words, SLICE("once-on "))) {
         bufferPrintf(&witness.words_once_on, "promise-all %.*s", SLICE_FORMAT(words));
     } else {

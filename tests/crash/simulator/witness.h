@@ -10,6 +10,7 @@
  *
  *   fault KIND CALL N ...   Plans faults: see faults.h.
  *   kill                    A signal from outside could fall between a call and its record.
+ *   syncs stall|go-on       Makes a sync outlast what clients do meanwhile, however slow the machine is.
  *   once-on NAME            Says "promise-all NAME" in the turn in which INFO could first show aof_state:on.
  *
  * Everything here runs on the loop's thread. */
