@@ -3,7 +3,7 @@
 import sys
 from datetime import timedelta
 
-from redis import Redis
+from redis import Redis, backoff, exceptions, retry
 from rq import Queue, Retry, Worker
 
 from workload import DELAY_SECONDS, PORT, names_to_enqueue, perform
@@ -18,7 +18,9 @@ def enqueue(queue: Queue) -> None:
 
 
 if __name__ == "__main__":
-    connection = Redis("127.0.0.1", PORT)
+    # Without these, RQ's scheduler ends for good if it finds the server down.
+    patience = retry.Retry(backoff.ConstantBackoff(0.1), 300)
+    connection = Redis("127.0.0.1", PORT, retry=patience, retry_on_error=[OSError, exceptions.ConnectionError])
     jobs = Queue(connection=connection)
     if sys.argv[1] == "enqueue":
         enqueue(jobs)
