@@ -1,23 +1,14 @@
 # redoubt-backup under Redis Sentinel.
 
 source tests/backup/helpers.tcl
-
-proc start_lone_sentinel {primary} {
-    set folder [temp_dir]
-    set port [free_port]
-    write_file $folder/sentinel.conf [join [list "port $port" "bind 127.0.0.1" "dir $folder" \
-        "sentinel monitor jobs 127.0.0.1 [$primary port] 1" "sentinel down-after-milliseconds jobs 3000"] \n]\n
-    set process [spawn [list redis-sentinel $folder/sentinel.conf]]
-    wait_for {[string match *+monitor* [$process output]]}
-    list [connect -port $port] $process
-}
+source tests/peers/sentinel_helpers.tcl
 
 test "with clients writing throughout, a FLUSHALL is undone on the primary and its replicas" {
     set primary [start_node {appendonly yes}]
     set replicas [lmap - {1 2} {start_replica $primary {appendonly yes}}]
     set folder [temp_dir]/backup
     start_follower $primary $folder
-    lassign [start_lone_sentinel $primary] sentinel process
+    lassign [start_sentinel [$primary port] 1] sentinel process
     wait_for {[llength [$sentinel SENTINEL REPLICAS jobs]] == 2}
     set writer [spawn [list [program cli] -p [$primary port] -n 15 -e -r -1 -i 0.001 INCR writes]]
     set expected [start_node]
@@ -25,6 +16,7 @@ test "with clients writing throughout, a FLUSHALL is undone on the primary and i
         $server EVAL {for i = 1, 20000 do redis.call('HSET', 'user:' .. i, 'name', i) end} 0
     }
 
+    alert_sentinels $sentinel
     $primary FLUSHALL ASYNC
     wait_for_moment $folder
     set uri redis://[join [$sentinel SENTINEL GET-MASTER-ADDR-BY-NAME jobs] :]
@@ -44,9 +36,10 @@ foreach kind {redoubt redis-8.8 valkey-9.1} {
         set primary [expr {$kind eq "redoubt" ? [start_node] : [start_peer $kind $::node]}]
         set folder [temp_dir]/backup
         start_follower $primary $folder
-        lassign [start_lone_sentinel $primary] sentinel process
+        lassign [start_sentinel [$primary port] 1] sentinel process
         wait_for {[dict get [$sentinel SENTINEL MASTER jobs] runid] ne ""}
         $primary kill
+        alert_sentinels $sentinel
         wait_for {[string match *-failover-abort-no-good-slave* [$process output]]}
         assert_equal [$primary port] [lindex [$sentinel SENTINEL GET-MASTER-ADDR-BY-NAME jobs] 1]
     }

@@ -63,7 +63,7 @@ foreach n {1 2 3} {
     }
     set home [temp_dir]
     write_file $home/redis.conf "appendonly yes\nrepl-diskless-sync-delay 0\n[string map $own $config]"
-    write_file $home/sentinel.conf [string map [list 5000 2000 {*}$own] [block "sentinel.conf, on db2.example"]]
+    write_file $home/sentinel.conf [string map [list 5000 600000 {*}$own] [block "sentinel.conf, on db2.example"]]
     append_file $home/sentinel.conf "sentinel failover-timeout jobs 5000\n"
     set homes($n) $home
     set servers($n) [spawn [list [program server] redis.conf] -cwd $home]
@@ -126,6 +126,9 @@ test "Sentinel fails over through the tunnels, the old primary rejoins, and the 
     set client [connect -port $old]
     assert_equal {OK 1 2} [$client pipeline [list [list AUTH $password] {RPUSH jobs first} {WAIT 2 0}]]
     $servers(1) kill
+    foreach n {1 2 3} {
+        assert_equal OK\n [ask $ports(sentinel_tunnel,$n) SENTINEL SET jobs down-after-milliseconds 2500]
+    }
 
     wait_for {[set new [lindex [run_block "on any machine with the tunnels" $tunnels /] 1]] != $old} 90
     assert {$new in [list $ports(server_tunnel,2) $ports(server_tunnel,3)]}

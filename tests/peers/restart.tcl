@@ -1,6 +1,7 @@
 # Partial syncs after a restart from the log, with Redis and Valkey at the other end, and their reading of that log.
 
 source tests/repl/helpers.tcl
+source tests/peers/sentinel_helpers.tcl
 
 proc write_plainly {server} {
     $server pipeline {
@@ -70,19 +71,18 @@ foreach peer {redis-7.2 redis-8.8 valkey-9.1} {
         set primary [start_node]
         set replicas [lmap - {1 2} {start_replica $primary {appendonly yes}}]
         lassign $replicas ahead behind
-        set dir [temp_dir]
-        set port [free_port]
-        write_file $dir/sentinel.conf "port $port\nbind 127.0.0.1\ndir $dir
-            sentinel monitor jobs 127.0.0.1 [$primary port] 1\nsentinel down-after-milliseconds jobs 3000\n"
-        set sentinel [spawn [list [peer_program $peer sentinel] $dir/sentinel.conf]]
-        wait_for {[regexp -all {\+slave slave} [$sentinel output]] == 2}
+        lassign [start_sentinel [$primary port] 1 [peer_program $peer sentinel]] sentinel process
+        hasten_sentinels $sentinel
+        wait_for_replica_links ok $sentinel
         $behind kill
         $primary SET confirmed 1
         wait_for {[$ahead GET confirmed] eq "1"}
         $ahead kill
         $primary kill
         foreach replica $replicas {$replica start}
-        wait_for {[string match "*+switch-master jobs * [$ahead port]*" [$sentinel output]]} 60
+        wait_for_replica_links err $sentinel
+        alert_sentinels $sentinel
+        wait_for {[string match "*+switch-master jobs * [$ahead port]*" [$process output]]} 60
         assert_holds_the_same $ahead $behind
         assert_equal {0 1} [sync_counts $ahead]
     }

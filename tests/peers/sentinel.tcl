@@ -1,22 +1,16 @@
 # Redis Sentinel fails our servers over.
 
 source tests/repl/helpers.tcl
+source tests/peers/sentinel_helpers.tcl
 
-proc start_sentinel {primary} {
-    set folder [temp_dir]
-    set port [free_port]
-    write_file $folder/sentinel.conf [join [list "port $port" "bind 127.0.0.1" "dir $folder" \
-        "sentinel monitor jobs 127.0.0.1 [$primary port] 2" \
-        "sentinel down-after-milliseconds jobs 2000" "sentinel failover-timeout jobs 5000"] \n]\n
-    set process [spawn [list redis-sentinel $folder/sentinel.conf]]
-    wait_for {[string match *+monitor* [$process output]]}
-    connect -port $port
-}
-
-proc sees_everyone {sentinel} {
-    set view [$sentinel SENTINEL MASTER jobs]
-    set linked [lsearch -all -glob [$sentinel SENTINEL REPLICAS jobs] "*master-link-status ok*"]
-    expr {[dict get $view num-other-sentinels] == 2 && [llength $linked] == 2}
+proc start_three_sentinels {primary} {
+    set sentinels [lmap - {1 2 3} {lindex [start_sentinel [$primary port] 2] 0}]
+    hasten_sentinels {*}$sentinels
+    wait_for_replica_links ok {*}$sentinels
+    foreach sentinel $sentinels {
+        wait_for {[dict get [$sentinel SENTINEL MASTER jobs] num-other-sentinels] == 2}
+    }
+    return $sentinels
 }
 
 proc primary_port {sentinel} {
@@ -27,10 +21,7 @@ test "three Sentinels promote a replica, no confirmed write is lost, and the old
     set old [start_node {appendonly yes}]
     set other [start_replica $old {appendonly yes}]
     set preferred [start_replica $old {appendonly yes replica-priority 10}]
-    set sentinels [lmap - {1 2 3} {start_sentinel $old}]
-    foreach sentinel $sentinels {
-        wait_for {[sees_everyone $sentinel]}
-    }
+    set sentinels [start_three_sentinels $old]
 
     set confirmed {}
     for {set number 1} {$number <= 200} {incr number} {
@@ -40,6 +31,7 @@ test "three Sentinels promote a replica, no confirmed write is lost, and the old
     }
     [connect -server $old] write [string repeat [encode_command RPUSH jobs unconfirmed] 1000]
     $old kill
+    alert_sentinels {*}$sentinels
 
     foreach sentinel $sentinels {
         wait_for {[primary_port $sentinel] == [$preferred port]} 90
@@ -64,10 +56,7 @@ test "Sentinels promote the replica that confirmed a write, though it is still l
     set old [start_node $acking]
     set behind [start_replica $old $acking]
     set ahead [start_replica $old $acking]
-    set sentinels [lmap - {1 2 3} {start_sentinel $old}]
-    foreach sentinel $sentinels {
-        wait_for {[sees_everyone $sentinel]}
-    }
+    set sentinels [start_three_sentinels $old]
     $old pipeline [lmap - [lrepeat 5000 {}] {list SET key:[incr number] value}]
     assert_equal 2 [$old WAIT 2 0]
     rewrite_on $ahead
@@ -77,6 +66,8 @@ test "Sentinels promote the replica that confirmed a write, though it is still l
     $old kill
     $ahead start {key-load-delay 50000} -wait port
     $behind start
+    wait_for_replica_links err {*}$sentinels
+    alert_sentinels {*}$sentinels
 
     wait_for {[primary_port [lindex $sentinels 0]] != [$old port]} 90
     assert_equal [$ahead port] [primary_port [lindex $sentinels 0]]

@@ -1,11 +1,11 @@
 # One primary, two replicas and three Sentinels, with a relay in front of each server.
 
 source tests/peers/failover/relay.tcl
+source tests/peers/sentinel_helpers.tcl
 
 oo::class create Cluster {
     variable servers relays sentinels sentinel_ports primary
 
-    # With `is_brisk` the Sentinels look around and talk more often than they do by default.
     method start {directives {is_brisk 1}} {
         foreach - {1 2 3} {
             set port [free_port]
@@ -49,10 +49,10 @@ oo::class create Cluster {
         }
     }
 
-    # Sentinels act only between this call and the end of await_failover. On a busy machine they could otherwise
-    # depose a primary that is merely slow, about which nothing is promised.
+    # Sentinels act only between this call and the end of await_failover, since nothing is promised about a
+    # primary that is deposed for being slow.
     method alert {} {
-        my tell_sentinels SET jobs down-after-milliseconds 2500
+        alert_sentinels {*}$sentinels
     }
 
     method force_failover {} {
@@ -102,17 +102,10 @@ oo::class create Cluster {
     }
 
     method StartSentinel {is_brisk} {
-        set folder [temp_dir]
-        set port [free_port]
-        lappend sentinel_ports $port
-        write_file $folder/sentinel.conf [join [list "port $port" "bind 127.0.0.1" "dir $folder" \
-            "sentinel monitor jobs 127.0.0.1 [[my relay $primary] port] 2" \
-            "sentinel down-after-milliseconds jobs 600000" "sentinel failover-timeout jobs 5000"] \n]\n
-        set process [spawn [list redis-sentinel $folder/sentinel.conf]]
-        wait_for {[string match *+monitor* [$process output]]}
-        set sentinel [connect -port $port]
+        lassign [start_sentinel [[my relay $primary] port] 2] sentinel
+        lappend sentinel_ports [lindex [chan configure [$sentinel channel] -peername] 2]
         if {$is_brisk} {
-            $sentinel SENTINEL DEBUG info-period 300 publish-period 200 ask-period 200 tilt-trigger 60000
+            hasten_sentinels $sentinel
         }
         return $sentinel
     }
