@@ -14,7 +14,6 @@ proc with_child_past_its_diff {} {
     send_signal $child CONT
     wait_for_step sync
     send_signal $child STOP
-    wait_for {[proc_status $child State] eq "T"}
     fault_off sync-waits
     return $child
 }
@@ -139,19 +138,18 @@ test "a write that the new file refuses is not acknowledged, when a thread makes
 }
 
 test "a write that the new file refuses is not acknowledged, when the loop makes it" {
-    start_faulty {appendfsync no}
+    start_faulty {appendfsync no hz 500}
     set writer [connect]
-    $writer PING
     set child [with_child_past_its_diff]
-    # The server finds the child's end and the write in one turn, before the last sync has begun.
-    [server] signal STOP
-    wait_for {[proc_status [[server] pid] State] eq "T"}
+    # The loop is held in a command, so its timer finds the child's end in the write's turn, before the last sync.
+    fault_on folder-sync-waits
+    $writer write [encode_commands {CLIENT REPLY SKIP} {CONFIG REWRITE} {INCR n}]
+    wait_for_step folder-sync
     send_signal $child CONT
     wait_for {![process_is_alive $child]}
     fault_on rename-waits
     fault_on full rewrite
-    $writer send INCR n
-    [server] signal CONT
+    fault_off folder-sync-waits
     assert_write_waits_for_new_file $writer
 }
 

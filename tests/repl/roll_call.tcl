@@ -44,25 +44,24 @@ foreach {name command} {"REPLICAOF NO ONE" {REPLICAOF NO ONE} "a setting of 0" {
 
 test "a primary that has lost the end of its log gives no replica anything, not even one that is behind" {
     lassign [start_pair] primary ahead
-    set behind [start_replica $primary {appendonly yes}]
     $primary SET a 1
-    assert_converges $primary $ahead $behind
-    $behind stop
+    lassign [place_of $primary] id offset
     set log [read_file [$primary dir]/appendonly.aof]
     $primary SET a 2
     $ahead signal STOP
     $primary kill
     write_file [$primary dir]/appendonly.aof $log
-    $behind start
-    set offset [$behind field slave_repl_offset]
     $primary start
+    set behind [connect -server $primary]
+    $behind send PSYNC $id [expr {$offset + 1}]
+    wait_for {[$primary field connected_slaves] == 1}
     set reader [connect -server $primary]
     $reader send GET a
     $primary PUBLISH __sentinel__:hello [string repeat x 500]
     $ahead signal CONT
     assert_steps_aside $primary $ahead
     assert_error MISCONF* {$reader read}
-    assert_equal $offset [$behind field slave_repl_offset]
+    assert_equal "" [string trim [$behind wait_closed]]
 }
 
 test "a primary that has lost the end of its log still knows it after another restart" {
