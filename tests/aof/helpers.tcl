@@ -57,8 +57,12 @@ proc start_faulty {{directives {}}} {
     [new_faulty $directives] start
 }
 
+# The server must never see the file without its value, nor the test a step that was reached before.
 proc fault_on {name {value ""}} {
-    write_file $::faults/$name $value
+    if {![file exists $::faults/$name]} {
+        fault_off $name
+    }
+    file rename -force [write_file $::faults/next $value] $::faults/$name
 }
 
 proc fault_off {args} {
@@ -86,7 +90,7 @@ proc with_stopped_child {args} {
     [server] wait_for_log $pattern [incr before]
     fault_off child-stops
     set pid [lindex [regexp -all -inline "$pattern (\\d+)" [[server] log]] end]
-    wait_for {[proc_status $pid State] eq "T"}
+    wait_for {[process_is_stopped $pid]}
     # A child that stopped this early does not yet die with its parent.
     defer end_stopped_child $pid
     return $pid
@@ -95,6 +99,7 @@ proc with_stopped_child {args} {
 proc end_stopped_child {pid} {
     if {![catch {file readlink /proc/$pid/cwd} folder] && $folder eq [file normalize [[server] dir]]} {
         catch {send_signal $pid KILL}
+        wait_for {![process_is_alive $pid]}
     }
 }
 

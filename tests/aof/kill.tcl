@@ -44,7 +44,7 @@ proc hold_rewrite_at {step pusher} {
 
 foreach step {rename folder-sync} {
     test "under everysec writes go on while a rewrite waits at its $step, and survive a kill" {
-        start_faulty {appendfsync everysec}
+        start_faulty {appendfsync everysec aof-max-unsynced-seconds 600}
         set pusher [new_pusher]
         hold_rewrite_at $step $pusher
         $pusher push 10
@@ -78,7 +78,6 @@ foreach padding {0 1000000} {
         send_signal $child CONT
         wait_for_step sync
         send_signal $child STOP
-        wait_for {[proc_status $child State] eq "T"}
         fault_off sync-waits
         r SET padding [string repeat x $padding]
         $pusher push 10

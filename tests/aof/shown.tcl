@@ -53,7 +53,6 @@ test "two clients that add one member in the turn in which the disk fills both w
         $client read
     }
     [server] signal STOP
-    wait_for {[proc_status [[server] pid] State] eq "T"}
     fault_on full
     $first SADD set member
     $second SADD set member

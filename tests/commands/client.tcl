@@ -72,8 +72,7 @@ with_server {} {
     }
 
     fresh_test "CLIENT PAUSE WRITE puts off writes and expiry, and serves reads" {
-        r SET brief v PX 300
-        r CLIENT PAUSE 60000 WRITE
+        r pipeline {MULTI {SET brief v PX 20} {CLIENT PAUSE 60000 WRITE} EXEC}
         set writer [blocked_in SET k v]
         wait_for {[r GET brief] eq ""}
         assert_equal {1 {}} [list [r DBSIZE] [r GET k]]

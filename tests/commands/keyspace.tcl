@@ -14,13 +14,13 @@ with_server {appendonly yes enable-debug-command yes} {
             COPY b taken REPLACE -> 1
             RPUSH b z -> 3
             LRANGE taken 0 -1 -> x y
-            TTL taken -> 100
+            TTL taken -> 80..100
             COPY b b -> !ERR source and destination objects are the same
             MOVE b 16 -> !ERR DB index is out of range
             MOVE b 1 -> 1
             SWAPDB 0 1 -> OK
             KEYS * -> b
-            TTL b -> 100
+            TTL b -> 80..100
             TYPE b -> list
             TOUCH b b none -> 2
             UNLINK b none -> 1

@@ -8,7 +8,7 @@ with_server {appendonly yes} {
             SET k b NX GET -> a
             SET k c XX GET EX 100 -> a
             SET k d KEEPTTL -> OK
-            TTL k -> 100
+            TTL k -> 80..100
             SET k e -> OK
             TTL k -> -1
             SET k f PXAT 1 -> OK
@@ -34,7 +34,7 @@ with_server {appendonly yes} {
             SETNX c 3 -> 1
             GETSET c 4 -> 3
             GETEX c EX 50 -> 4
-            TTL c -> 50
+            TTL c -> 30..50
             GETEX c PERSIST -> 4
             TTL c -> -1
             GETDEL c -> 4
@@ -48,7 +48,7 @@ with_server {appendonly yes} {
             INCR n -> 10
             DECRBY n 20 -> -10
             INCRBYFLOAT n 0.5 -> -9.5
-            TTL n -> 100
+            TTL n -> 80..100
             INCR n -> !ERR value is not an integer or out of range
             INCRBYFLOAT n inf -> !ERR increment would produce NaN or Infinity
             SET n 9223372036854775807 -> OK

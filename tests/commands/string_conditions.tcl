@@ -15,7 +15,7 @@ with_server {appendonly yes} {
             SET k d IFEQ c NX ->
             SET k d IFEQ c XX EX 100 -> OK
             SET k e IFEQ d KEEPTTL -> OK
-            TTL k -> 100
+            TTL k -> 80..100
             SET k f IFDEQ e6c6 GET -> !ERR must be exactly 16 hexadecimal characters
             SET k f NX IFEQ e -> !ERR syntax error
             SET k f IFEQ e IFNE x -> !ERR syntax error
@@ -64,7 +64,7 @@ with_server {appendonly yes} {
             MSETEX 2 c 3 b 4 NX -> 0
             MSETEX 2 c 3 b 4 KEEPTTL -> 1
             MGET a b c -> 1 4 3
-            TTL b -> 100
+            TTL b -> 80..100
             TTL c -> -1
             MSETEX 1 b 5 -> 1
             TTL b -> -1
@@ -83,7 +83,7 @@ with_server {appendonly yes} {
             INCREX n BYINT 8 UBOUND 10 EX 100 -> 8 8
             INCREX n BYINT 8 UBOUND 10 EX 900 -> 8 0
             INCREX n BYINT 8 UBOUND 10 SATURATE EX 900 ENX -> 10 2
-            TTL n -> 100
+            TTL n -> 80..100
             INCREX n LBOUND 50 SATURATE PERSIST -> 50 40
             TTL n -> -1
             INCREX n BYINT 9223372036854775807 -> 50 0

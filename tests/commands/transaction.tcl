@@ -53,8 +53,12 @@ with_server {appendonly yes enable-debug-command yes} {
     fresh_test "a key that expires while watched aborts, but not one that was due before" {
         r DEBUG SET-ACTIVE-EXPIRE 0
         defer r DEBUG SET-ACTIVE-EXPIRE 1
-        r SET k 1 PX 500
-        assert {![survives_watch k {wait_for {[r KEYS k] eq ""}}]}
+        set watcher [connect]
+        # The WATCH must come before the deadline, however slow the machine is.
+        for {set life 20} {[lindex [$watcher pipeline [list UNWATCH [list SET k 1 PX $life] {WATCH k} {KEYS k}]] end] eq ""} \
+            {incr life $life} {}
+        wait_for {[r KEYS k] eq ""}
+        assert_equal "" [lindex [$watcher pipeline {MULTI PING EXEC}] end]
         assert {[survives_watch k {r GET k}]}
     }
 

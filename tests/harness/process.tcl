@@ -35,8 +35,16 @@ proc harness::processor_seconds {} {
     expr {[tcl::mathop::+ {*}[lrange $fields 11 14]] / 100.0}
 }
 
+proc process_is_stopped {pid} {
+    expr {![catch {read_file /proc/$pid/stat} stat] && [regexp {\) T [^)]*$} $stat]}
+}
+
+# A process may run on for a moment after kill has returned, so STOP waits for its effect.
 proc harness::send_signal {pid name} {
     exec sh -c "kill -s $name $pid"
+    if {$name eq "STOP"} {
+        wait_for {[process_is_stopped $pid] || ![process_is_alive $pid]}
+    }
 }
 
 # Exported by alias, so that a test file with its own send_signal cannot disarm the clean-up.

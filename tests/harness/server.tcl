@@ -136,8 +136,15 @@ oo::class create Server {
         my wait_exit
     }
 
+    # A child holds the folder's lock, and at first the port, until it too has ended. A stopped one is left to the test.
     method kill {} {
+        if {[catch {read_file /proc/[my pid]/task/[my pid]/children} children]} {
+            set children {}
+        }
         $process kill
+        foreach child $children {
+            wait_for {![process_is_alive $child] || [process_is_stopped $child]}
+        }
         my wait_exit
     }
 

@@ -50,6 +50,7 @@ test "a replica whose disk is full has priority 0, and does not count for min-re
     set primary [start_node {min-replicas-to-write 1}]
     set replica [start_faulty [list {*}$::node {*}[following $primary]]]
     wait_for_link $replica
+    wait_for {[$primary field min_slaves_good_slaves] == 1}
     fault_on full
     $primary SET a 1
     wait_for {[$replica field slave_priority] == 0 && [$primary field min_slaves_good_slaves] == 0}

@@ -39,6 +39,12 @@ proc wait_for_catch_up {primary replica} {
     wait_for_link $replica
 }
 
+# A thread may still be writing what the replica has applied, and a kill would lose that.
+proc wait_for_catch_up_in_log {primary replica} {
+    wait_for_catch_up $primary $replica
+    wait_for {[$replica field aof_buffer_length] == 0}
+}
+
 proc assert_converges {primary args} {
     foreach replica $args {
         wait_for_catch_up $primary $replica

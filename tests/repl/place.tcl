@@ -42,8 +42,7 @@ foreach preamble {yes no} {
         set replica [start_replica $primary [list {*}$::logged aof-use-rdb-preamble $preamble]]
         foreach step {{} {$primary pipeline {{SELECT 5} {SET a 1}}} {rewrite_on $replica} {$primary PUBLISH news hello}} {
             eval $step
-            wait_for_catch_up $primary $replica
-            $replica PING
+            wait_for_catch_up_in_log $primary $replica
             $replica kill
             $primary signal STOP
             $replica start
@@ -214,7 +213,7 @@ foreach {what change} {
         set replica [start_replica $primary $::logged]
         set ::offsets [lmap value {first second} {
             $primary SET $value-key $value
-            wait_for_catch_up $primary $replica
+            wait_for_catch_up_in_log $primary $replica
             $replica field slave_repl_offset
         }]
         $replica kill
@@ -230,8 +229,7 @@ test "a batch that a kill has torn leaves the place of the batch before" {
     set primary [start_node]
     set replica [start_replica $primary $::logged]
     $primary SET large [string repeat x 10000]
-    wait_for_catch_up $primary $replica
-    $replica PING
+    wait_for_catch_up_in_log $primary $replica
     $replica kill
     edit_log $replica {string range $log 0 4095}
     $replica start

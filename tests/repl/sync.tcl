@@ -125,7 +125,7 @@ test "rdb-del-sync-files leaves no snapshot at either end" {
     foreach {deletes files} {no dump.rdb yes {}} {
         set primary [start_node [list repl-diskless-sync no rdb-del-sync-files $deletes]]
         foreach server [list $primary [start_replica $primary [list rdb-del-sync-files $deletes]]] {
-            assert_equal $files [glob -nocomplain -tails -directory [$server dir] *]
+            wait_for {[glob -nocomplain -tails -directory [$server dir] *] eq $files}
         }
     }
 }

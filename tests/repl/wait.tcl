@@ -41,7 +41,7 @@ test "WAITAOF waits for the sync of our own log, whatever the policy" {
 test "WAITAOF counts the replicas that have synced the write" {
     set primary [start_node]
     start_replica $primary
-    set logging [start_faulty [list {*}$::node {*}[following $primary]]]
+    set logging [start_faulty [list {*}$::node {*}[following $primary] aof-max-unsynced-seconds 0]]
     wait_for_link $logging
     fault_on sync-waits
     $primary SET a 1

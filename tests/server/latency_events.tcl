@@ -36,7 +36,7 @@ test "a write beside a child" {
 }
 
 test "a write beside a sync" {
-    start_slow appendonly yes appendfsync everysec
+    start_slow appendonly yes appendfsync everysec aof-max-unsynced-seconds 0
     mock stuck-sync
     provoke aof-write-pending-fsync {r INCR counter}
 }

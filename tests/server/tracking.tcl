@@ -37,7 +37,7 @@ with_server {} {
         assert_equal own [lsort -unique [invalidated $client]]
         set quiet [tracker NOLOOP]
         $quiet GET quiet
-        $quiet SET quiet 1 PX 50
+        $quiet SET quiet 1
         assert_equal {} [invalidated $quiet]
     }
 

@@ -5,13 +5,16 @@ proc fresh_test {name body} {
     uplevel 1 [list test $name "r FLUSHALL\n$body"]
 }
 
-# Each line is a command, `->`, and its reply. A reply that begins with `!` is a glob for an error.
+# Each line is a command, `->`, and its reply. A reply that begins with `!` is a glob for an error, and LOW..HIGH
+# is a range, for a time that runs.
 proc assert_replies {table} {
     foreach line [split $table \n] {
         if {![regexp {^\s*(.+?)\s+->\s*(.*?)\s*$} $line -> command expected]} {
             assert_equal "" [string trim $line]
         } elseif {[string index $expected 0] eq "!"} {
             assert_error [string range $expected 1 end] [list r {*}$command]
+        } elseif {[regexp {^(\d+)\.\.(\d+)$} $expected -> low high]} {
+            assert_between $low $high [r {*}$command]
         } else {
             assert_equal "$command -> $expected" "$command -> [r {*}$command]"
         }
