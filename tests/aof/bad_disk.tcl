@@ -128,7 +128,7 @@ test "a large log is synced during its replay, and a failure of that sync is not
 } 2000000
 
 test "a shutdown during the replay waits for that sync, and marks its failure" {
-    new_faulty {} -wait port
+    new_faulty {busy-reply-threshold 0} -wait port
     # The replay serves clients after each megabyte. The rename before it waits until our request is there.
     set megabyte [encode_command SET big [string repeat x 1100000]]
     set delay [encode_command EVAL {for i = 1, 300000 do tostring(i) end} 0]

@@ -116,7 +116,7 @@ test "a command that fails in the replay draws a warning" {
 } {text 1}
 
 test "during the replay clients get -LOADING, and INFO and the server log show the progress" {
-    new_faulty {} -wait port
+    new_faulty {busy-reply-threshold 0} -wait port
     # The replay serves clients after each megabyte. The rename before it waits until our requests are there.
     set megabyte [encode_command SET big [string repeat x 1100000]]
     set delay [encode_command EVAL {for i = 1, 300000 do tostring(i) end} 0]

@@ -24,9 +24,9 @@ proc harness::check_sanitizer_output {output} {
     }
 }
 
-# False for a zombie too.
+# False for a zombie too, once its last thread has ended: until then it holds its files and cannot be reaped.
 proc process_is_alive {pid} {
-    expr {![catch {read_file /proc/$pid/stat} stat] && ![regexp {\) [ZX] [^)]*$} $stat]}
+    expr {![catch {read_file /proc/$pid/status} status] && ![regexp {\nState:\s+[ZX].*\nThreads:\s+[01]\n} $status]}
 }
 
 # What this process and the children that it has waited for have used. /proc counts in hundredths of a second.
