@@ -20,7 +20,8 @@ def enqueue(queue: Queue) -> None:
 if __name__ == "__main__":
     # Without these, RQ's scheduler ends for good if it finds the server down.
     patience = retry.Retry(backoff.ConstantBackoff(0.1), 300)
-    connection = Redis("127.0.0.1", PORT, retry=patience, retry_on_error=[OSError, exceptions.ConnectionError])
+    outages = [OSError, exceptions.ConnectionError]
+    connection = Redis("127.0.0.1", PORT, retry=patience, retry_on_error=outages)
     jobs = Queue(connection=connection)
     if sys.argv[1] == "enqueue":
         enqueue(jobs)
