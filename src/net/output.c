@@ -265,16 +265,26 @@ static void sendOutput(Client *client) {
     }
 }
 
-void outputSendAll(void) {
+/* Clients with any of the flags stay scheduled. */
+static void sendAllExcept(unsigned flags) {
     for (size_t left = scheduled.count; left > 0 && scheduled.first != NULL; left--) {
         Client *client = LINK_OWNER(linkPopFirst(&scheduled), Client, output.send_link);
-        if (client->flags & CLIENT_EXECUTING) {
-            /* A long job is serving others meanwhile. This reply is unfinished and has not met the gate. */
+        if (client->flags & flags) {
             outputSchedule(client);
         } else if (!(client->flags & CLIENT_CLOSING)) {
             sendOutput(client);
         }
     }
+}
+
+/* Subscribers come last. Publishers then send their next messages meanwhile, and the next turn has more of
+ * them for each write to a subscriber.
+ *
+ * A client is executing if its long job is serving others. Its reply is unfinished and has not met the gate.
+ */
+void outputSendAll(void) {
+    sendAllExcept(CLIENT_EXECUTING | CLIENT_SUBSCRIBED);
+    sendAllExcept(CLIENT_EXECUTING);
 }
 
 void outputDiscard(Client *client) {
